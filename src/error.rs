@@ -1,0 +1,170 @@
+//! What can go wrong, and where in the user's text.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in loligo that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a model could not be read, run or stored. `Display` gives a full message with the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A model, file or argument is wrong.
+    #[error("{0}")]
+    Input(Box<InputError>),
+    /// The solution stopped being finite.
+    #[error(
+        "the solution stopped being finite at t = {time_ms} ms, near x = {position_um:.6} um; \
+         try a weaker stimulus or a smaller simulation.dt"
+    )]
+    #[non_exhaustive]
+    NotFinite {
+        /// Start of the step that failed.
+        time_ms: f64,
+        /// Path distance from the start of the cable.
+        position_um: f64,
+    },
+    /// A numerical method found no answer.
+    #[error("{0}")]
+    Numerical(String),
+    /// A file could not be written.
+    #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system or the HDF5 library said.
+        cause: String,
+    },
+    /// The command was told to stop.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// Bad input: what is wrong, where it stands and how to mend it.
+#[derive(Debug, Clone)]
+pub struct InputError {
+    message: String,
+    key: Option<String>,
+    place: Option<Place>,
+    help: Option<String>,
+}
+
+/// A line of a file, or an argument.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Place {
+    pub source: String,
+    pub line: Option<usize>,
+    pub text: String,
+}
+
+impl Place {
+    /// Line `line` of `text`, counted from 1.
+    pub(crate) fn line(source: &str, text: &str, line: usize) -> Self {
+        Place {
+            source: source.to_owned(),
+            line: Some(line),
+            text: text.lines().nth(line.saturating_sub(1)).unwrap_or("").to_owned(),
+        }
+    }
+
+    /// The line of `text` that holds byte `offset`.
+    pub(crate) fn at(source: &str, text: &str, offset: usize) -> Self {
+        let before = &text.as_bytes()[..offset.min(text.len())];
+        Self::line(source, text, 1 + before.iter().filter(|&&b| b == b'\n').count())
+    }
+}
+
+/// `text`, shortened so that a message stays readable.
+pub(crate) fn excerpt(text: &str) -> String {
+    const MOST: usize = 160;
+    let mut short: String = text.trim().chars().take(MOST).collect();
+    if text.trim().chars().nth(MOST).is_some() {
+        short.push('…');
+    }
+    short.replace(char::is_control, " ")
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(key) = &self.key {
+            write!(f, "{key}: ")?;
+        }
+        f.write_str(&self.message)?;
+        match &self.place {
+            Some(Place { source, line: Some(line), text }) => {
+                write!(f, "\n  --> {source}:{line}\n{line:>4} | {}", excerpt(text))?;
+            }
+            Some(Place { source, text, .. }) => write!(f, "\n  --> {source} {}", excerpt(text))?,
+            None => {}
+        }
+        if let Some(help) = &self.help {
+            write!(f, "\n  help: {help}")?;
+        }
+        Ok(())
+    }
+}
+
+impl Error {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Error::Input(Box::new(InputError { message: message.into(), key: None, place: None, help: None }))
+    }
+
+    pub(crate) fn write(path: &Path, cause: impl fmt::Display) -> Self {
+        Error::Write { path: path.to_owned(), cause: cause.to_string() }
+    }
+
+    fn amend(mut self, change: impl FnOnce(&mut InputError)) -> Self {
+        if let Error::Input(input) = &mut self {
+            change(input);
+        }
+        self
+    }
+
+    /// Adds the remedy.
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        self.amend(|input| input.help = Some(help.into()))
+    }
+
+    /// Names the model key at fault. The innermost caller knows best, so a key already there stays.
+    pub(crate) fn key(self, key: impl Into<String>) -> Self {
+        self.amend(|input| _ = input.key.get_or_insert_with(|| key.into()))
+    }
+
+    /// Says where the fault stands, unless that is known.
+    pub(crate) fn at(self, place: impl Into<Option<Place>>) -> Self {
+        self.amend(|input| input.place = input.place.take().or(place.into()))
+    }
+
+    /// The model key at fault, if one was named.
+    pub(crate) fn faulty_key(&self) -> Option<&str> {
+        match self {
+            Error::Input(input) => input.key.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The message on one line, for a table.
+    pub(crate) fn sentence(&self) -> String {
+        self.to_string().lines().next().unwrap_or_default().to_owned()
+    }
+}
+
+/// "did you mean ...?" for the nearest of `known`, or else all of them.
+pub(crate) fn suggest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let typed = excerpt(typed).to_lowercase();
+    let likeness = |name: &str| strsim::jaro_winkler(&typed, &name.to_lowercase());
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(best) if likeness(best) > 0.85 => format!("did you mean `{best}`?"),
+        Some(_) => format!("the choices are {}", excerpt_list(&known)),
+        None => "there are none to choose from".to_owned(),
+    }
+}
+
+fn excerpt_list(names: &[&str]) -> String {
+    const MOST: usize = 40;
+    let more = if names.len() > MOST { ", …" } else { "" };
+    format!("{}{more}", names[..names.len().min(MOST)].join(", "))
+}

@@ -1,0 +1,9 @@
+#![allow(dead_code, unused_imports)]
+mod error;
+mod limits;
+mod mesh;
+mod model;
+mod numerics;
+mod simulation;
+mod solver;
+mod units;

@@ -1,0 +1,61 @@
+//! Least squares and the spread of samples.
+
+/// `y = intercept + slope x`.
+#[derive(Debug, Clone, Copy)]
+pub struct Line {
+    pub slope: f64,
+    pub intercept: f64,
+    /// Standard error of the slope, from the scatter of the points.
+    pub slope_error: f64,
+    /// The sum of the squared distances of the abscissae from their mean.
+    pub spread: f64,
+}
+
+impl Line {
+    /// The least-squares line, if `points` hold two different abscissae.
+    pub fn through(points: &[(f64, f64)]) -> Option<Line> {
+        let n = points.len() as f64;
+        let sum = |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(x, y)| f(x, y)).sum::<f64>();
+        let (mean_x, mean_y) = (sum(&|x, _| x) / n, sum(&|_, y| y) / n);
+        let spread = sum(&|x, _| (x - mean_x).powi(2));
+        let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / spread;
+        let intercept = mean_y - slope * mean_x;
+        let scatter = sum(&|x, y| (y - intercept - slope * x).powi(2)) / (n - 2.0).max(1.0);
+        slope.is_finite().then(|| Line { slope, intercept, slope_error: (scatter / spread).sqrt(), spread })
+    }
+
+    pub fn at(&self, x: f64) -> f64 {
+        self.intercept + self.slope * x
+    }
+}
+
+/// The mean and the sample standard deviation.
+pub fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    let n = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / n;
+    (mean, (values.iter().map(|v| (v - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt())
+}
+
+/// Student's t for a two-sided 95 % interval.
+pub fn student_95(freedom: usize) -> f64 {
+    let n = freedom as f64;
+    (n * (1.0 / puruspe::invbetai(0.05, n / 2.0, 0.5) - 1.0)).sqrt()
+}
+
+/// The exact (Garwood) 95 % interval for the mean of a Poisson count.
+pub fn poisson_95(count: u64) -> (f64, f64) {
+    let k = count as f64;
+    (if count == 0 { 0.0 } else { puruspe::invgammp(0.025, k) }, puruspe::invgammp(0.975, k + 1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantiles_match_the_tables() {
+        assert!((student_95(9) - 2.2622).abs() < 1e-3);
+        let (low, high) = poisson_95(10);
+        assert!((low - 4.795).abs() < 1e-2 && (high - 18.39).abs() < 1e-2);
+    }
+}
