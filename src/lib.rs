@@ -1,6 +1,8 @@
 #![allow(dead_code, unused_imports)]
 mod error;
+mod formats;
 mod limits;
+mod measure;
 mod mesh;
 mod model;
 mod numerics;

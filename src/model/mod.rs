@@ -104,6 +104,12 @@ impl Model {
         &self.regions.materials[0].1
     }
 
+    pub fn material_at(&self, at: Position) -> &Material {
+        let (along, stretches) = (self.geometry.along(at), Regions::stretches(&self.regions.extents, &self.geometry, at.section));
+        let set = stretches.iter().find(|((_, to), _)| *to > along).or(stretches.last()).map_or(&[][..], |(_, set)| set);
+        &self.regions.materials[self.regions.material_of(set)].1
+    }
+
     pub fn membrane(&self) -> &Membrane {
         &self.material().membrane
     }

@@ -26,6 +26,11 @@ impl Waveform {
         (self.samples[0].0, self.samples[self.samples.len() - 1].0)
     }
 
+    /// The shortest time between two samples.
+    pub fn finest(&self) -> f64 {
+        self.samples.windows(2).map(|pair| pair[1].0 - pair[0].0).fold(f64::INFINITY, f64::min)
+    }
+
     fn value(&self, t: f64) -> f64 {
         linear(&self.samples, t).unwrap_or(0.0)
     }
@@ -75,6 +80,11 @@ impl Timing {
 
     pub fn end(&self) -> f64 {
         self.start + (self.count - 1) as f64 * self.period + self.pulse_length()
+    }
+
+    /// When it last changes: its end, or the start of a step that has none.
+    pub fn last_edge(&self) -> f64 {
+        if self.end().is_finite() { self.end() } else { self.start }
     }
 
     /// The last pulse to have begun by `t` (or the first), and the time since it began.

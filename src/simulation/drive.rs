@@ -81,6 +81,11 @@ impl Drive {
         drives.collect()
     }
 
+    /// Whether it does anything at all.
+    pub fn is_felt(&self) -> bool {
+        self.amplitude != 0.0 || matches!(*self.target, Target::Clamp { .. })
+    }
+
     /// The node that this holds at time `t`, if it is a clamp that is on.
     pub fn held(&self, t: f64) -> Option<usize> {
         match *self.target {

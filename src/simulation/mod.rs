@@ -69,7 +69,13 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn new(cell: &Arc<Cell>, dt: f64) -> Result<Simulation> {
-        Ok(Self::on(cell, dt, cell.model.noise.unwrap_or(0), InstructionSet::chosen()?))
+        Self::numbered(cell, dt, 0)
+    }
+
+    /// One of many trials of a noisy model, each with random numbers of its own.
+    pub fn numbered(cell: &Arc<Cell>, dt: f64, trial: u64) -> Result<Simulation> {
+        let seed = cell.model.noise.unwrap_or(0) ^ trial.wrapping_mul(0xd6e8_feb8_6659_fd93);
+        Ok(Self::on(cell, dt, seed, InstructionSet::chosen()?))
     }
 
     /// With a given noise seed and instruction set.

@@ -47,6 +47,11 @@ impl Station {
         self.spikes > 0
     }
 
+    /// Whether the first spike is over, so that its arrival and height are final.
+    pub fn has_fired_and_fallen(&self) -> bool {
+        self.spikes > 1 || (self.spikes == 1 && (self.top == 0.0 || !self.counted))
+    }
+
     fn sample_rise(&mut self, t: f64, v: f64) {
         if self.rise.len() == RISE_SAMPLES {
             let mut keep = false;

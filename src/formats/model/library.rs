@@ -1,0 +1,58 @@
+//! The channels and membranes that come with loligo.
+
+use super::conform::conform;
+use super::item::Item;
+use super::schema::{CHANNEL, Kind, MEMBRANE};
+use crate::error::{Error, Result, excerpt, suggest};
+use crate::units::Dimension::Temperature;
+use std::sync::LazyLock;
+
+pub struct Entry {
+    pub name: String,
+    pub about: String,
+    pub source: String,
+    /// Of a membrane: the temperature that it is meant for.
+    pub temperature: Option<f64>,
+    pub definition: Item,
+}
+
+pub struct Shelf {
+    what: &'static str,
+    pub entries: Vec<Entry>,
+}
+
+pub struct Library {
+    pub channels: Shelf,
+    pub membranes: Shelf,
+}
+
+pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
+    const SOUND: &str = "the built-in library is valid";
+    let root = super::toml::parse(None, include_str!("library.toml")).expect(SOUND);
+    let shelf = |what: &'static str, kind: &Kind| {
+        let entry = |(name, item): &(String, Item)| {
+            let mut item = item.clone();
+            let mut take = |key: &str| item.remove(key).and_then(|value| value.as_text().map(str::to_owned));
+            let (about, source, temperature) = (take("about"), take("source"), take("temperature"));
+            Entry {
+                name: name.clone(),
+                about: about.expect(SOUND),
+                source: source.expect(SOUND),
+                temperature: temperature.map(|text| Temperature.parse(&text).expect(SOUND)),
+                definition: conform(item, kind, name).expect(SOUND),
+            }
+        };
+        Shelf { what, entries: root.get(&format!("{what}s")).expect(SOUND).entries().iter().map(entry).collect() }
+    };
+    Library { channels: shelf("channel", &CHANNEL), membranes: shelf("membrane", &MEMBRANE) }
+});
+
+impl Shelf {
+    pub fn find(&self, typed: &str) -> Result<&Entry> {
+        let name = typed.trim().to_lowercase().replace(['_', ' '], "-");
+        self.entries.iter().find(|entry| entry.name == name).ok_or_else(|| {
+            Error::input(format!("the library has no {} `{}`", self.what, excerpt(typed)))
+                .help(suggest(&name, self.entries.iter().map(|entry| entry.name.as_str())))
+        })
+    }
+}

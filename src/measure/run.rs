@@ -1,0 +1,111 @@
+//! A whole run: stepping, recording, and the summary at its end.
+
+use super::judge::{Verdict, judge};
+use super::setup::Setup;
+use super::trial::Trial;
+use super::velocity::M_PER_S;
+use crate::error::Result;
+use crate::model::geometry::Geometry;
+use crate::simulation::recorder::{Block, Recorder};
+use crate::solver::Tape;
+use crate::units::Dimension::{Area, Length};
+use serde_json::{Value, json};
+
+pub struct Run {
+    pub setup: Setup,
+    pub trial: Trial,
+    pub recorder: Recorder,
+}
+
+/// What the model and its grid are.
+pub fn describe(setup: &Setup, trial: &Trial) -> Value {
+    let (model, cell) = (&setup.model, trial.cell());
+    let radius = match &model.geometry {
+        Geometry::Myelinated(fibre) => Some(0.5 * fibre.dimensions.diameter),
+        _ => model.uniform_radius(),
+    };
+    let is_fibre = !model.geometry.is_patch() && !model.geometry.is_tree();
+    let mut facts = json!({
+        "radius_um": radius.map(|radius| Length.express(radius)),
+        "diameter_um": radius.map(|radius| Length.express(2.0 * radius)),
+        "length_um": is_fibre.then(|| Length.express(model.geometry.section_length(0))),
+        "membrane_area_um2": Area.express(cell.mesh.total_area()),
+        "temperature_degc": model.membrane().temperature,
+        "resting_potential_mv": cell.resting_potential(),
+        "compartments": cell.mesh.compartments(),
+        "dx_um": model.geometry.cable().map(|_| Length.express(setup.dx)),
+        "steps": setup.steps,
+        "dt_ms": setup.dt,
+        "duration_ms": model.duration,
+    });
+    if let Some(seed) = model.noise {
+        facts["seed"] = seed.into();
+    }
+    super::with_geometry(facts, model)
+}
+
+/// The summary of a finished run.
+pub fn summarise(setup: &Setup, trial: &Trial) -> (Value, Verdict) {
+    let (mut facts, verdict) = (describe(setup, trial), judge(trial));
+    facts["outcome"] = verdict.outcome.name().into();
+    facts["velocity_m_per_s"] = verdict.front.map(|front| M_PER_S * front.speed).into();
+    facts["blocked_at_um"] = verdict.blocked_at.map(|at| Length.express(at)).into();
+    facts["spikes"] = trial.stations().iter().map(|station| station.spikes).max().into();
+    facts["explanation"] = verdict.explanation.as_str().into();
+    (facts, verdict)
+}
+
+impl Run {
+    /// The run at its start, with the first sample taken.
+    pub fn new(setup: Setup) -> Result<Run> {
+        let trial = setup.trial()?;
+        let mut recorder = Recorder::new(&trial.simulation)?;
+        recorder.observe(&trial.simulation);
+        Ok(Run { setup, trial, recorder })
+    }
+
+    pub fn steps_taken(&self) -> u64 {
+        self.trial.simulation.steps()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.steps_taken() >= self.setup.steps
+    }
+
+    /// How many samples the whole run takes.
+    pub fn rows(&self) -> u64 {
+        self.setup.steps / self.recorder.every + 1
+    }
+
+    /// Steps until the block is full or the run is finished, and for some milliseconds at most.
+    pub fn advance(&mut self) -> Result<()> {
+        const WORK: usize = 2_000_000;
+        for _ in 0..=WORK / (self.trial.cell().mesh.compartments() + 100) {
+            if self.is_finished() || self.recorder.is_full() {
+                break;
+            }
+            self.trial.step()?;
+            self.recorder.observe(&self.trial.simulation);
+        }
+        Ok(())
+    }
+
+    /// Runs to the end, handing over each block.
+    pub fn complete(&mut self, mut take: impl FnMut(&Block)) -> Result<()> {
+        let mut spare = self.recorder.blank_block();
+        loop {
+            self.advance()?;
+            spare = self.recorder.exchange(spare);
+            take(&spare);
+            if self.is_finished() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The recorder's block must have been handed over.
+    pub fn tape(&mut self, tape: &mut Tape) {
+        self.trial.tape(tape);
+        self.recorder.tape(tape);
+    }
+}

@@ -1,0 +1,133 @@
+//! A simulation that is watched for spikes, and stops when there is nothing more to see.
+
+use super::course::Course;
+use super::scales::Scales;
+use crate::error::Result;
+use crate::limits;
+use crate::model::stimulus::Shape;
+use crate::simulation::drive::{Drive, Target};
+use crate::simulation::watch::{Station, Watch};
+use crate::simulation::{Cell, Simulation};
+use crate::solver::Tape;
+use std::sync::Arc;
+
+/// Within this many mV of rest, nothing is under way.
+const CALM: f64 = 2.0;
+
+/// A clone is a saved state.
+#[derive(Debug, Clone)]
+pub struct Trial {
+    pub simulation: Simulation,
+    pub course: Arc<Course>,
+    pub scales: Scales,
+    watch: Watch,
+}
+
+impl Trial {
+    pub fn new(cell: &Arc<Cell>, dt: f64, scales: &Scales) -> Result<Trial> {
+        Ok(Self::watching(Simulation::new(cell, dt)?, scales, &[]))
+    }
+
+    /// With stations also at the nodes `extra`.
+    pub fn watching(simulation: Simulation, scales: &Scales, extra: &[usize]) -> Trial {
+        let course = Arc::new(Course::new(&simulation.cell, &simulation.drives, scales, extra));
+        Trial { watch: Watch::new(&simulation, course.nodes.iter().copied()), simulation, course, scales: *scales }
+    }
+
+    pub fn cell(&self) -> &Cell {
+        &self.simulation.cell
+    }
+
+    pub fn stations(&self) -> &[Station] {
+        &self.watch.stations
+    }
+
+    pub fn step(&mut self) -> Result<()> {
+        self.simulation.step()?;
+        self.watch.observe(&self.simulation);
+        Ok(())
+    }
+
+    /// Steps as far as it can without feeling anything that starts at `time`.
+    pub fn advance_before(&mut self, time: f64) -> Result<()> {
+        check_steps(time, self.simulation.dt)?;
+        while self.simulation.time() + self.simulation.dt <= time {
+            self.step()?;
+        }
+        Ok(())
+    }
+
+    /// The least and the greatest distance from rest, over all nodes.
+    pub fn deviation(&self) -> (f64, f64) {
+        let (mesh, rest) = (&self.cell().mesh, &self.cell().rest);
+        let deviations = mesh.live_nodes().map(|node| self.simulation.voltage(node) - rest.voltage(node));
+        deviations.fold((0.0, 0.0), |(low, high): (f64, f64), v| (low.min(v), high.max(v)))
+    }
+
+    /// Whether some part is depolarised.
+    pub fn is_stirring(&self) -> bool {
+        self.deviation().1 > CALM
+    }
+
+    /// Whether a spike has been everywhere that it should.
+    pub fn has_crossed(&self) -> bool {
+        self.stations().iter().zip(&self.course.expected).rev().all(|(station, expected)| !expected || station.fired())
+    }
+
+    /// How long a spike may take from one station to the next before it is given up.
+    pub fn patience(&self) -> f64 {
+        40.0 * self.scales.time + 3.0 * self.course.widest_gap / self.scales.speed()
+    }
+
+    /// Steps until `done`, and says whether that came before `limit` and before all had gone quiet.
+    pub fn run(&mut self, limit: f64, mut done: impl FnMut(&Trial) -> bool) -> Result<bool> {
+        let drives = || self.simulation.drives.iter().filter(|drive| drive.is_felt());
+        let last_edge = drives().map(|drive| drive.timing.last_edge()).fold(0.0, f64::max);
+        check_steps(last_edge.min(limit), self.simulation.dt)?;
+        let all_end = drives().all(|drive| drive.timing.end().is_finite());
+        let only_depolarises = |drive: &Drive| {
+            matches!(*drive.target, Target::Current { .. }) && drive.amplitude > 0.0 && drive.timing.shape == Shape::Monophasic
+        };
+        let may_rebound = !drives().all(only_depolarises) || self.cell().model.initial_potential.is_some();
+        let patience = self.patience() + 30.0 * self.scales.settling;
+        let every = (self.scales.time / self.simulation.dt).clamp(4.0, 1e3) as u64;
+        let (mut seen, mut news) = (0, last_edge.max(self.simulation.time()));
+        let mut restless = news;
+        while self.simulation.time() < limit {
+            self.step()?;
+            let now = self.simulation.time();
+            if done(self) {
+                return Ok(true);
+            }
+            if now <= last_edge || !self.simulation.steps().is_multiple_of(every) {
+                continue;
+            }
+            // Only the first two spikes are news, or steady firing would never end a trial.
+            let count: u64 = self.stations().iter().map(|station| station.spikes.min(2)).sum();
+            if std::mem::replace(&mut seen, count) != count {
+                (news, restless) = (now, now);
+                continue;
+            }
+            let (low, high) = self.deviation();
+            if !all_end || high > CALM || (may_rebound && low < -CALM) {
+                restless = now;
+            }
+            if now > news + patience || now > restless + if may_rebound { 3.0 * self.scales.settling } else { 0.0 } {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn tape(&mut self, tape: &mut Tape) {
+        self.simulation.tape(tape);
+        self.watch.tape(tape);
+    }
+}
+
+/// Refuses a span that takes more steps than the limit.
+pub fn check_steps(span: f64, dt: f64) -> Result<()> {
+    limits::check(span / dt, limits::STEPS, "time steps").map_err(|error| {
+        error.help("shorten simulation.duration, or the stimuli's start, duration and count; or raise simulation.dt")
+    })
+}

@@ -1,0 +1,164 @@
+//! The steady speed of a uniform kind of fibre, on a set-up of its own.
+
+use super::{OWN_SET_UP, Velocity};
+use crate::error::Result;
+use crate::measure::judge::{END_MARGIN, Front, Outcome, Verdict, foregone, front};
+use crate::measure::ladder::{Rung, climb};
+use crate::measure::scales::Scales;
+use crate::measure::spike::{Spike, perimeter};
+use crate::measure::threshold::amplitude_for;
+use crate::measure::trial::Trial;
+use crate::mesh::Grid;
+use crate::model::geometry::Position;
+use crate::model::stimulus::{Action, Stimulus, Timing};
+use crate::model::{Model, Regions};
+use crate::simulation::Cell;
+use crate::units::{Dimension::Length, figures};
+
+/// The fibre starts this many front widths long, and doubles while the speed drifts.
+const SHORTEST: f64 = 36.0;
+const LONGEST: f64 = 2400.0;
+
+/// A fibre of the model's kind, with a pulse at its start.
+pub struct Rig {
+    model: Model,
+    pub scales: Scales,
+    /// In front widths.
+    length: f64,
+    pub amplitude: f64,
+}
+
+/// A spike that reached the end of the window.
+struct Crossing {
+    trial: Trial,
+    front: Front,
+    /// How far the speed may still be from its limit.
+    drift: f64,
+}
+
+impl Rig {
+    pub fn new(model: &Model) -> Result<Rig> {
+        let scales = Scales::of(model)?;
+        let pulse = Stimulus { timing: Timing::pulse(0.0, 2.0 * scales.time), ..Stimulus::automatic(Action::Current) };
+        let regions = Regions { extents: Vec::new(), materials: model.regions.materials[..1].to_vec() };
+        let model = Model { stimuli: vec![pulse], initial_potential: None, regions, ..model.clone() };
+        let mut rig = Rig { model, scales, length: SHORTEST, amplitude: 0.0 };
+        let smooth = Rig { model: rig.model.without_noise(), ..rig };
+        rig.amplitude = amplitude_for(&smooth.trial(0)?, 0, 60.0)?;
+        Ok(rig)
+    }
+
+    pub fn model(&self) -> Model {
+        let mut model = Model { geometry: self.model.geometry.resized(self.length * self.scales.length), ..self.model.clone() };
+        model.stimuli[0].amplitude = Some(self.amplitude);
+        model
+    }
+
+    fn steps(&self, level: u32) -> (f64, f64) {
+        let cuts = f64::from(1 << level);
+        (self.scales.length / (3.0 * cuts), self.scales.time / (3.0 * cuts))
+    }
+
+    fn trial(&self, level: u32) -> Result<Trial> {
+        let (dx, dt) = self.steps(level);
+        Trial::new(&Cell::new(self.model(), &Grid::new(dx))?, dt, &self.scales)
+    }
+
+    /// Distances from the launch: the last that is clear of the far end.
+    pub fn usable(&self) -> f64 {
+        (self.length - END_MARGIN - 2.0) * self.scales.length
+    }
+
+    /// The crossing, or how far the spike got, in front widths.
+    fn cross(&self, level: u32) -> Result<std::result::Result<Crossing, f64>> {
+        let mut trial = self.trial(level)?;
+        let (view, end) = (trial.course.view(0), self.usable());
+        let path = view.path_to(view.on_the_way(trial.course.nodes.len() - 1, end));
+        let goal = path[path.len() - 1];
+        let arrived = trial.run(f64::INFINITY, |trial| trial.stations()[goal].fired())?;
+        let windows = [(0.46, 0.64), (0.64, 0.82), (0.82, 1.0), (0.7, 1.0)];
+        let [Some(a), Some(b), Some(c), Some(whole)] =
+            windows.map(|(from, to)| front(&trial, &view, &path, (from * end, to * end)).filter(|_| arrived))
+        else {
+            let last = trial.stations().iter().rposition(|station| station.fired()).unwrap_or(0);
+            return Ok(Err(view.distance[last] / self.scales.length));
+        };
+        // The speed settles geometrically, so the ratio of two changes tells how much is to come.
+        let (first, second) = (b.speed - a.speed, c.speed - b.speed);
+        let ratio = if first == 0.0 { 0.0 } else { (second / first).clamp(0.0, 0.9) };
+        let drift = (c.speed - whole.speed).abs() + second.abs() * (0.25 + ratio / (1.0 - ratio));
+        Ok(Ok(Crossing { trial, front: whole, drift }))
+    }
+
+    /// Crosses with a stimulus that launches, on a fibre long enough for the drift to be within `allowed`.
+    fn settle(&mut self, level: u32, allowed: f64) -> Result<Option<Crossing>> {
+        let (usual, mut boosts) = (self.amplitude, 0);
+        loop {
+            match self.cross(level)? {
+                Ok(found) if found.drift <= allowed * found.front.speed || 2.0 * self.length > LONGEST => {
+                    return Ok(Some(found));
+                }
+                Ok(_) => self.length = (1.6 * self.length).round(),
+                Err(reach) if reach < 10.0 && boosts < 2 => (self.amplitude, boosts) = (4.0 * self.amplitude, boosts + 1),
+                Err(_) => {
+                    self.amplitude = usual;
+                    return Ok(None);
+                }
+            }
+        }
+    }
+}
+
+pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
+    let mut rig = Rig::new(model)?;
+    if let Some(verdict) = foregone(rig.trial(0)?.cell()) {
+        return Ok(Velocity::new(verdict, OWN_SET_UP));
+    }
+    let (mut last, mut finest) = (None, 0);
+    let estimate = climb(tolerance, |level| {
+        // Timing on a coarse grid is too rough to show a smaller drift.
+        let allowed = (0.25 * tolerance).max(3e-4 / 8f64.powi(level as i32));
+        let Some(crossing) = rig.settle(level, allowed)? else { return Ok(None) };
+        let simulation = &crossing.trial.simulation;
+        let rung = Rung {
+            dx: model.geometry.cable().map(|_| rig.steps(level).0),
+            dt: simulation.dt,
+            compartments: simulation.cell.mesh.compartments(),
+            steps: simulation.steps(),
+            value: crossing.front.speed,
+            doubt: crossing.drift,
+        };
+        (last, finest) = (Some(crossing), level);
+        Ok(Some(rung))
+    })?;
+    let Some((estimate, Crossing { trial, front, drift })) = estimate.zip(last) else {
+        let explanation = "This fibre cannot carry a spike: even after a strong stimulus, the response dies away.";
+        return Ok(Velocity::new(Verdict::new(Outcome::NoSpike, explanation), OWN_SET_UP));
+    };
+    let length = Length.show(rig.length * rig.scales.length);
+    let arrivals = trial.course.distance.iter().zip(trial.stations()).filter(|(_, station)| station.fired());
+    let explanation = format!("The steady speed of this kind of fibre, measured on {length} of it.");
+    let verdict = Verdict {
+        front: Some(front),
+        arrivals: arrivals.map(|(&x, station)| (x, station.arrival)).collect(),
+        ..Verdict::new(Outcome::Conducts, explanation)
+    };
+    let mut velocity = Velocity::new(verdict, OWN_SET_UP);
+    let coarsest = finest + 1 - estimate.rungs.len() as u32;
+    velocity.settle(estimate, tolerance);
+    if velocity.speed.is_none() && drift > 0.5 * tolerance * front.speed {
+        let change = figures(100.0 * drift / front.speed, 2);
+        velocity.verdict.outcome = Outcome::Unsteady;
+        velocity.verdict.explanation = format!("After {length} the speed was still {change} % from settled.");
+    }
+    if velocity.speed.is_some() {
+        let observe = |level: u32| {
+            let trial = rig.trial(level)?;
+            let node = trial.course.nodes[trial.course.view(0).on_the_way(trial.course.nodes.len() - 1, 0.7 * rig.usable())];
+            Spike::observe(trial, node)
+        };
+        velocity.spike = observe(coarsest)?.zip(observe(coarsest + 1)?).map(|(coarse, fine)| coarse.extrapolated(fine));
+        velocity.perimeter = perimeter(model, Position::START);
+    }
+    Ok(velocity)
+}
