@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `loligo` command.
+
+fn main() -> std::process::ExitCode {
+    loligo::command_line()
 }

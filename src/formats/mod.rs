@@ -1,6 +1,16 @@
 //! Files in and out.
+
+mod hdf5;
+pub mod journal;
 pub mod model;
 mod neuroml;
-pub mod sheet;
+pub mod output;
+pub mod points;
+pub mod run;
+mod sheet;
+pub mod source;
+pub mod stored;
 mod swc;
-pub mod text;
+pub mod tables;
+mod text;
+pub mod wording;

@@ -164,9 +164,12 @@ impl<'a> Reader<'a> {
     fn cases(&self, node: Node<'a, 'a>) -> Result<String> {
         let (guarded, otherwise): (Vec<_>, Vec<_>) = parts(node).partition(|case| case.has_attribute("condition"));
         let last = otherwise.first().or(guarded.last()).ok_or_else(|| self.fault(node, "it has no cases".into()))?;
-        guarded.iter().rev().take(limits::NESTING + 1).try_fold(self.attribute(*last, "value")?.to_owned(), |rest, &case| {
-            Ok(format!("if({}, {}, {rest})", self.attribute(case, "condition")?, self.attribute(case, "value")?))
-        })
+        guarded.iter().rev().take(limits::NESTING + 1).try_fold(
+            self.attribute(*last, "value")?.to_owned(),
+            |rest, &case| {
+                Ok(format!("if({}, {}, {rest})", self.attribute(case, "condition")?, self.attribute(case, "value")?))
+            },
+        )
     }
 
     /// A rate, time course or steady state.
@@ -214,7 +217,10 @@ impl<'a> Reader<'a> {
             None => Ok(None),
         };
         let rates = function("forwardRate", &[])?.zip(function("reverseRate", &[])?);
-        let given: Vec<_> = rates.iter().flat_map(|(a, b)| [("alpha", a.replace("ca", "caConc")), ("beta", b.replace("ca", "caConc"))]).collect();
+        let given: Vec<_> = rates
+            .iter()
+            .flat_map(|(a, b)| [("alpha", a.replace("ca", "caConc")), ("beta", b.replace("ca", "caConc"))])
+            .collect();
         let (steady, tau) = (function("steadyState", &given)?, function("timeCourse", &given)?);
         let scaled = |text: String, sign: char| if speed == 1.0 { text } else { format!("({text}){sign}{speed}") };
         gate.equations = match (rates, steady, tau) {
@@ -279,7 +285,8 @@ pub fn parse(name: &str, text: &str) -> Result<Channel> {
     let body = text.trim_start();
     let document = roxmltree::Document::parse(body).map_err(|cause| {
         let line = cause.pos().row as usize + text[..text.len() - body.len()].matches('\n').count();
-        Error::input(format!("this is not valid XML: {}", excerpt(&cause.to_string()))).at(Place::line(name, text, line))
+        Error::input(format!("this is not valid XML: {}", excerpt(&cause.to_string())))
+            .at(Place::line(name, text, line))
     })?;
     let reader = Reader { name, text: body, root: document.root_element() };
     match tag(reader.root) {

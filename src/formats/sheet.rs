@@ -58,10 +58,13 @@ impl<'a> Sheet<'a> {
             line += text.as_bytes()[counted..start].iter().filter(|&&b| b == b'\n').count();
             counted = start;
             let cell = |cell: &str| match cell.trim().trim_matches('"') {
-                cell if found == Some(';') && starts_as_number(cell) && !cell.contains('.') => cell.replacen(',', ".", 1),
+                cell if found == Some(';') && starts_as_number(cell) && !cell.contains('.') => {
+                    cell.replacen(',', ".", 1)
+                }
                 cell => cell.to_owned(),
             };
-            let mut cells: Vec<String> = record.iter().map(cell).filter(|c| delimiter != ' ' || !c.is_empty()).collect();
+            let mut cells: Vec<String> =
+                record.iter().map(cell).filter(|c| delimiter != ' ' || !c.is_empty()).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if cells.first().is_some_and(|first| !first.starts_with('#')) {
                 rows.push(Row { line, cells });
@@ -90,9 +93,12 @@ impl<'a> Sheet<'a> {
         if let (Some(row), None) = (header, dimensions[1])
             && units::parse(&format!("1 {}", units[1]), &Dimension::ALL).is_ok()
         {
-            return Err(Error::input(format!("the second column is in {}, but must be a plain factor", excerpt(units[1])))
-                .help("leave its unit out, and give the amplitude in the model")
-                .at(self.place(row)));
+            return Err(Error::input(format!(
+                "the second column is in {}, but must be a plain factor",
+                excerpt(units[1])
+            ))
+            .help("leave its unit out, and give the amplitude in the model")
+            .at(self.place(row)));
         }
         let mut samples: Vec<(f64, f64)> = Vec::new();
         for row in &self.rows[first..] {

@@ -89,7 +89,10 @@ pub fn foregone(cell: &Cell) -> Option<Verdict> {
     }
     let (unstable, nodes) = cell.rest.unstable_nodes(&cell.mesh);
     (unstable == nodes).then(|| {
-        Verdict::new(Outcome::Spontaneous, "The resting state is unstable: the least disturbance sets the membrane off.")
+        Verdict::new(
+            Outcome::Spontaneous,
+            "The resting state is unstable: the least disturbance sets the membrane off.",
+        )
     })
 }
 
@@ -137,7 +140,8 @@ fn describe(trial: &Trial, station: usize) -> String {
 fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
     let (cell, course) = (trial.cell(), &trial.course);
     let drives = || trial.simulation.drives.iter().zip(&course.foci).filter(|(drive, _)| drive.is_felt());
-    let begun = |origin: usize| drives().filter(move |(drive, _)| drive.timing.start <= trial.stations()[origin].arrival);
+    let begun =
+        |origin: usize| drives().filter(move |(drive, _)| drive.timing.start <= trial.stations()[origin].arrival);
     let is_driven = |origin: usize| {
         let view = course.view(origin);
         begun(origin).any(|(drive, &focus)| {
@@ -146,8 +150,12 @@ fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
     };
     let is_restless = cell.model.noise.is_some() || cell.rest.unstable_nodes(&cell.mesh).0 > 0;
     if let Some(&origin) = origins.iter().find(|&&at| begun(at).next().is_none() || (is_restless && !is_driven(at))) {
-        let place = if cell.model.geometry.is_patch() { String::new() } else { format!(" at {}", describe(trial, origin)) };
-        return Some(Verdict::new(Outcome::Spontaneous, format!("A spike started{place} with no stimulus to cause it.")));
+        let place =
+            if cell.model.geometry.is_patch() { String::new() } else { format!(" at {}", describe(trial, origin)) };
+        return Some(Verdict::new(
+            Outcome::Spontaneous,
+            format!("A spike started{place} with no stimulus to cause it."),
+        ));
     }
     // A spike that leaps a silent stretch also starts anew, but away from any stimulus.
     origins[1..].iter().find(|&&origin| is_driven(origin)).map(|&second| {
@@ -201,7 +209,10 @@ pub fn judge(trial: &Trial) -> Verdict {
     }
     let origins = origins(trial);
     let Some(&origin) = origins.first() else {
-        return Verdict::new(Outcome::NoSpike, "Nothing fired: there is no stimulus above threshold, or the membrane cannot fire.");
+        return Verdict::new(
+            Outcome::NoSpike,
+            "Nothing fired: there is no stimulus above threshold, or the membrane cannot fire.",
+        );
     };
     let view = course.view(origin);
     let tips = course.tips(&view);
@@ -232,6 +243,7 @@ pub fn judge(trial: &Trial) -> Verdict {
         Verdict { blocked_at: Some(course.distance[last]), ..Verdict::new(Outcome::Blocked, explanation) }
     };
     let shown = if cell.model.geometry.is_tree() { path } else { course.stations().collect() };
-    let arrivals = shown.into_iter().filter(|&at| stations[at].fired()).map(|at| (course.distance[at], stations[at].arrival));
+    let arrivals =
+        shown.into_iter().filter(|&at| stations[at].fired()).map(|at| (course.distance[at], stations[at].arrival));
     Verdict { arrivals: arrivals.collect(), ..verdict }
 }

@@ -47,7 +47,8 @@ pub fn sealed_decay(x: f64, length: f64, lambda: f64) -> f64 {
 /// The length constant whose cosh fits `profile` best.
 fn fit(profile: &[(f64, f64)], length: f64) -> Option<f64> {
     let (far, drop) = profile.iter().rev().find(|point| point.1 > 1e-3).map(|&(x, share)| (x, 1.0 - share))?;
-    let misfit = |log: f64| profile.iter().map(|&(x, share)| (sealed_decay(x, length, log.exp()) - share).powi(2)).sum();
+    let misfit =
+        |log: f64| profile.iter().map(|&(x, share)| (sealed_decay(x, length, log.exp()) - share).powi(2)).sum();
     // A cable too short to show any decay cannot be fitted.
     (drop > 1e-8).then(|| minimise((far / 20.0).ln(), (2.0 * far / drop.sqrt()).ln(), misfit).exp())
 }
@@ -120,14 +121,16 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
         let admittances = [0.0, frequency.unwrap_or(0.0)].map(|at| membrane.admittance(rest, at).norm_sqr().sqrt());
         rate = rate.max(admittances[0].max(admittances[1]) / membrane.capacitance);
     }
-    let diffusivity = model.geometry.cable().and_then(|cable| diffusivities(&model, cable)).map_or(1.0, |range| range.1);
+    let diffusivity =
+        model.geometry.cable().and_then(|cable| diffusivities(&model, cable)).map_or(1.0, |range| range.1);
     let mut dx = (diffusivity / rate).sqrt() / 100.0;
     let mut theory = None;
     if let Some(radius) = model.uniform_radius() {
         let (membrane, resistance) = (model.membrane(), model.axial_resistance(model.material(), radius));
         let rest = membrane.resting_potential()?;
         let lambda = |conductance: f64| (diffusivity * membrane.capacitance / conductance).sqrt();
-        let (slope, chord) = (membrane.slope_conductance(rest), membrane.chord_conductance(&membrane.steady_state(rest)));
+        let (slope, chord) =
+            (membrane.slope_conductance(rest), membrane.chord_conductance(&membrane.steady_state(rest)));
         // The real part of the root of the admittance.
         let decay = |y: Complex<f64>| 0.5 * (y.norm_sqr().sqrt() + y.re);
         let alternating = frequency.map(|at| lambda(decay(membrane.admittance(rest, at))));
@@ -141,7 +144,8 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
     let input = cell.mesh.target(&cell.model.geometry, Position::START);
     found.resting_potential = cell.rest.voltage(input);
     if cell.rest.unstable_nodes(&cell.mesh).0 > 0 {
-        found.explanation = "The resting state is unstable, so a small current has no steady response to measure.".into();
+        found.explanation =
+            "The resting state is unstable, so a small current has no steady response to measure.".into();
         return Ok(found);
     }
 

@@ -18,7 +18,7 @@ pub mod velocity;
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::model::geometry::Geometry;
+use crate::model::geometry::{Geometry, Position};
 use serde_json::Value;
 
 /// A measurement with its options.
@@ -27,8 +27,12 @@ pub enum Measure {
     /// The summary of a run, with nothing recorded.
     Run,
     Velocity(velocity::Options),
-    LengthConstant { frequency: Option<f64> },
-    Threshold { target: Option<String> },
+    LengthConstant {
+        frequency: Option<f64>,
+    },
+    Threshold {
+        target: Option<String>,
+    },
     Refractory,
     Spontaneous,
 }
@@ -58,21 +62,38 @@ impl Measure {
         }
     }
 
+    /// A text that differs if the options do. Stored shards and checkpoints are matched by it.
+    pub fn signature(&self) -> String {
+        match self {
+            Measure::Velocity(velocity::Options { tolerance, wave, between, trials }) => {
+                let place =
+                    |at: &Position| format!(" {} {} {}", at.section, at.offset.along(0.0), at.offset.along(1.0));
+                format!("{tolerance} {wave} {trials}{}", between.iter().flatten().map(place).collect::<String>())
+            }
+            Measure::LengthConstant { frequency } => frequency.map_or(String::new(), |frequency| frequency.to_string()),
+            Measure::Threshold { target } => target.clone().unwrap_or_default(),
+            Measure::Run | Measure::Refractory | Measure::Spontaneous => String::new(),
+        }
+    }
+
     /// `illustrate` also gathers what only a figure needs.
     pub fn apply(&self, model: &Model, illustrate: bool) -> Result<Finding> {
         self.check(model)?;
         Ok(match self {
             Measure::Run => {
-                let setup = setup::Setup::choose(model.clone())?;
-                let mut trial = setup.trial()?;
-                (0..setup.steps).try_for_each(|_| trial.step())?;
-                Finding::Run(run::summarise(&setup, &trial).0)
+                let mut run = run::Run::new(setup::Setup::choose(model.clone())?)?;
+                run.complete_unrecorded(drop)?;
+                Finding::Run(run::summarise(&run.setup, &run.trial))
             }
             Measure::Velocity(options) => Finding::Velocity(velocity::measure(model, options)?),
-            Measure::LengthConstant { frequency } => Finding::LengthConstant(length_constant::measure(model, *frequency)?),
-            Measure::Threshold { target } => {
-                Finding::Threshold(threshold::threshold(model, threshold::target(model, target.as_deref())?, illustrate)?)
+            Measure::LengthConstant { frequency } => {
+                Finding::LengthConstant(length_constant::measure(model, *frequency)?)
             }
+            Measure::Threshold { target } => Finding::Threshold(threshold::threshold(
+                model,
+                threshold::target(model, target.as_deref())?,
+                illustrate,
+            )?),
             Measure::Refractory => Finding::Refractory(threshold::refractory(model, illustrate)?),
             Measure::Spontaneous => Finding::Spontaneous(spontaneous::measure(model)?),
         })
@@ -99,6 +120,7 @@ impl Finding {
         if let Finding::Velocity(velocity) = self {
             facts["spike"] = velocity.spike_facts();
         }
+        facts.as_object_mut().into_iter().for_each(|all| all.retain(|key, _| !key.starts_with("window_")));
         table::flatten(&facts)
     }
 
@@ -110,7 +132,9 @@ impl Finding {
             Finding::LengthConstant(_) => length_constant::SET_ASIDE,
             Finding::Threshold(search) if search.is_timed => &["noise", "record"],
             Finding::Threshold(_) => &["simulation.duration", "noise", "record"],
-            Finding::Refractory(_) => &["stimulus.0.count", "stimulus.1", "electrode.1", "simulation.duration", "noise", "record"],
+            Finding::Refractory(_) => {
+                &["stimulus.0.count", "stimulus.1", "electrode.1", "simulation.duration", "noise", "record"]
+            }
             Finding::Spontaneous(_) => spontaneous::SET_ASIDE,
         }
     }

@@ -1,6 +1,6 @@
 //! A whole run: stepping, recording, and the summary at its end.
 
-use super::judge::{Verdict, judge};
+use super::judge::judge;
 use super::setup::Setup;
 use super::trial::Trial;
 use super::velocity::M_PER_S;
@@ -45,14 +45,16 @@ pub fn describe(setup: &Setup, trial: &Trial) -> Value {
 }
 
 /// The summary of a finished run.
-pub fn summarise(setup: &Setup, trial: &Trial) -> (Value, Verdict) {
+pub fn summarise(setup: &Setup, trial: &Trial) -> Value {
     let (mut facts, verdict) = (describe(setup, trial), judge(trial));
     facts["outcome"] = verdict.outcome.name().into();
     facts["velocity_m_per_s"] = verdict.front.map(|front| M_PER_S * front.speed).into();
+    facts["window_um"] = json!(verdict.front.map(|front| front.ends.map(|end| Length.express(end.0))));
+    facts["window_ms"] = json!(verdict.front.map(|front| front.ends.map(|end| end.1)));
     facts["blocked_at_um"] = verdict.blocked_at.map(|at| Length.express(at)).into();
     facts["spikes"] = trial.stations().iter().map(|station| station.spikes).max().into();
     facts["explanation"] = verdict.explanation.as_str().into();
-    (facts, verdict)
+    facts
 }
 
 impl Run {
@@ -101,6 +103,17 @@ impl Run {
                 return Ok(());
             }
         }
+    }
+
+    /// Runs to the end for the summary alone, telling `progress` the steps taken.
+    pub fn complete_unrecorded(&mut self, mut progress: impl FnMut(u64)) -> Result<()> {
+        while !self.is_finished() {
+            self.trial.step()?;
+            if self.steps_taken().is_multiple_of(64) {
+                progress(self.steps_taken());
+            }
+        }
+        Ok(())
     }
 
     /// The recorder's block must have been handed over.

@@ -74,8 +74,10 @@ impl Scales {
             }
         };
         if !((1e-12..1e12).contains(&time) && least_length > 1e-12 && length < 1e12) {
-            return Err(crate::error::Error::input("the model's time or length constant is too extreme to compute with")
-                .help("check its sizes, capacitance, resistivity and conductances, and their units"));
+            return Err(crate::error::Error::input(
+                "the model's time or length constant is too extreme to compute with",
+            )
+            .help("check its sizes, capacitance, resistivity and conductances, and their units"));
         }
         Ok(Scales { time, length, least_length, settling, excitable })
     }

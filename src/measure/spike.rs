@@ -43,7 +43,15 @@ impl<'a> Passage<'a> {
     pub fn new(membrane: &'a Membrane, rest: f64) -> Self {
         let state = membrane.steady_state(rest);
         let resting_currents = [Ion::Sodium, Ion::Potassium].map(|ion| membrane.ion_current(ion, &state));
-        Passage { membrane, rest, resting_currents, samples: Vec::new(), currents: Vec::new(), highest: 0.0, lowest: 0.0 }
+        Passage {
+            membrane,
+            rest,
+            resting_currents,
+            samples: Vec::new(),
+            currents: Vec::new(),
+            highest: 0.0,
+            lowest: 0.0,
+        }
     }
 
     pub fn push(&mut self, t: f64, state: &[f64]) {
@@ -86,7 +94,8 @@ impl<'a> Passage<'a> {
         let down = samples[top..].iter().position(|sample| sample.1 < 0.5 * height).map(|i| top + i - 1);
         let half_width = down.map(|down| crossing(samples, down, 0.5 * height) - crossing(samples, up, 0.5 * height));
         let moved = |i: usize, ion: Ion| {
-            let is_known = self.has_recovered() && self.membrane.channels.iter().any(|channel| channel.ion == Some(ion));
+            let is_known =
+                self.has_recovered() && self.membrane.channels.iter().any(|channel| channel.ion == Some(ion));
             if is_known { PMOL * dt * self.currents.iter().map(|currents| currents[i]).sum::<f64>() } else { f64::NAN }
         };
         let has_trough = self.has_recovered() || samples[samples.len() - 1].1 > self.lowest;
@@ -115,7 +124,10 @@ impl Spike {
         let mut passage = Passage::new(cell.mesh.membrane(node), cell.rest.voltage(node));
         let (mut state, begun) = (trial.simulation.blank_state(), trial.simulation.time());
         let longest = (50.0 * trial.scales.settling).clamp(1e3 * trial.scales.time, 5e3 * trial.scales.time);
-        while trial.simulation.time() < begun + longest && !passage.has_recovered() && trial.stations()[station].spikes < 2 {
+        while trial.simulation.time() < begun + longest
+            && !passage.has_recovered()
+            && trial.stations()[station].spikes < 2
+        {
             trial.simulation.state(node, &mut state);
             passage.push(trial.simulation.time() - begun, &state);
             trial.step()?;

@@ -33,7 +33,9 @@ pub struct Spontaneous {
 pub fn check(model: &Model) -> Result<()> {
     match model.noise {
         Some(_) => Ok(()),
-        None => Err(Error::input("this model has no channel noise to fire it").help("add [noise], or --set noise.seed=1")),
+        None => {
+            Err(Error::input("this model has no channel noise to fire it").help("add [noise], or --set noise.seed=1"))
+        }
     }
 }
 
@@ -51,7 +53,8 @@ pub fn measure(model: &Model) -> Result<Spontaneous> {
     let steps = steps_in(duration / stretches, dt);
     // The voltage starts exactly at rest, and takes a while to begin wandering.
     let lead_in = if is_free { steps_in(10.0 * scales.settling, dt).min(steps) } else { 0.0 };
-    let middle = if model.geometry.is_tree() { Position::START } else { Position { section: 0, offset: Offset::Fraction(0.5) } };
+    let middle =
+        if model.geometry.is_tree() { Position::START } else { Position { section: 0, offset: Offset::Fraction(0.5) } };
     let place = match model.geometry.is_patch() {
         true => String::new(),
         false => format!(" at {}", model.geometry.describe(middle)),
@@ -73,7 +76,8 @@ pub fn measure(model: &Model) -> Result<Spontaneous> {
     };
     let times = (0..stretches as u64).into_par_iter().map(stretch).collect::<Result<Vec<_>>>()?.concat();
     let duration = stretches * steps * dt;
-    let explanation = format!("Spikes counted{place} over {}; the interval is Poisson's, at 95 %.", Time.show(duration));
+    let explanation =
+        format!("Spikes counted{place} over {}; the interval is Poisson's, at 95 %.", Time.show(duration));
     Ok(Spontaneous { times, duration, seed, explanation, warnings })
 }
 

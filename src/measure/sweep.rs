@@ -7,6 +7,7 @@ use crate::numerics::fit::Line;
 use crate::units::split_key;
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One of `count` interleaved shares of the points; the first is number 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,6 +37,35 @@ pub fn walk(
     points.par_bridge().try_for_each(|point| done(point, measure(point)?))
 }
 
+/// Gathers rows that come in any order into a table that does not depend on that order.
+#[derive(Default)]
+pub struct Collector {
+    /// Each list of column names that has come, and each point's list and values.
+    layouts: Vec<Vec<String>>,
+    rows: BTreeMap<usize, (usize, Vec<Datum>)>,
+}
+
+impl Collector {
+    pub fn add(&mut self, point: usize, row: Row) {
+        let (names, values): (Vec<String>, Vec<Datum>) = row.into_iter().unzip();
+        let layout = self.layouts.iter().position(|known| *known == names).unwrap_or(self.layouts.len());
+        self.layouts.extend((layout == self.layouts.len()).then_some(names));
+        self.rows.insert(point, (layout, values));
+    }
+
+    pub fn points(&self) -> BTreeSet<usize> {
+        self.rows.keys().copied().collect()
+    }
+
+    pub fn finish(self) -> Table {
+        let mut table = Table::with_columns_of(self.layouts.iter());
+        self.rows
+            .into_values()
+            .for_each(|(layout, values)| table.push(self.layouts[layout].iter().cloned().zip(values)));
+        table
+    }
+}
+
 /// `y = coefficient x^exponent`.
 #[derive(Debug, Clone, Copy)]
 pub struct PowerLaw {
@@ -55,8 +85,6 @@ pub struct Sweep {
     pub total: usize,
     /// The same for all shards of one sweep, and for no other.
     pub identity: String,
-    pub version: String,
-    pub instruction_set: String,
     pub table: Table,
 }
 
@@ -73,6 +101,38 @@ impl Sweep {
         let found = || HEADLINES.iter().filter_map(|start| results.iter().find(|column| column.starts_with(start)));
         let measured = found().find(|column| self.table.numbers(column).iter().any(|value| value.is_finite()));
         measured.or(found().next()).map_or("", String::as_str)
+    }
+
+    /// The parameters and the main results, which fit on a screen.
+    pub fn digest(&self) -> Table {
+        const MAIN: [&str; 17] = [
+            "outcome",
+            "velocity_",
+            "error_",
+            "blocked_at_",
+            "jitter_",
+            "conducting_",
+            "length_constant_",
+            "measured_",
+            "ac_",
+            "time_constant_",
+            "input_resistance_",
+            "input_impedance_",
+            "threshold_",
+            "refractory_",
+            "rate_",
+            "spikes",
+            "geometry",
+        ];
+        let is_known = |name: &str| {
+            self.table
+                .index(name)
+                .is_some_and(|i| (0..self.table.rows.len()).any(|row| *self.table.cell(row, i) != Datum::Null))
+        };
+        let is_main = |name: &str| {
+            name == self.headline() || (MAIN.iter().any(|start| name.starts_with(start)) && is_known(name))
+        };
+        self.table.select(|name| self.parameters().iter().any(|own| own == name) || is_main(name))
     }
 
     /// The lower and upper end of each row's error bar for `column`; NaN where it has none.
@@ -132,11 +192,18 @@ impl Sweep {
         facts.into()
     }
 
-    /// Joins shards, each with the name of its file, into the whole sweep.
-    pub fn merge(shards: &[(String, Sweep)]) -> Result<Sweep> {
-        let Some((first_name, first)) = shards.first() else { return Err(Error::input("there is nothing to merge")) };
-        let (count, mut faults) = (first.shard.count, Vec::new());
-        let mut found: std::collections::BTreeMap<usize, &(String, Sweep)> = Default::default();
+    /// Joins shards, each with the name of its file, into the whole sweep. `faults` are those already known.
+    pub fn merge(shards: &[(String, Sweep)], mut faults: Vec<String>) -> Result<Sweep> {
+        let refusal = |faults: Vec<String>| {
+            Error::input(faults.join("\n       ")).help("finish a shard with its own command and --resume")
+        };
+        // The odd one out is the one to name.
+        let kin = |shard: &&(String, Sweep)| shards.iter().filter(|other| other.1.identity == shard.1.identity).count();
+        let Some((first_name, first)) = shards.iter().take(5).rev().max_by_key(kin) else {
+            return Err(refusal(faults));
+        };
+        let count = first.shard.count;
+        let mut found: BTreeMap<usize, &(String, Sweep)> = BTreeMap::new();
         for shard @ (name, own) in shards {
             let number = own.shard.number;
             if (&own.identity, own.shard.count, own.total) != (&first.identity, count, first.total) {
@@ -151,9 +218,9 @@ impl Sweep {
         let missing = (1..=count).filter(|number| !found.contains_key(number)).take(50);
         faults.extend(missing.map(|number| format!("shard {number}/{count} is missing")));
         if !faults.is_empty() {
-            return Err(Error::input(faults.join("\n       ")).help("finish a shard with its own command and --resume"));
+            return Err(refusal(faults));
         }
-        let mut table = Table::default();
+        let mut table = Table::with_columns_of(shards.iter().map(|shard| &shard.1.table.columns));
         for point in 0..first.total {
             let cells = found[&(point % count + 1)].1.table.cells(point / count);
             table.push(cells.map(|(name, datum)| (name.clone(), datum.clone())));

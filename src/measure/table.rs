@@ -42,7 +42,10 @@ impl Datum {
 
 /// The unit of a column, such as `Hz` for `rate_interval_hz.0`.
 pub fn unit_of(column: &str) -> &'static str {
-    split_key(column.rsplit_once('.').filter(|(_, index)| index.parse::<usize>().is_ok()).map_or(column, |(key, _)| key)).1
+    split_key(
+        column.rsplit_once('.').filter(|(_, index)| index.parse::<usize>().is_ok()).map_or(column, |(key, _)| key),
+    )
+    .1
 }
 
 /// The numbers and words of an object, by dotted key. Lists of anything but numbers are left out.
@@ -50,7 +53,12 @@ pub fn flatten(object: &Value) -> Vec<(String, Datum)> {
     let nested = |(key, value): (&String, &Value)| -> Vec<(String, Datum)> {
         let inner = match value {
             Value::Object(_) => flatten(value),
-            Value::Array(all) => all.iter().take_while(|v| v.is_number()).enumerate().map(|(i, v)| (i.to_string(), Datum::of(v))).collect(),
+            Value::Array(all) => all
+                .iter()
+                .take_while(|v| v.is_number())
+                .enumerate()
+                .map(|(i, v)| (i.to_string(), Datum::of(v)))
+                .collect(),
             _ => return vec![(key.clone(), Datum::of(value))],
         };
         inner.into_iter().map(|(name, datum)| (format!("{key}.{name}"), datum)).collect()
@@ -95,6 +103,11 @@ impl Table {
         table
     }
 
+    /// An empty table with the columns of the longest of `lists`, in whatever order those come.
+    pub fn with_columns_of<'a>(lists: impl Iterator<Item = &'a Vec<String>>) -> Table {
+        Table { columns: lists.max_by_key(|list| (list.len(), *list)).cloned().unwrap_or_default(), rows: Vec::new() }
+    }
+
     /// Adds a row, and any columns that are new.
     pub fn push(&mut self, cells: impl IntoIterator<Item = (String, Datum)>) {
         let mut row = vec![Datum::Null; self.columns.len()];
@@ -106,7 +119,13 @@ impl Table {
                 row.len() - 1
             });
             // Words mostly repeat from row to row, and are then kept once.
-            row[column] = self.rows.last().and_then(|last| last.get(column)).filter(|same| **same == datum).cloned().unwrap_or(datum);
+            row[column] = self
+                .rows
+                .last()
+                .and_then(|last| last.get(column))
+                .filter(|same| **same == datum)
+                .cloned()
+                .unwrap_or(datum);
         }
         self.rows.push(row);
     }
@@ -139,7 +158,9 @@ impl Table {
         let kept: Vec<usize> = (0..self.columns.len()).filter(|&column| keep(&self.columns[column])).collect();
         Table {
             columns: kept.iter().map(|&column| self.columns[column].clone()).collect(),
-            rows: (0..self.rows.len()).map(|row| kept.iter().map(|&column| self.cell(row, column).clone()).collect()).collect(),
+            rows: (0..self.rows.len())
+                .map(|row| kept.iter().map(|&column| self.cell(row, column).clone()).collect())
+                .collect(),
         }
     }
 

@@ -49,7 +49,9 @@ pub fn amplitude_for(trial: &Trial, index: usize, height: f64) -> Result<f64> {
     // Small enough to stay linear, and large enough to stand above rounding.
     drive.amplitude = match &*drive.target {
         Target::Clamp { .. } => return Ok(height),
-        &Target::Current { node, scale } => cell.mesh.area[node] * cell.mesh.membrane(node).capacitance / (scale * span),
+        &Target::Current { node, scale } => {
+            cell.mesh.area[node] * cell.mesh.membrane(node).capacitance / (scale * span)
+        }
         Target::Field { potential, .. } => -0.1 / potential.iter().fold(1e-300, |most: f64, p| most.max(p.abs())),
     };
     let (small, end) = (drive.amplitude, probe.time() + span);
@@ -62,9 +64,9 @@ pub fn amplitude_for(trial: &Trial, index: usize, height: f64) -> Result<f64> {
         let changes = trial.course.nodes.iter().map(|&node| (probe.voltage(node) - idle.voltage(node)).abs());
         largest = changes.fold(largest, f64::max);
     }
-    Some(small * height / largest).filter(|amplitude| amplitude.is_finite()).ok_or_else(|| {
-        Error::input("this stimulus has no effect on the membrane").key(&cell.model.stimuli[index].key)
-    })
+    Some(small * height / largest)
+        .filter(|amplitude| amplitude.is_finite())
+        .ok_or_else(|| Error::input("this stimulus has no effect on the membrane").key(&cell.model.stimuli[index].key))
 }
 
 /// The stations at which a spike from drive `index` is looked for: a near one and a far one.
@@ -105,9 +107,13 @@ pub fn target(model: &Model, key: Option<&str>) -> Result<usize> {
         None => stimuli.iter().position(Stimulus::is_electrode).unwrap_or(0),
     };
     match stimuli.get(index) {
-        None => Err(Error::input("there is no stimulus to search with").key("stimulus").help("add one, or leave the key out")),
+        None => Err(Error::input("there is no stimulus to search with")
+            .key("stimulus")
+            .help("add one, or leave the key out")),
         Some(own) if own.action == Action::Clamp && model.geometry.is_patch() => {
-            Err(Error::input("a clamped patch cannot fire, so it has no threshold").key(&own.key).help("inject a current"))
+            Err(Error::input("a clamped patch cannot fire, so it has no threshold")
+                .key(&own.key)
+                .help("inject a current"))
         }
         Some(_) => Ok(index),
     }
@@ -135,7 +141,8 @@ impl Search {
     }
 
     pub fn threshold_facts(&self) -> Value {
-        let (suffix, express) = (self.dimension.suffix(), |value: Option<f64>| value.map(|v| self.dimension.express(v)));
+        let (suffix, express) =
+            (self.dimension.suffix(), |value: Option<f64>| value.map(|v| self.dimension.express(v)));
         json!({
             format!("threshold_{suffix}"): express(self.value),
             format!("resolution_{suffix}"): express(self.resolution),
@@ -160,7 +167,9 @@ fn goal_in_words(trial: &Trial, goal: usize) -> String {
     let cell = trial.cell();
     match cell.model.geometry.is_patch() {
         true => "fires the patch".into(),
-        false => format!("sends a spike to {}", cell.model.geometry.describe(cell.mesh.position(trial.course.nodes[goal]))),
+        false => {
+            format!("sends a spike to {}", cell.model.geometry.describe(cell.mesh.position(trial.course.nodes[goal])))
+        }
     }
 }
 
@@ -209,7 +218,8 @@ pub fn threshold(model: &Model, index: usize, illustrate: bool) -> Result<Search
         trial.simulation.drives[index].amplitude = zero + factor * guess;
         trial
     };
-    let reaches = |goal: usize, factor: f64| with(factor).run(limit, |trial| trial.stations()[goal].spikes > earlier[goal]);
+    let reaches =
+        |goal: usize, factor: f64| with(factor).run(limit, |trial| trial.stations()[goal].spikes > earlier[goal]);
     // Spikes that the other stimuli send would pass for this one's.
     let near = if start.simulation.drives.len() > 1 { far } else { near };
     let find = |goal: usize| least(1.0, (1e-4, 1e3), TOLERANCE, |factor| reaches(goal, factor));
@@ -225,7 +235,9 @@ pub fn threshold(model: &Model, index: usize, illustrate: bool) -> Result<Search
             let most = search.dimension.show(zero + 1e3 * guess);
             search.failing(format!("No amplitude up to {most} {goal}."))
         }
-        Some((no, yes)) if no == yes => search.failing(format!("Something else {goal}, with no help from this stimulus.")),
+        Some((no, yes)) if no == yes => {
+            search.failing(format!("Something else {goal}, with no help from this stimulus."))
+        }
         Some((no, yes)) => {
             let length = Some(stimulus.timing.duration).filter(|duration| duration.is_finite());
             let length = length.map_or(String::new(), |duration| format!(", for {},", Time.show(duration)));
@@ -233,7 +245,11 @@ pub fn threshold(model: &Model, index: usize, illustrate: bool) -> Result<Search
                 value: Some(zero + 0.5 * (no + yes) * guess),
                 resolution: Some(0.5 * (yes - no) * guess.abs()),
                 explanation: format!("The least amplitude that{length} {goal}."),
-                traces: if illustrate { traces([0.99 * no, 1.01 * yes].map(with), far, earlier[far] + 1)? } else { Vec::new() },
+                traces: if illustrate {
+                    traces([0.99 * no, 1.01 * yes].map(with), far, earlier[far] + 1)?
+                } else {
+                    Vec::new()
+                },
                 ..search
             }
         }
@@ -249,7 +265,9 @@ pub fn refractory(model: &Model, illustrate: bool) -> Result<Search> {
     setup::choose_pulses(&mut model, &scales);
     let timing = model.stimuli[0].timing.clone();
     if timing.end().is_infinite() {
-        return Err(Error::input("a step with no end cannot be repeated").key(&model.stimuli[0].key).help("add duration = \"0.2 ms\""));
+        return Err(Error::input("a step with no end cannot be repeated")
+            .key(&model.stimuli[0].key)
+            .help("add duration = \"0.2 ms\""));
     }
     setup::choose_amplitudes(&mut model, &scales)?;
     let amplitude = model.stimuli[0].amplitude;

@@ -86,7 +86,9 @@ impl Trial {
         check_steps(last_edge.min(limit), self.simulation.dt)?;
         let all_end = drives().all(|drive| drive.timing.end().is_finite());
         let only_depolarises = |drive: &Drive| {
-            matches!(*drive.target, Target::Current { .. }) && drive.amplitude > 0.0 && drive.timing.shape == Shape::Monophasic
+            matches!(*drive.target, Target::Current { .. })
+                && drive.amplitude > 0.0
+                && drive.timing.shape == Shape::Monophasic
         };
         let may_rebound = !drives().all(only_depolarises) || self.cell().model.initial_potential.is_some();
         let patience = self.patience() + 30.0 * self.scales.settling;

@@ -157,11 +157,6 @@ pub struct Channel {
 }
 
 impl Channel {
-    /// The open probability, given the value of each gate.
-    pub fn open(&self, gates: &[f64]) -> f64 {
-        self.gates.iter().zip(gates).map(|(gate, &x)| gate.raise(x)).product()
-    }
-
     /// Whether the two differ only in numbers that the solver keeps for each node.
     pub fn same_mechanism(&self, other: &Channel) -> bool {
         let same_gate = |(a, b): (&Gate, &Gate)| (&a.name, a.power, &a.kinetics) == (&b.name, b.power, &b.kinetics);

@@ -105,8 +105,10 @@ impl Model {
     }
 
     pub fn material_at(&self, at: Position) -> &Material {
-        let (along, stretches) = (self.geometry.along(at), Regions::stretches(&self.regions.extents, &self.geometry, at.section));
-        let set = stretches.iter().find(|((_, to), _)| *to > along).or(stretches.last()).map_or(&[][..], |(_, set)| set);
+        let (along, stretches) =
+            (self.geometry.along(at), Regions::stretches(&self.regions.extents, &self.geometry, at.section));
+        let set =
+            stretches.iter().find(|((_, to), _)| *to > along).or(stretches.last()).map_or(&[][..], |(_, set)| set);
         &self.regions.materials[self.regions.material_of(set)].1
     }
 

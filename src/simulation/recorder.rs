@@ -6,11 +6,12 @@ use crate::error::Result;
 use crate::limits;
 use crate::mesh::Site;
 use crate::mesh::operator::Operator;
+use crate::model::Model;
 use crate::model::geometry::{Geometry, Position};
 use crate::model::membrane::FIRST_GATE;
 use crate::model::myelin::INTERNODE;
 use crate::model::record::Variable;
-use crate::numerics::steps_in;
+use crate::numerics::{round_figures, steps_in};
 use crate::solver::Tape;
 
 /// About how many values of one variable a block holds.
@@ -259,6 +260,11 @@ impl Recorder {
         };
         recorder.block = recorder.blank_block();
         Ok(recorder)
+    }
+
+    /// Path distance of each position from the root, without the dust of rounding.
+    pub fn distances(&self, model: &Model) -> impl Iterator<Item = f64> {
+        self.positions.iter().map(|&at| round_figures(model.geometry.distance(at), 13))
     }
 
     /// An empty block with room for all that it will hold.

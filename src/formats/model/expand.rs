@@ -106,7 +106,8 @@ pub fn expand(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
         for (_, gate) in channel.get_mut("gates").map_or(&mut [][..], Item::entries_mut) {
             gate.or_insert("power", Value::Number(1.0));
             let words = gate.entries().iter().filter_map(|entry| entry.1.as_text());
-            has_pool |= words.flat_map(|text| text.split(|c: char| !c.is_alphabetic())).any(|w| w.eq_ignore_ascii_case("ca"));
+            has_pool |=
+                words.flat_map(|text| text.split(|c: char| !c.is_alphabetic())).any(|w| w.eq_ignore_ascii_case("ca"));
         }
     }
     if has_pool || membrane.has("calcium") || ions.find("ca.inside").is_some() {

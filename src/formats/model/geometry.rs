@@ -108,7 +108,8 @@ fn myelinated(table: &mut Item) -> Result<Geometry> {
 }
 
 fn morphology(table: &mut Item, files: &Files) -> Result<Geometry> {
-    let unit = |item: &Item| Length.parse(&format!("1 {}", item.as_text().unwrap_or_default())).map_err(|e| item.blame(e));
+    let unit =
+        |item: &Item| Length.parse(&format!("1 {}", item.as_text().unwrap_or_default())).map_err(|e| item.blame(e));
     let options =
         swc::Options { unit: table.get("unit").map(unit).transpose()?, minimum_radius: table.number("minimum_radius") };
     let file = table.require("file", "\"cell.swc\"")?;
@@ -190,7 +191,9 @@ pub fn position(text: &str, geometry: &Geometry, branch: Option<usize>) -> Resul
         }
         (_, Some((cable, _)), ..) if lower == "soma" && cable.sections[0].swc_type == Some(SOMA) => Ok(Position::START),
         (Geometry::Myelinated(fibre), _, _, Some(node)) => match usize::try_from(node) {
-            Ok(node) if fibre.open_length || node < fibre.nodes => Ok(Position::at(0, node as f64 * fibre.dimensions.spacing)),
+            Ok(node) if fibre.open_length || node < fibre.nodes => {
+                Ok(Position::at(0, node as f64 * fibre.dimensions.spacing))
+            }
             _ => Err(Error::input(format!("the fibre has nodes 0 to {}", fibre.nodes - 1))),
         },
         _ if lower.starts_with(char::is_alphabetic) || lower.contains(':') => match lower.rsplit_once(':') {

@@ -152,7 +152,8 @@ fn channel(name: &str, table: &Item, around: &Surroundings, built_in: bool) -> R
 pub fn build(table: &Item, around: &Surroundings) -> Result<Membrane> {
     let model = table.text("model").unwrap_or_default();
     let listed = table.get("channels").map_or(&[][..], Item::entries).iter();
-    let mut channels = listed.map(|(name, own)| channel(name, own, around, model == "hh")).collect::<Result<Vec<_>>>()?;
+    let mut channels =
+        listed.map(|(name, own)| channel(name, own, around, model == "hh")).collect::<Result<Vec<_>>>()?;
     let passive_key = table.get("resistance").or(table.get("resting_potential"));
     if let (false, Some(item)) = (model == "passive", passive_key) {
         return Err(item

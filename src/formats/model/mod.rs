@@ -21,6 +21,7 @@ pub use geometry::position;
 use crate::error::{Error, Place, Result, excerpt};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
+use crate::model::ions::{Ion, Solutions};
 use crate::model::stimulus::Action;
 use crate::units::Dimension::*;
 use item::{Item, Value};
@@ -48,6 +49,11 @@ impl Document {
     pub fn parse(name: &str, text: &str, files: Files) -> Result<Document> {
         let root = conform::conform(toml::parse(Some(name), text)?, &schema::MODEL, "")?;
         Ok(Document { text: text.into(), files: Arc::new(files), root })
+    }
+
+    /// A patch of the default membrane.
+    pub fn patch() -> Result<Document> {
+        Document::parse("patch", "[patch]\narea = \"1000 um2\"\n", Files::default())
     }
 
     /// Sets a dotted key, or with `auto` clears it. `origin` is for messages.
@@ -153,8 +159,46 @@ impl Built {
         self.ordered().to_json()
     }
 
+    /// Gives `solutions` the model's temperature, and the concentrations that it names.
+    pub fn amend(&self, solutions: &mut Solutions) {
+        solutions.temperature = self.model.membrane().temperature;
+        for (symbol, (inside, outside)) in Ion::SYMBOLS.iter().zip(&mut solutions.concentrations) {
+            let pool = self.model.membrane().calcium.filter(|_| *symbol == "ca").map(|pool| pool.resting);
+            let own = |side: &str| self.full.find(&format!("ions.{symbol}.{side}")).and_then(Item::as_number);
+            (*inside, *outside) = (own("inside").or(pool).unwrap_or(*inside), own("outside").unwrap_or(*outside));
+        }
+    }
+
     /// The name of the membrane's model.
     pub fn membrane_name(&self) -> &str {
         self.full.find("membrane.model").and_then(Item::as_text).unwrap_or_default()
+    }
+}
+
+impl library::Entry {
+    /// The tables of a model file that say the same.
+    pub fn to_toml(&self) -> String {
+        let mut root = Item::table();
+        match self.temperature {
+            Some(temperature) => {
+                root.or_quantity("temperature", temperature, Temperature);
+                root.or_insert("membrane", self.definition.clone()).set("model", self.name.as_str());
+            }
+            None => {
+                let channels = root.or_insert("membrane", Item::table()).or_insert("channels", Item::table());
+                channels.or_insert(&self.name, self.definition.clone());
+            }
+        }
+        root.to_toml()
+    }
+
+    /// A membrane that has just this in it.
+    pub fn membrane(&self) -> Result<crate::model::membrane::Membrane> {
+        let mut document = Document::patch()?;
+        document.set("library", "membrane.model", if self.temperature.is_some() { &self.name } else { "custom" })?;
+        if self.temperature.is_none() {
+            document.set("library", &format!("membrane.channels.{}.use", self.name), &self.name)?;
+        }
+        Ok(document.build()?.model.membrane().clone())
     }
 }

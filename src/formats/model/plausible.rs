@@ -44,7 +44,10 @@ pub fn warnings(written: &Item, model: &Model) -> Vec<String> {
         let is_outward = matches!(ion, Ion::Potassium | Ion::Chloride);
         if (is_outward && reversal > 0.0) || (!is_outward && reversal < -10.0) {
             let (name, sign) = (&channel.name, if is_outward { "negative" } else { "positive" });
-            found.push(format!("channel {name} reverses at {}, where {sign} is usual; check its sign", Voltage.show(reversal)));
+            found.push(format!(
+                "channel {name} reverses at {}, where {sign} is usual; check its sign",
+                Voltage.show(reversal)
+            ));
         }
         let given = |key: String| written.find(&key).is_some_and(|item| item.text("reversal").is_none());
         let is_fixed = written.find(&format!("membrane.channels.{}.reversal", channel.name)).and_then(Item::as_number);

@@ -30,7 +30,8 @@ fn extents(table: &Item, geometry: &Geometry) -> Result<Vec<Extent>> {
                 Err(item.fault(format!("the fibre has internodes 0 to {}", fibre.nodes - 2)))
             }
             k => {
-                let [from, to] = [0.01, 0.99].map(|share| Some(Offset::Distance((k + share) * fibre.dimensions.spacing)));
+                let [from, to] =
+                    [0.01, 0.99].map(|share| Some(Offset::Distance((k + share) * fibre.dimensions.spacing)));
                 Ok(Extent { section: Some(0), swc_type: None, from, to })
             }
         };

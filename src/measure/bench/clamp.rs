@@ -30,6 +30,20 @@ pub struct Family {
     pub traces: Vec<Table>,
 }
 
+impl Family {
+    /// The traces one after another, each row headed by its voltages.
+    pub fn all_traces(&self) -> Table {
+        let mut table = Table::default();
+        for (step, trace) in self.traces.iter().enumerate() {
+            let voltages = || self.summary.cells(step).filter(|(column, _)| column.ends_with("_mv"));
+            for row in 0..trace.rows.len() {
+                table.push(voltages().chain(trace.cells(row)).map(|(column, datum)| (column.clone(), datum.clone())));
+            }
+        }
+        table
+    }
+}
+
 /// `membrane` without the channel called `name`, or without all those that carry the ion of that name.
 pub fn block(membrane: &mut Membrane, name: &str) -> Result<()> {
     let ion = match name.to_lowercase().as_str() {
@@ -38,7 +52,10 @@ pub fn block(membrane: &mut Membrane, name: &str) -> Result<()> {
         _ => Ion::parse(name).ok(),
     };
     let names: Vec<String> = membrane.channels.iter().map(|channel| channel.name.clone()).collect();
-    let hit = membrane.channels.iter_mut().filter(|own| own.name.eq_ignore_ascii_case(name) || (ion.is_some() && own.ion == ion));
+    let hit = membrane
+        .channels
+        .iter_mut()
+        .filter(|own| own.name.eq_ignore_ascii_case(name) || (ion.is_some() && own.ion == ion));
     match hit.map(|channel| channel.maximum = 0.0).count() {
         0 => Err(Error::input(format!("this membrane has no channel `{}`", excerpt(name)))
             .help(suggest(name, names.iter().map(String::as_str)))),
@@ -77,13 +94,19 @@ fn peak(samples: &[(f64, f64)]) -> (f64, f64) {
 pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
     let prepulses: Vec<Option<f64>> =
         if protocol.prepulses.is_empty() { vec![None] } else { protocol.prepulses.iter().copied().map(Some).collect() };
+    crate::limits::check((prepulses.len() * protocol.steps.len()) as f64, 1e3, "voltage steps")?;
+    if protocol.holding.abs() > 1e3 || protocol.duration.max(protocol.prepulse_duration) > 1e6 {
+        return Err(Error::input("a clamp holds within 1000 mV of zero, for at most 1000 s"));
+    }
     let mut columns = vec!["time_ms".to_owned(), "current_ua_per_cm2".to_owned()];
     for name in membrane.channels.iter().map(|channel| &channel.name) {
         columns.extend([format!("{name}.current_ua_per_cm2"), format!("{name}.conductance_ms_per_cm2")]);
     }
     columns.extend(gate_names(membrane));
     let mut family = Family { summary: Table::default(), traces: Vec::new() };
-    for (prepulse, &step) in prepulses.iter().flat_map(|&prepulse| protocol.steps.iter().map(move |step| (prepulse, step))) {
+    for (prepulse, &step) in
+        prepulses.iter().flat_map(|&prepulse| protocol.steps.iter().map(move |step| (prepulse, step)))
+    {
         check_interrupt()?;
         let mut state = membrane.steady_state(protocol.holding);
         prepulse.into_iter().for_each(|v| hold(membrane, &mut state, v, protocol.prepulse_duration, |_, _| {}));
@@ -101,11 +124,15 @@ pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
         let total = over_time("current_ua_per_cm2");
         let inward = -maximum(&total.iter().map(|&(t, i)| (t, -i)).collect::<Vec<_>>()).1;
         let mut row = Vec::from_iter(prepulse.map(|v| ("prepulse_mv".to_owned(), v)));
-        let own = [("voltage_mv", step), ("least_current_ua_per_cm2", inward), ("steady_current_ua_per_cm2", total[SAMPLES].1)];
+        let own = [
+            ("voltage_mv", step),
+            ("least_current_ua_per_cm2", inward),
+            ("steady_current_ua_per_cm2", total[SAMPLES].1),
+        ];
         row.extend(own.map(|(name, value)| (name.to_owned(), value)));
         for channel in membrane.channels.iter().filter(|channel| !channel.gates.is_empty()) {
-            let [current, conductance] =
-                ["current_ua_per_cm2", "conductance_ms_per_cm2"].map(|key| over_time(&format!("{}.{key}", channel.name)));
+            let [current, conductance] = ["current_ua_per_cm2", "conductance_ms_per_cm2"]
+                .map(|key| over_time(&format!("{}.{key}", channel.name)));
             let (time, most) = maximum(&conductance);
             let own = [
                 ("peak_conductance_ms_per_cm2", most),

@@ -17,7 +17,11 @@ pub struct Cycle {
     pub state: Vec<f64>,
 }
 
-fn integrator<'a>(membrane: &'a Membrane, current: f64, state: &[f64]) -> Integrator<impl FnMut(&[f64], &mut [f64]) + use<'a>> {
+fn integrator<'a>(
+    membrane: &'a Membrane,
+    current: f64,
+    state: &[f64],
+) -> Integrator<impl FnMut(&[f64], &mut [f64]) + use<'a>> {
     Integrator::new(move |y: &[f64], slope: &mut [f64]| membrane.derivative(y, current, slope), state, 1e-8)
 }
 
@@ -63,7 +67,9 @@ pub fn settle(membrane: &Membrane, current: f64, start: &[f64]) -> Result<Option
             return Ok(None);
         }
         // A small hump between spikes is no peak of its own.
-        if swing < LEAST_SWING || peaks.last().is_some_and(|last| swing < 0.3 * (last[1] - last[2]) && time < 50.0 * LONGEST_PERIOD) {
+        if swing < LEAST_SWING
+            || peaks.last().is_some_and(|last| swing < 0.3 * (last[1] - last[2]) && time < 50.0 * LONGEST_PERIOD)
+        {
             trough = trough.min(height);
             continue;
         }
@@ -76,7 +82,13 @@ pub fn settle(membrane: &Membrane, current: f64, start: &[f64]) -> Result<Option
             let mean = (time - half[0]) / (peaks.len() - 1 - peaks.len() / 2) as f64;
             let is_fading = !repeats && swing < 0.9 * (half[1] - half[2]) && membrane.is_stable(height - 0.5 * swing);
             let period = if repeats { period } else { mean };
-            return Ok((!is_fading).then_some(Cycle { current, period, highest: height, lowest: c[2], state: solution.y }));
+            return Ok((!is_fading).then_some(Cycle {
+                current,
+                period,
+                highest: height,
+                lowest: c[2],
+                state: solution.y,
+            }));
         }
     }
 }
@@ -138,7 +150,9 @@ impl Shooting<'_> {
                     let mut nudged = own.clone();
                     nudged[j] += NUDGE;
                     let column = if j < n { arc * n + j } else { (ARCS - 1) * n + j };
-                    jacobian.view_mut((arc * n, column), (n, 1)).copy_from(&((self.arc(&nudged, drop)? - &end) / NUDGE));
+                    jacobian
+                        .view_mut((arc * n, column), (n, 1))
+                        .copy_from(&((self.arc(&nudged, drop)? - &end) / NUDGE));
                 }
                 monodromy = jacobian.view((arc * n, arc * n), (n, n)) * monodromy;
                 for j in 0..n {
@@ -177,7 +191,8 @@ pub fn unstable_branch(membrane: &Membrane, v: f64) -> Result<Vec<Cycle>> {
     let sizes: Vec<f64> = dynamic.iter().map(|&i| [100.0, 1e-3].get(i).copied().unwrap_or(1.0)).collect();
     let omega = membrane.leading_eigenvalue(v).im.abs();
     // One round of inverse iteration gives the eigenvector, whose ellipse the first cycle is near.
-    let shifted = membrane.jacobian(&centre).map(Complex::from) - DMatrix::from_diagonal_element(n, n, Complex::new(1e-7, omega));
+    let shifted =
+        membrane.jacobian(&centre).map(Complex::from) - DMatrix::from_diagonal_element(n, n, Complex::new(1e-7, omega));
     let Some(mode) = shifted.lu().solve(&DVector::from_element(n, Complex::from(1.0))) else { return Ok(Vec::new()) };
     let along = |i: usize| {
         let (sine, cosine) = (TAU * (i / n) as f64 / ARCS as f64).sin_cos();

@@ -1,6 +1,7 @@
 //! Steady firing under a steady current: the frequency-current curve and the bifurcation diagram.
 
-use super::cycles::{self, Cycle};
+use super::cycles;
+pub use super::cycles::Cycle;
 use crate::error::Result;
 use crate::measure::table::Table;
 use crate::model::membrane::Membrane;
@@ -42,14 +43,17 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
     let point = |v: f64| (membrane.steady_current(v), v, membrane.is_stable(v));
     let branch: Vec<_> = linspace(rest - 30.0, rest + 80.0, 881).map(point).collect();
     let changes = changes(membrane, &branch);
-    let hopf: Vec<(f64, f64)> = changes.iter().filter(|change| change.1).map(|&(v, _)| (membrane.steady_current(v), v)).collect();
+    let hopf: Vec<(f64, f64)> =
+        changes.iter().filter(|change| change.1).map(|&(v, _)| (membrane.steady_current(v), v)).collect();
     let rest_lost = changes.iter().find(|change| change.0 > rest).map(|change| membrane.steady_current(change.0));
     let rest_lost = rest_lost.filter(|_| membrane.is_stable(rest));
 
     let last = changes.iter().map(|change| membrane.steady_current(change.0)).fold(0.0, f64::max);
     let top = if last > 0.0 { 1.15 * last } else { membrane.steady_current(rest + 30.0).abs() };
     // Round currents that crowd towards zero, where firing begins.
-    let spread = |step: f64, from: f64, to: f64| ((from / step).floor() as i64..=(to / step).ceil() as i64).map(move |i| round_figures(i as f64 * step, 6));
+    let spread = |step: f64, from: f64, to: f64| {
+        ((from / step).floor() as i64..=(to / step).ceil() as i64).map(move |i| round_figures(i as f64 * step, 6))
+    };
     let near = rest_lost.filter(|&current| current > 0.0).map_or(0.0, |current| (2.0 * current).min(top));
     let mut usual: Vec<f64> = spread(round_down(top / 16.0), 0.0, top).collect();
     usual.extend(spread(round_down(near.max(1e-9) / 16.0), 0.0, near));
@@ -62,7 +66,8 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
     let mut all: Vec<f64> = usual.iter().chain(&asked).copied().collect();
     all.sort_by(f64::total_cmp);
     all.dedup();
-    let found = all.par_iter().map(|&current| cycles::settle(membrane, current, &kicked)).collect::<Result<Vec<_>>>()?;
+    let found =
+        all.par_iter().map(|&current| cycles::settle(membrane, current, &kicked)).collect::<Result<Vec<_>>>()?;
     let mut stable: Vec<Cycle> = found.iter().flatten().cloned().collect();
 
     // Follow the lowest cycle down until it is lost.
@@ -107,6 +112,11 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
 }
 
 impl Firing {
+    /// The currents between which both rest and firing are stable.
+    pub fn bistable(&self) -> Option<[f64; 2]> {
+        Some([self.onset.as_ref()?.current, self.rest_lost?]).filter(|[onset, lost]| *onset < lost - 1e-3 * lost.abs())
+    }
+
     pub fn facts(&self) -> Value {
         let onset = self.onset.as_ref();
         let cycle = |cycle: &Cycle| {
@@ -117,12 +127,11 @@ impl Firing {
                 "cycle_min_mv": cycle.lowest,
             })
         };
-        let bistable = onset.zip(self.rest_lost).filter(|(onset, lost)| onset.current < lost - 1e-3 * lost.abs());
         json!({
             "hopf_ua_per_cm2": self.hopf.iter().map(|point| point.0).collect::<Value>(),
             "onset_ua_per_cm2": onset.map(|cycle| cycle.current),
             "onset_frequency_hz": onset.map(|cycle| Frequency.express(1.0 / cycle.period)),
-            "bistable_ua_per_cm2": bistable.map(|(onset, lost)| [onset.current, lost]),
+            "bistable_ua_per_cm2": self.bistable(),
             "rows": self.rows.to_json(),
             "unstable_cycles": self.unstable.iter().flatten().map(cycle).collect::<Value>(),
         })

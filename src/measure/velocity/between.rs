@@ -42,7 +42,8 @@ pub fn passage(trial: &Trial, nodes: [usize; 2]) -> Option<Front> {
     let times = stations.map(|station| trial.stations()[station].arrival);
     let view = trial.course.view(stations[0]);
     let (first, last) = (times[0].min(times[1]), times[0].max(times[1]));
-    let is_outside = |&station: &usize| trial.stations()[station].arrival < first || trial.stations()[station].arrival > last;
+    let is_outside =
+        |&station: &usize| trial.stations()[station].arrival < first || trial.stations()[station].arrival > last;
     let speed = view.distance[stations[1]] / (times[1] - times[0]).abs();
     let ends = [0, 1].map(|i| (trial.course.distance[stations[i]], times[i]));
     (speed.is_finite() && !view.path_to(stations[1]).iter().any(is_outside)).then_some(Front { speed, ends, nodes })
@@ -60,7 +61,9 @@ pub fn no_passage(trial: &Trial) -> Verdict {
 
 pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     let (model, scales) = prepare(model, options.between)?;
-    let start = |cell: &Arc<Cell>, dt: f64, nodes: &[usize]| Ok::<_, Error>(Trial::watching(Simulation::new(cell, dt)?, &scales, nodes));
+    let start = |cell: &Arc<Cell>, dt: f64, nodes: &[usize]| {
+        Ok::<_, Error>(Trial::watching(Simulation::new(cell, dt)?, &scales, nodes))
+    };
 
     // Whether it conducts is judged on the default grid, as `run` would.
     let (dx, dt) = setup::default_grid(&model, &scales);
@@ -112,7 +115,8 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     };
     let [from, to] = ends.map(|at| model.geometry.describe(at));
     let explanation = format!("The mean speed of the first spike between {from} and {to}.");
-    let verdict = Verdict { front: Some(finest), arrivals: verdict.arrivals, ..Verdict::new(Outcome::Conducts, explanation) };
+    let verdict =
+        Verdict { front: Some(finest), arrivals: verdict.arrivals, ..Verdict::new(Outcome::Conducts, explanation) };
     let mut velocity = Velocity::new(verdict, SET_ASIDE);
     velocity.settle(estimate, options.tolerance);
     if velocity.speed.is_some() {

@@ -102,7 +102,11 @@ impl Velocity {
     }
 
     pub fn facts(&self) -> Value {
-        let window = self.verdict.front.filter(|_| self.speed.is_some()).map(|front| front.ends.map(|end| Length.express(end.0)));
+        let window = self
+            .verdict
+            .front
+            .filter(|_| self.speed.is_some())
+            .map(|front| front.ends.map(|end| Length.express(end.0)));
         let grid = |rung: &Rung| {
             json!({
                 "dx_um": rung.dx.map(|dx| Length.express(dx)),
@@ -118,8 +122,7 @@ impl Velocity {
             "error_m_per_s": self.speed.map(|speed| M_PER_S * speed.1),
             "observed_order": self.order,
             "method": self.method,
-            "from_um": window.map(|window| window[0]),
-            "to_um": window.map(|window| window[1]),
+            "window_um": window,
             "blocked_at_um": self.verdict.blocked_at.map(|at| Length.express(at)),
             "explanation": self.verdict.explanation,
             "spike": self.spike.map(|_| self.spike_facts()),
@@ -147,8 +150,10 @@ pub fn check(model: &Model, options: &Options) -> Result<()> {
         return Err(Error::input("a patch has no length, so velocity has no meaning on it").help("use an [axon]"));
     }
     if options.wave && (model.uniform_radius().is_none() || options.between.is_some() || model.noise.is_some()) {
-        return Err(Error::input("the travelling-wave equation holds only for a whole, uniform, bare axon with no noise")
-            .help("use --method cable"));
+        return Err(Error::input(
+            "the travelling-wave equation holds only for a whole, uniform, bare axon with no noise",
+        )
+        .help("use --method cable"));
     }
     Ok(())
 }

@@ -49,7 +49,8 @@ impl Rig {
     }
 
     pub fn model(&self) -> Model {
-        let mut model = Model { geometry: self.model.geometry.resized(self.length * self.scales.length), ..self.model.clone() };
+        let mut model =
+            Model { geometry: self.model.geometry.resized(self.length * self.scales.length), ..self.model.clone() };
         model.stimuli[0].amplitude = Some(self.amplitude);
         model
     }
@@ -99,7 +100,9 @@ impl Rig {
                     return Ok(Some(found));
                 }
                 Ok(_) => self.length = (1.6 * self.length).round(),
-                Err(reach) if reach < 10.0 && boosts < 2 => (self.amplitude, boosts) = (4.0 * self.amplitude, boosts + 1),
+                Err(reach) if reach < 10.0 && boosts < 2 => {
+                    (self.amplitude, boosts) = (4.0 * self.amplitude, boosts + 1)
+                }
                 Err(_) => {
                     self.amplitude = usual;
                     return Ok(None);
@@ -154,7 +157,8 @@ pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
     if velocity.speed.is_some() {
         let observe = |level: u32| {
             let trial = rig.trial(level)?;
-            let node = trial.course.nodes[trial.course.view(0).on_the_way(trial.course.nodes.len() - 1, 0.7 * rig.usable())];
+            let node =
+                trial.course.nodes[trial.course.view(0).on_the_way(trial.course.nodes.len() - 1, 0.7 * rig.usable())];
             Spike::observe(trial, node)
         };
         velocity.spike = observe(coarsest)?.zip(observe(coarsest + 1)?).map(|(coarse, fine)| coarse.extrapolated(fine));

@@ -75,10 +75,12 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
         let times: Vec<f64> = fronts().map(|front| (front.ends[1].1 - front.ends[0].1).abs()).collect();
         (scatter.jitter, scatter.deviation) = (mean_and_deviation(&times).1, deviation);
         velocity.speed = Some((mean, student_95(count - 1) * deviation / (count as f64).sqrt() + 1e-3 * mean));
-        velocity.verdict.explanation =
-            format!("The mean of the {count} trials, of {all}, that conducted; the error is its 95 % interval and the grid's 0.1 %.");
+        velocity.verdict.explanation = format!(
+            "The mean of the {count} trials, of {all}, that conducted; the error is its 95 % interval and the grid's 0.1 %."
+        );
     } else {
-        velocity.verdict.explanation = format!("Only {count} of {all} trials conducted. In one: {}", typical.explanation);
+        velocity.verdict.explanation =
+            format!("Only {count} of {all} trials conducted. In one: {}", typical.explanation);
     }
     Ok(Velocity { scatter: Some(scatter), ..velocity })
 }

@@ -95,7 +95,8 @@ impl<'a> Wave<'a> {
             while (solutions[0].y[0] - solutions[1].y[0]).abs() < 1e-3 {
                 passage.push(samples * step, &solutions[0].y[..self.rest.len()]);
                 samples += 1.0;
-                if passage.has_recovered() || samples > 1e5 || !solutions.iter_mut().all(|one| one.reach(one.t + step)) {
+                if passage.has_recovered() || samples > 1e5 || !solutions.iter_mut().all(|one| one.reach(one.t + step))
+                {
                     return Ok(passage);
                 }
             }
@@ -120,13 +121,17 @@ pub fn measure(model: &Model) -> Result<Velocity> {
     let (lowest, highest) = extent(reversals).unwrap_or((rest[0], rest[0]));
     let wave = Wave { membrane, rest, bounds: (lowest - 10.0, highest + 10.0), time: scales.time };
     let Some(bracket) = wave.bracket()? else {
-        return Ok(finding(Verdict::new(Outcome::NoSpike, "The travelling-wave equation has no pulse for this membrane.")));
+        return Ok(finding(Verdict::new(
+            Outcome::NoSpike,
+            "The travelling-wave equation has no pulse for this membrane.",
+        )));
     };
     let diffusivity = model.diffusivity(model.material(), model.uniform_radius().unwrap_or(f64::NAN));
     let (fine, rough) = (wave.narrow(bracket, TOLERANCE)?, wave.narrow(bracket, 100.0 * TOLERANCE)?);
     let [speed, check] = [fine.0, rough.0].map(|k| (k * diffusivity).sqrt());
     let passage = wave.follow(fine)?;
-    let explanation = format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", figures(fine.0, 7));
+    let explanation =
+        format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", figures(fine.0, 7));
     Ok(Velocity {
         speed: Some((speed, (speed - check).abs() + 1e-8 * speed)),
         spike: passage.spike(),

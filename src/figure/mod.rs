@@ -1,0 +1,39 @@
+//! Results as pictures and reports.
+
+pub mod bench;
+pub mod chart;
+pub mod finding;
+mod methods;
+mod page;
+pub mod report;
+pub mod run;
+pub mod sweep;
+
+use crate::formats::wording::{handy, typeset};
+use crate::model::Model;
+use crate::model::geometry::Geometry;
+use crate::units::{Dimension::Length, figures, shift};
+
+/// A number to four figures with its unit, as it is printed.
+pub fn typeset_quantity(value: f64, unit: &str) -> String {
+    let (unit, power) = handy(unit, value);
+    format!("{}\u{a0}{}", figures(shift(value, power), 4).replace('-', "−"), typeset(unit)).trim_end().to_owned()
+}
+
+/// The model in a few words.
+pub fn caption(model: &Model) -> String {
+    let um = |length: f64| typeset_quantity(Length.express(length), "um");
+    let shape = match (&model.geometry, model.uniform_radius()) {
+        (Geometry::Patch { .. }, _) => "Patch of membrane".into(),
+        (Geometry::Myelinated(fibre), _) => format!("Myelinated fibre, diameter {}", um(fibre.dimensions.diameter)),
+        (_, Some(radius)) if model.is_active() => format!("Axon of radius {}", um(radius)),
+        (_, Some(radius)) => format!("Passive cable of radius {}", um(radius)),
+        (Geometry::Cable(cable), None) if cable.swc_points.is_some() => "Reconstructed cell".into(),
+        (geometry, None) => if geometry.is_tree() { "Branched axon" } else { "Non-uniform axon" }.into(),
+    };
+    if model.is_active() {
+        format!("{shape}, {}", typeset_quantity(model.membrane().temperature, "degC"))
+    } else {
+        shape
+    }
+}

@@ -1,0 +1,10 @@
+//! The result file of a run, and the checkpoints that let it go on.
+
+mod checkpoint;
+mod read;
+mod store;
+mod write;
+
+pub use read::{StoredRun, Variable};
+pub use store::Store;
+pub use write::raw_bytes;

@@ -1,0 +1,117 @@
+//! Results in words, as the terminal, figures and reports show them.
+
+use crate::measure::table::{Datum, unit_of};
+use crate::units::{figures, shift, split_key, with_error};
+use serde_json::Value;
+
+/// Keys that a list of results leaves out: the explanation stands by itself, and the times of a window are for drawing it.
+const UNLISTED: [&str; 2] = ["explanation", "window_ms"];
+
+/// A key as words, without its unit: `spike.half_width_ms` gives `spike half width`.
+pub fn label(key: &str) -> String {
+    let (key, end) = match key.rsplit_once('.') {
+        Some((key, "0")) => (key, " low"),
+        Some((key, "1")) => (key, " high"),
+        _ => (key, ""),
+    };
+    let words = split_key(key).0.replace("membrane.channels.", "").replace(['_', '.'], " ");
+    let proper = |word: &str| match word {
+        "atp" | "ac" => word.to_uppercase(),
+        "hopf" => "Hopf points".into(),
+        _ => word.to_owned(),
+    };
+    words.split(' ').map(proper).collect::<Vec<_>>().join(" ") + end
+}
+
+/// The unit that suits numbers up to `size` of `unit`, and the power of ten that takes them to it.
+pub fn handy(unit: &str, size: f64) -> (&str, i32) {
+    match (unit, size.abs()) {
+        ("um", 2e4..) => ("cm", -4),
+        ("um", 2e3..) => ("mm", -3),
+        ("ms", 5e3..) => ("s", -3),
+        ("uA", 1e3..) => ("mA", -3),
+        ("uA", 1e-4..0.1) => ("nA", 3),
+        ("uA", 1e-12..1e-4) => ("pA", 6),
+        ("ohm", 1e9..) => ("Gohm", -9),
+        ("ohm", 1e6..) => ("Mohm", -6),
+        ("ohm", 1e3..) => ("kohm", -3),
+        _ => (unit, 0),
+    }
+}
+
+/// A unit as it is printed: `uA/cm2` gives `µA/cm²`.
+pub fn typeset(unit: &str) -> String {
+    unit.replace("degC", "°C").replace("ohm", "Ω").replace('*', " ").replace('u', "µ").replace('2', "²")
+}
+
+/// A number to six figures, with its unit.
+pub fn quantity(value: f64, unit: &str) -> String {
+    let (unit, power) = handy(unit, value);
+    format!("{} {unit}", figures(shift(value, power), 6)).trim_end().to_owned()
+}
+
+/// A cell of a table.
+pub fn cell(datum: &Datum, column: &str) -> String {
+    match datum {
+        Datum::Null => "-".into(),
+        Datum::Number(value) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string(),
+        Datum::Number(value) if column.starts_with("error") || column.starts_with("resolution") => figures(*value, 2),
+        Datum::Number(value) => figures(*value, if column.starts_with("velocity") { 8 } else { 6 }),
+        Datum::Text(text) => text.to_string(),
+    }
+}
+
+/// The label and the value of each plain entry of an object. An error joins the value before it; what is null is left out.
+pub fn lines(facts: &Value) -> Vec<(String, String)> {
+    let (mut lines, mut last): (Vec<(String, String)>, f64) = (Vec::new(), f64::NAN);
+    for (key, value) in facts.as_object().into_iter().flatten().filter(|(key, _)| !UNLISTED.contains(&key.as_str())) {
+        let (name, unit) = (label(key), unit_of(key));
+        let text = match (value, value.as_f64()) {
+            (_, Some(error)) if name == "error" || name == "resolution" || name == "exponent error" => {
+                let (unit, power) = handy(unit, last);
+                let text = format!("{} {unit}", with_error(shift(last, power), shift(error, power)));
+                lines.last_mut().into_iter().for_each(|line| line.1 = text.trim_end().to_owned());
+                continue;
+            }
+            (Value::Number(number), _) if !number.is_f64() => number.to_string(),
+            (_, Some(order)) if key == "observed_order" => format!("{order:.2}"),
+            (_, Some(number)) => quantity(number, unit),
+            (Value::String(text), _) => text.clone(),
+            (Value::Array(all), _) if all.first().is_some_and(|first| !first.is_object()) => {
+                let (unit, power) = handy(unit, all[all.len() - 1].as_f64().unwrap_or(0.0));
+                let digits = if key.starts_with("hopf") { 6 } else { 4 };
+                let item = |item: &Value| {
+                    item.as_f64()
+                        .map_or_else(|| item.as_str().unwrap_or("-").to_owned(), |v| figures(shift(v, power), digits))
+                };
+                let joint = if all[0].is_number() && !key.starts_with("hopf") { " to " } else { ", " };
+                format!("{} {unit}", all.iter().map(item).collect::<Vec<_>>().join(joint)).trim_end().to_owned()
+            }
+            _ => continue,
+        };
+        last = value.as_f64().unwrap_or(f64::NAN);
+        lines.push((name, text));
+    }
+    lines
+}
+
+/// `text` in lines that `fits` passes. A word that is too long alone is cut.
+pub fn wrap(text: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_ascii_whitespace() {
+        match lines.last_mut() {
+            Some(line) if fits(&format!("{line} {word}")) => *line += &format!(" {word}"),
+            _ => {
+                let mut line = String::new();
+                for letter in word.chars() {
+                    if !line.is_empty() && !fits(&format!("{line}{letter}")) {
+                        lines.push(std::mem::take(&mut line));
+                    }
+                    line.push(letter);
+                }
+                lines.push(line);
+            }
+        }
+    }
+    lines
+}
