@@ -33,10 +33,14 @@ fn estimate(rungs: &[Rung], tolerance: f64) -> Option<Estimate> {
     let (before, value) = (extrapolate(a.value, b.value), extrapolate(b.value, c.value));
     let (first, second) = (b.value - a.value, c.value - b.value);
     let order = (first / second).log2();
-    // Two extrapolations can agree by chance, so a share of the last correction always stays in
-    // the bar. With no second order to lean on, all of it does.
-    let kept = if (1.7..=2.3).contains(&order) { 0.02 * second.abs() } else { second.abs() + 0.25 * first.abs() };
-    let error = (value - before).abs() + kept + c.doubt + b.doubt / 3.0;
+    // The extrapolations converge at third or fourth order, so the last is at most a seventh of
+    // their difference from the limit; a quarter is allowed. Two can agree by chance, so a share of
+    // the last correction stays in the bar too. With no second order to lean on, all of it does.
+    let from_grid = match (1.85..=2.15).contains(&order) {
+        true => 0.25 * (value - before).abs() + 0.004 * second.abs(),
+        false => (value - before).abs() + second.abs() + 0.25 * first.abs(),
+    };
+    let error = from_grid + c.doubt + b.doubt / 3.0;
     Some(Estimate { value, error, order, converged: error <= tolerance * value.abs(), rungs: rungs.to_vec() })
 }
 

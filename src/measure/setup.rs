@@ -89,7 +89,7 @@ pub fn choose_pulses(model: &mut Model, scales: &Scales) {
     for stimulus in model.stimuli.iter_mut().filter(|stimulus| stimulus.open_duration) {
         let timing = &mut stimulus.timing;
         let room = if timing.count > 1 { 0.5 * timing.period } else { f64::INFINITY };
-        timing.duration = if is_active { round_down(2.2 * scales.time).min(room) } else { room };
+        timing.duration = if is_active { round_down(2.0 * scales.time).min(room) } else { room };
         stimulus.open_duration = false;
     }
 }

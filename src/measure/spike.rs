@@ -123,7 +123,8 @@ impl Spike {
         }
         let mut passage = Passage::new(cell.mesh.membrane(node), cell.rest.voltage(node));
         let (mut state, begun) = (trial.simulation.blank_state(), trial.simulation.time());
-        let longest = (50.0 * trial.scales.settling).clamp(1e3 * trial.scales.time, 5e3 * trial.scales.time);
+        // The afterpotentials of a myelinated fibre last some thousands of times as long as its spike takes to rise.
+        let longest = 1.5e4 * trial.scales.time;
         while trial.simulation.time() < begun + longest
             && !passage.has_recovered()
             && trial.stations()[station].spikes < 2

@@ -124,14 +124,24 @@ impl Membrane {
 
     /// The eigenvalue (1/ms) with the greatest real part, at the fixed point with voltage `v`.
     pub fn leading_eigenvalue(&self, v: f64) -> Complex<f64> {
-        let jacobian = self.jacobian(&self.steady_state(v));
+        self.loaded_eigenvalue(v, 0.0)
+    }
+
+    /// The same with a further conductance density, `load`, across the membrane.
+    fn loaded_eigenvalue(&self, v: f64, load: f64) -> Complex<f64> {
+        let mut jacobian = self.jacobian(&self.steady_state(v));
+        jacobian[(0, 0)] -= load / self.capacitance;
         let schur = jacobian.iter().all(|entry| entry.is_finite()).then(|| jacobian.try_schur(1e-15, 10_000)).flatten();
         let leading = schur.and_then(|s| s.complex_eigenvalues().iter().copied().max_by(|a, b| a.re.total_cmp(&b.re)));
         leading.unwrap_or(Complex::new(f64::NAN, 0.0))
     }
 
     pub fn is_stable(&self, v: f64) -> bool {
-        self.leading_eigenvalue(v).re < 0.0
+        self.is_stable_under(v, 0.0)
+    }
+
+    pub fn is_stable_under(&self, v: f64, load: f64) -> bool {
+        self.loaded_eigenvalue(v, load).re < 0.0
     }
 
     /// The voltages, from the most negative, at which the steady current rises through `injected`.

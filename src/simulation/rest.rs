@@ -87,11 +87,13 @@ impl Rest {
             let key = (mesh.kind[node], (self.voltage(node) * 20.0) as i64);
             if last.0 != Some(key) {
                 let membrane = mesh.membrane(node);
+                // A node of Ranvier is never alone: the internodes beside it are a load that steadies it.
+                let load = self.internodes.as_ref().map_or(0.0, |all| all.shunt[mesh.len() / 2] / mesh.area[node]);
                 last = (
                     Some(key),
                     *known
                         .entry(key)
-                        .or_insert_with(|| membrane.is_active() && !membrane.is_stable(self.voltage(node))),
+                        .or_insert_with(|| membrane.is_active() && !membrane.is_stable_under(self.voltage(node), load)),
                 );
             }
             last.1

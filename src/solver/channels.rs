@@ -80,6 +80,9 @@ impl Scheme {
         targets: &mut Targets,
         random: &mut Xoshiro256PlusPlus,
     ) {
+        if self.squid && squid::advance(simd, tile, rows.clone(), time, targets) {
+            return;
+        }
         for (members, table) in &self.groups {
             match table {
                 _ if self.squid => squid::targets(simd, &tile.v[rows.clone()], targets),

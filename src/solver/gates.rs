@@ -1,5 +1,6 @@
 //! Moving gates: tables of their steady states and rates, and the exact exponential step.
 
+use super::series::{FAST, SLOW, exp2};
 use super::simd::*;
 use crate::model::channel::Kinetics;
 use std::f64::consts::{LOG2_E, PI};
@@ -31,12 +32,30 @@ pub fn relax<'a, S: Simd>(
     speed: impl Fn(usize) -> &'a Row,
     time: f64,
 ) {
-    let longest = S::f64s::splat(simd, 600.0 / time);
-    for (i, (gate, (steady, rate))) in gate.iter_mut().zip(steady.iter().zip(rate)).enumerate() {
-        for k in vectors::<S>() {
-            let rate = (rate.get(simd, k) * speed(i).get(simd, k)).min(longest);
-            let (decay, steady) = (exp2::<S, 9>(simd, rate, -LOG2_E * time), steady.get(simd, k));
-            gate.set::<S>(k, (gate.get(simd, k) - steady).mul_add(decay, steady));
+    // x + (steady - x) z phi(z), with z the time in time constants; where z is small, phi is a short polynomial.
+    let (mut elapsed, mut most) = ([Row::ZERO; BLOCK], Wide::splat(simd, 0.0));
+    let count = gate.len().min(BLOCK);
+    for i in 0..count {
+        for k in 0..2 {
+            let z = rate[i].half(simd, k) * (speed(i).half(simd, k) * time);
+            elapsed[i].set_half(k, z);
+            most = most.max(z);
+        }
+    }
+    let most = most.reduce_max();
+    for i in 0..count {
+        let z = [elapsed[i].half(simd, 0), elapsed[i].half(simd, 1)];
+        let shares = if most <= FAST.reach {
+            let phi = if most <= SLOW.reach { SLOW.of(simd, z) } else { FAST.of(simd, z) };
+            [z[0] * phi[0], z[1] * phi[1]]
+        } else {
+            let longest = Wide::splat(simd, 600.0);
+            let decay = exp2(simd, [z[0].min(longest), z[1].min(longest)], [-LOG2_E; 2]);
+            [Wide::splat(simd, 1.0) - decay[0], Wide::splat(simd, 1.0) - decay[1]]
+        };
+        for (k, share) in shares.into_iter().enumerate() {
+            let x = gate[i].half(simd, k);
+            gate[i].set_half(k, (steady[i].half(simd, k) - x).mul_add(share, x));
         }
     }
 }

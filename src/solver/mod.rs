@@ -9,6 +9,7 @@ mod gates;
 mod internodes;
 mod layout;
 mod noise;
+mod series;
 mod simd;
 mod squid;
 mod strips;

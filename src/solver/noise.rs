@@ -4,6 +4,7 @@
 //! are open. At a frozen voltage every subunit flips with a known probability in a step, whatever the
 //! others do, so sampling those flips is exact for any step length.
 
+use super::series::exp2;
 use super::simd::*;
 use crate::model::channel::Channel;
 use rand::RngExt;
@@ -194,8 +195,8 @@ impl Population {
         random: &mut Random,
     ) {
         let mut decay = Row::ZERO;
-        for k in vectors::<S>() {
-            decay.set::<S>(k, exp2::<S, 12>(simd, elapsed.get(simd, k).min(S::f64s::splat(simd, 600.0)), -LOG2_E));
+        for k in 0..2 {
+            decay.set_half(k, exp2(simd, [elapsed.half(simd, k).min(Wide::splat(simd, 600.0))], [-LOG2_E])[0]);
         }
         for lane in 0..LANES {
             if self.unit[row][lane] > 0.0 {

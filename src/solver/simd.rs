@@ -1,4 +1,4 @@
-//! Rows of lanes, the choice of instruction set, and a vector exponential.
+//! Rows of lanes, and the choice of instruction set.
 //!
 //! A kernel is written once, generic over [`Simd`], and compiled for every instruction set by [`dispatch`].
 
@@ -11,6 +11,9 @@ use std::sync::OnceLock;
 /// Strips that advance side by side. It is the same for every instruction set, and two vectors
 /// even for AVX-512, so that one hides the latency of the other.
 pub const LANES: usize = 16;
+
+/// Half a row.
+pub type Wide<S> = fearless_simd::f64x8<S>;
 
 /// One value for each lane.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,6 +40,17 @@ impl Row {
     #[inline(always)]
     pub fn get<S: Simd>(&self, simd: S, k: usize) -> S::f64s {
         S::f64s::from_slice(simd, &self.0[k * S::f64s::LEN..][..S::f64s::LEN])
+    }
+
+    /// The `k`th half of the row, which on most processors is several vectors side by side.
+    #[inline(always)]
+    pub fn half<S: Simd>(&self, simd: S, k: usize) -> Wide<S> {
+        Wide::from_slice(simd, &self.0[k * LANES / 2..][..LANES / 2])
+    }
+
+    #[inline(always)]
+    pub fn set_half<S: Simd>(&mut self, k: usize, values: Wide<S>) {
+        values.store_slice(&mut self.0[k * LANES / 2..][..LANES / 2]);
     }
 
     #[inline(always)]
@@ -100,32 +114,6 @@ impl Coefficient {
         #[inline(always)]
         move |row| &rows[row & mask]
     }
-}
-
-/// The Taylor coefficients of 2^x.
-const EXP2: [f64; 13] = {
-    let (mut terms, mut i) = ([1.0; 13], 1);
-    while i < terms.len() {
-        terms[i] = terms[i - 1] * std::f64::consts::LN_2 / i as f64;
-        i += 1;
-    }
-    terms
-};
-
-/// 2^(x scale), for an exponent within 1000 of zero. The relative error is at most 2e-16 with
-/// `DEGREE` 12 and 7e-12 with 9, and far less for a small exponent.
-#[inline(always)]
-pub fn exp2<S: Simd, const DEGREE: usize>(simd: S, x: S::f64s, scale: f64) -> S::f64s {
-    // Adding 1.5 * 2^52 rounds to a whole number, which is then in the low bits.
-    const ROUND: f64 = 6_755_399_441_055_744.0;
-    let splat = |value: f64| S::f64s::splat(simd, value);
-    let rounded = x.mul_add(splat(scale), splat(ROUND));
-    let fraction = x.mul_sub(splat(scale), rounded - ROUND);
-    let mut sum = splat(EXP2[DEGREE]);
-    for i in (0..DEGREE).rev() {
-        sum = sum.mul_add(fraction, splat(EXP2[i]));
-    }
-    S::f64s::from_bits(sum.to_bits() + (rounded.to_bits() << 52))
 }
 
 /// An instruction set that this processor has.

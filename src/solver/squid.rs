@@ -1,6 +1,7 @@
 //! The kernels of Hodgkin and Huxley's own membrane.
 
 use super::gates::{BLOCK, Targets};
+use super::series::{FAST, SLOW, exp2};
 use super::simd::*;
 use super::strips::FLOOR;
 use super::tile::{Half, Tile};
@@ -22,11 +23,28 @@ pub fn fits(membrane: &Membrane) -> bool {
         })
 }
 
+/// Within this many mV of a rate's 0/0, its series takes over.
+const NEAR: f64 = 4e-3;
+
+/// exp(-(v+65)/80) and exp(-(v+65)/18) into the first two of `out`. All six rates follow from them.
+#[inline(always)]
+fn exponentials<S: Simd>(simd: S, v: &[Row], out: &mut Targets) {
+    let (low, high) = (Wide::splat(simd, SQUID_FLOOR), Wide::splat(simd, -SQUID_FLOOR));
+    for (i, v) in v.iter().enumerate().take(BLOCK) {
+        for k in 0..2 {
+            let above = v.half(simd, k).max(low).min(high) + 65.0;
+            let [e80, e18] = exp2(simd, [above; 2], [-LOG2_E / 80.0, -LOG2_E / 18.0]);
+            out[0][i].set_half(k, e80);
+            out[1][i].set_half(k, e18);
+        }
+    }
+}
+
 /// `u / (1 - exp(-u))` as a numerator and a denominator, given `exp(-u)` as `decay` times `factor`.
 #[inline(always)]
 fn lin<S: Simd>(simd: S, u: S::f64s, decay: S::f64s, factor: f64) -> (S::f64s, S::f64s) {
     let splat = |value: f64| S::f64s::splat(simd, value);
-    let near = u.abs().simd_lt(splat(5e-4));
+    let near = u.abs().simd_lt(splat(0.1 * NEAR));
     let series = u.mul_add(splat(1.0 / 6.0), splat(-0.5)).mul_add(u, splat(1.0));
     (near.select(splat(1.0), u), near.select(series, decay.mul_add(splat(-factor), splat(1.0))))
 }
@@ -38,19 +56,12 @@ fn relaxation<S: Simd>(simd: S, a: S::f64s, sum: S::f64s, d: S::f64s) -> [S::f64
     [a * d * shared, sum * sum * shared]
 }
 
-/// The targets of m, h and n for a block of rows. The six rates need two exponentials.
+/// The targets of m, h and n for a block of rows, at any voltage.
 #[inline(always)]
 pub fn targets<S: Simd>(simd: S, v: &[Row], out: &mut Targets) {
     let splat = |value: f64| S::f64s::splat(simd, value);
-    let v = &v[..v.len().min(BLOCK)];
-    for (i, v) in v.iter().enumerate() {
-        for k in vectors::<S>() {
-            let above = v.get(simd, k).max(splat(SQUID_FLOOR)).min(splat(-SQUID_FLOOR)) + 65.0;
-            out[0][i].set::<S>(k, exp2::<S, 12>(simd, above, -LOG2_E / 80.0));
-            out[1][i].set::<S>(k, exp2::<S, 11>(simd, above, -LOG2_E / 18.0));
-        }
-    }
-    for (i, v) in v.iter().enumerate() {
+    exponentials(simd, v, out);
+    for (i, v) in v.iter().enumerate().take(BLOCK) {
         for k in vectors::<S>() {
             let (v, e80, e18) = (v.get(simd, k), out[0][i].get(simd, k), out[1][i].get(simd, k));
             let e40 = e80 * e80;
@@ -72,6 +83,66 @@ pub fn targets<S: Simd>(simd: S, v: &[Row], out: &mut Targets) {
             }
         }
     }
+}
+
+/// Moves m, h and n of a block of rows the quick way: as `x + (alpha - (alpha + beta) x) t phi`, with
+/// one division for all three. It declines, and changes nothing, beside a 0/0 or if a gate is too fast.
+#[inline(always)]
+pub fn advance<S: Simd>(simd: S, tile: &mut Tile, rows: Range<usize>, time: f64, out: &mut Targets) -> bool {
+    let splat = |value: f64| S::f64s::splat(simd, value);
+    let (v, own) = (&tile.v[rows.clone()], &tile.coefficients.speed);
+    let speed = [own[0].view(), own[1].view(), own[2].view()];
+    exponentials(simd, v, out);
+    let (mut nearest, mut fastest, mut slower) = (splat(1.0), splat(0.0), splat(0.0));
+    for (i, v) in v.iter().enumerate().take(BLOCK) {
+        for k in vectors::<S>() {
+            let (v, e80, e18) = (v.get(simd, k), out[0][i].get(simd, k), out[1][i].get(simd, k));
+            let e40 = e80 * e80;
+            let e20 = e40 * e40;
+            let e10 = e20 * e20;
+            // The denominators of alpha_m, beta_h and alpha_n, each over its rate's constant factor.
+            let dm = e10.mul_add(splat(-10.0 * 2.5f64.exp()), splat(10.0));
+            let dh = e10.mul_add(splat(E * E * E), splat(1.0));
+            let dn = e10.mul_add(splat(-100.0 * E), splat(100.0));
+            let (um, un, both) = (v + 40.0, v + 55.0, dm * dn);
+            nearest = nearest.min((um * un).abs());
+            let shared = splat(1.0) / (both * dh);
+            let alphas = [(um * dn) * (dh * shared), e20 * 0.07, (un * dm) * (dh * shared)];
+            let sums = [
+                e18.mul_add(splat(4.0), alphas[0]),
+                both.mul_add(shared, alphas[1]),
+                e80.mul_add(splat(0.125), alphas[2]),
+            ];
+            for gate in 0..3 {
+                let span = speed[gate](rows.start + i).get(simd, k) * time;
+                let z = sums[gate] * span;
+                out[2 * gate][i].set::<S>(k, alphas[gate] * span);
+                out[2 * gate + 1][i].set::<S>(k, z);
+                if gate == 0 { fastest = fastest.max(z) } else { slower = slower.max(z) }
+            }
+        }
+    }
+    // The two 0/0 are 15 mV apart.
+    if nearest.simd_lt(splat(15.0 * NEAR)).any_true()
+        || fastest.simd_gt(splat(FAST.reach)).any_true()
+        || slower.simd_gt(splat(SLOW.reach)).any_true()
+    {
+        return false;
+    }
+    let [m, h, n] = &mut tile.gates[..] else { return false };
+    let mut gates = [&mut m[rows.clone()], &mut h[rows.clone()], &mut n[rows.clone()]];
+    for i in 0..rows.len().min(BLOCK) {
+        for k in 0..2 {
+            let z = [out[1][i].half(simd, k), out[3][i].half(simd, k), out[5][i].half(simd, k)];
+            let ([fast], slow) = (FAST.of(simd, [z[0]]), SLOW.of(simd, [z[1], z[2]]));
+            let phi = [fast, slow[0], slow[1]];
+            for (g, gate) in gates.iter_mut().enumerate() {
+                let x = gate[i].half(simd, k);
+                gate[i].set_half(k, x - z[g].mul_sub(x, out[2 * g][i].half(simd, k)) * phi[g]);
+            }
+        }
+    }
+    true
 }
 
 /// The membrane's part of the linear system.

@@ -41,7 +41,7 @@ fn from_neuroml(file: &Item, files: &Files) -> Result<Item> {
 fn lay_channel(channel: &mut Item, written: &Item, files: &Files) -> Result<()> {
     if let Some(name) = written.get("use") {
         let entry = LIBRARY.channels.find(name.as_text().unwrap_or_default()).map_err(|error| name.blame(error))?;
-        *channel = entry.definition.clone();
+        *channel = entry.definition().clone();
     } else if let Some(file) = written.get("neuroml") {
         let old = std::mem::replace(channel, from_neuroml(file, files)?);
         for key in ["conductance", "permeability", "reversal"] {
@@ -68,7 +68,7 @@ pub fn of_library(name: &Item, files: &Files) -> Result<(Item, f64)> {
     let mut membrane = Item::table();
     membrane.set("model", entry.name.as_str());
     membrane.or_quantity("capacitance", 1.0, SpecificCapacitance);
-    lay(&mut membrane, &entry.definition, files)?;
+    lay(&mut membrane, entry.definition(), files)?;
     Ok((membrane, entry.temperature.unwrap_or_default()))
 }
 

@@ -5,7 +5,7 @@ use super::item::Item;
 use super::schema::{CHANNEL, Kind, MEMBRANE};
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::Dimension::Temperature;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 pub struct Entry {
     pub name: String,
@@ -13,7 +13,18 @@ pub struct Entry {
     pub source: String,
     /// Of a membrane: the temperature that it is meant for.
     pub temperature: Option<f64>,
-    pub definition: Item,
+    kind: &'static Kind,
+    written: Item,
+    checked: OnceLock<Item>,
+}
+
+const SOUND: &str = "the built-in library is valid";
+
+impl Entry {
+    /// Its table. Only the entries that are used are checked, which keeps start-up short.
+    pub fn definition(&self) -> &Item {
+        self.checked.get_or_init(|| conform(self.written.clone(), self.kind, &self.name).expect(SOUND))
+    }
 }
 
 pub struct Shelf {
@@ -27,9 +38,8 @@ pub struct Library {
 }
 
 pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-    const SOUND: &str = "the built-in library is valid";
     let root = super::toml::parse(None, include_str!("library.toml")).expect(SOUND);
-    let shelf = |what: &'static str, kind: &Kind| {
+    let shelf = |what: &'static str, kind: &'static Kind| {
         let entry = |(name, item): &(String, Item)| {
             let mut item = item.clone();
             let mut take = |key: &str| item.remove(key).and_then(|value| value.as_text().map(str::to_owned));
@@ -39,7 +49,9 @@ pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
                 about: about.expect(SOUND),
                 source: source.expect(SOUND),
                 temperature: temperature.map(|text| Temperature.parse(&text).expect(SOUND)),
-                definition: conform(item, kind, name).expect(SOUND),
+                kind,
+                written: item,
+                checked: OnceLock::new(),
             }
         };
         Shelf { what, entries: root.get(&format!("{what}s")).expect(SOUND).entries().iter().map(entry).collect() }

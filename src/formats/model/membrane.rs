@@ -43,7 +43,7 @@ fn expression(item: &Item, text: &str, role: &'static str) -> Result<Expression>
 fn squid_gate(gate: &Item) -> Option<SquidGate> {
     let known = [("squid-na", "m", SquidGate::M), ("squid-na", "h", SquidGate::H), ("squid-k", "n", SquidGate::N)];
     known.into_iter().find_map(|(channel, name, kind)| {
-        let own = LIBRARY.channels.find(channel).ok()?.definition.get("gates")?.get(name)?;
+        let own = LIBRARY.channels.find(channel).ok()?.definition().get("gates")?.get(name)?;
         ["alpha", "beta"].iter().all(|rate| own.text(rate) == gate.text(rate)).then_some(kind)
     })
 }

@@ -182,11 +182,11 @@ impl library::Entry {
         match self.temperature {
             Some(temperature) => {
                 root.or_quantity("temperature", temperature, Temperature);
-                root.or_insert("membrane", self.definition.clone()).set("model", self.name.as_str());
+                root.or_insert("membrane", self.definition().clone()).set("model", self.name.as_str());
             }
             None => {
                 let channels = root.or_insert("membrane", Item::table()).or_insert("channels", Item::table());
-                channels.or_insert(&self.name, self.definition.clone());
+                channels.or_insert(&self.name, self.definition().clone());
             }
         }
         root.to_toml()

@@ -2,7 +2,7 @@
 
 use super::{OWN_SET_UP, Velocity};
 use crate::error::Result;
-use crate::measure::judge::{END_MARGIN, Front, Outcome, Verdict, foregone, front};
+use crate::measure::judge::{END_MARGIN, Front, Outcome, Verdict, foregone};
 use crate::measure::ladder::{Rung, climb};
 use crate::measure::scales::Scales;
 use crate::measure::spike::{Spike, perimeter};
@@ -12,11 +12,12 @@ use crate::mesh::Grid;
 use crate::model::geometry::Position;
 use crate::model::stimulus::{Action, Stimulus, Timing};
 use crate::model::{Model, Regions};
+use crate::numerics::fit::Line;
 use crate::simulation::Cell;
 use crate::units::{Dimension::Length, figures};
 
 /// The fibre starts this many front widths long, and doubles while the speed drifts.
-const SHORTEST: f64 = 36.0;
+const SHORTEST: f64 = 32.0;
 const LONGEST: f64 = 2400.0;
 
 /// A fibre of the model's kind, with a pulse at its start.
@@ -36,6 +37,36 @@ struct Crossing {
     drift: f64,
 }
 
+/// The rising phase of a spike at one node, above its rest.
+#[derive(Clone, Default)]
+struct Rise {
+    start: f64,
+    samples: Vec<f64>,
+}
+
+impl Rise {
+    /// Takes a sample, and says whether the rise has begun.
+    fn sample(&mut self, t: f64, v: f64) -> bool {
+        const FOOT: f64 = 0.5;
+        match self.samples.last() {
+            Some(&before) => self.samples.push(v.max(before)),
+            None if v > FOOT => (self.start, self.samples) = (t, vec![v]),
+            None => {}
+        }
+        !self.samples.is_empty()
+    }
+
+    /// When it passed half of `height`: a smooth mean of the crossings from a tenth to nine tenths.
+    /// One interpolated crossing would wobble with its place between two steps, enough to hide a drift.
+    fn arrival(&self, height: f64, dt: f64) -> f64 {
+        let to_come = |v: &f64| {
+            let x = ((0.9 - v / height) / 0.8).clamp(0.0, 1.0);
+            x.powi(4) * (35.0 + x * (-84.0 + x * (70.0 - 20.0 * x)))
+        };
+        self.start + dt * (self.samples.iter().map(to_come).sum::<f64>() - 0.5)
+    }
+}
+
 impl Rig {
     pub fn new(model: &Model) -> Result<Rig> {
         let scales = Scales::of(model)?;
@@ -44,7 +75,7 @@ impl Rig {
         let model = Model { stimuli: vec![pulse], initial_potential: None, regions, ..model.clone() };
         let mut rig = Rig { model, scales, length: SHORTEST, amplitude: 0.0 };
         let smooth = Rig { model: rig.model.without_noise(), ..rig };
-        rig.amplitude = amplitude_for(&smooth.trial(0)?, 0, 60.0)?;
+        rig.amplitude = amplitude_for(&smooth.trial(0)?, 0, 50.0)?;
         Ok(rig)
     }
 
@@ -67,28 +98,49 @@ impl Rig {
 
     /// Distances from the launch: the last that is clear of the far end.
     pub fn usable(&self) -> f64 {
-        (self.length - END_MARGIN - 2.0) * self.scales.length
+        (self.length - END_MARGIN) * self.scales.length
     }
 
     /// The crossing, or how far the spike got, in front widths.
     fn cross(&self, level: u32) -> Result<std::result::Result<Crossing, f64>> {
         let mut trial = self.trial(level)?;
-        let (view, end) = (trial.course.view(0), self.usable());
-        let path = view.path_to(view.on_the_way(trial.course.nodes.len() - 1, end));
-        let goal = path[path.len() - 1];
-        let arrived = trial.run(f64::INFINITY, |trial| trial.stations()[goal].fired())?;
-        let windows = [(0.46, 0.64), (0.64, 0.82), (0.82, 1.0), (0.7, 1.0)];
-        let [Some(a), Some(b), Some(c), Some(whole)] =
-            windows.map(|(from, to)| front(&trial, &view, &path, (from * end, to * end)).filter(|_| arrived))
-        else {
-            let last = trial.stations().iter().rposition(|station| station.fired()).unwrap_or(0);
-            return Ok(Err(view.distance[last] / self.scales.length));
+        let (course, end) = (trial.course.clone(), self.usable());
+        let from_launch = |station: usize| course.distance[station] - course.distance[0];
+        let timed: Vec<usize> =
+            course.stations().filter(|&at| (0.45 * end..=1.0001 * end).contains(&from_launch(at))).collect();
+        let (mut rises, mut passed) = (vec![Rise::default(); timed.len()], 0);
+        let arrived = trial.run(f64::INFINITY, |trial| {
+            for (rise, &station) in rises.iter_mut().zip(&timed).skip(passed) {
+                let node = course.nodes[station];
+                if !rise
+                    .sample(trial.simulation.time(), trial.simulation.voltage(node) - trial.cell().rest.voltage(node))
+                {
+                    break;
+                }
+            }
+            passed += timed[passed..].iter().take_while(|&&station| trial.stations()[station].fired()).count();
+            passed == timed.len()
+        })?;
+        let height = timed.iter().map(|&station| trial.stations()[station].height).fold(f64::INFINITY, f64::min);
+        let arrival =
+            |(rise, &station): (&Rise, &usize)| (course.distance[station], rise.arrival(height, trial.simulation.dt));
+        let points: Vec<(f64, f64)> = rises.iter().zip(&timed).map(arrival).collect();
+        let (last, third) = (points.len() - 1, (points.len() - 1) / 3);
+        let line = |thirds: usize| {
+            Line::through(&points[last - thirds * third..][..=third]).filter(|line| arrived && line.slope > 0.0)
+        };
+        let [Some(a), Some(b), Some(c)] = [3, 2, 1].map(line) else {
+            let reached = trial.stations().iter().rposition(|station| station.fired()).unwrap_or(0);
+            return Ok(Err(from_launch(reached) / self.scales.length));
         };
         // The speed settles geometrically, so the ratio of two changes tells how much is to come.
-        let (first, second) = (b.speed - a.speed, c.speed - b.speed);
-        let ratio = if first == 0.0 { 0.0 } else { (second / first).clamp(0.0, 0.9) };
-        let drift = (c.speed - whole.speed).abs() + second.abs() * (0.25 + ratio / (1.0 - ratio));
-        Ok(Ok(Crossing { trial, front: whole, drift }))
+        let (first, second) = (1.0 / b.slope - 1.0 / a.slope, 1.0 / c.slope - 1.0 / b.slope);
+        let ratio = if first == 0.0 { 0.0 } else { (second / first).clamp(0.0, 0.95) };
+        let drift = second.abs() * (0.25 + 1.5 * ratio / (1.0 - ratio));
+        let window = [timed[last - third], timed[last]];
+        let ends = window.map(|station| (course.distance[station], c.at(course.distance[station])));
+        let front = Front { speed: 1.0 / c.slope, ends, nodes: window.map(|station| course.nodes[station]) };
+        Ok(Ok(Crossing { trial, front, drift }))
     }
 
     /// Crosses with a stimulus that launches, on a fibre long enough for the drift to be within `allowed`.
@@ -120,7 +172,7 @@ pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
     let (mut last, mut finest) = (None, 0);
     let estimate = climb(tolerance, |level| {
         // Timing on a coarse grid is too rough to show a smaller drift.
-        let allowed = (0.25 * tolerance).max(3e-4 / 8f64.powi(level as i32));
+        let allowed = (0.25 * tolerance).max(1e-3 / 16f64.powi(level as i32));
         let Some(crossing) = rig.settle(level, allowed)? else { return Ok(None) };
         let simulation = &crossing.trial.simulation;
         let rung = Rung {

@@ -41,7 +41,7 @@ impl<'a> Wave<'a> {
 
     /// The foot of a wave: just off rest, and growing.
     fn foot(&self, k: f64) -> Vec<f64> {
-        const HEIGHT: f64 = 1e-4;
+        const HEIGHT: f64 = 1e-6;
         let leak = self.membrane.chord_conductance(&self.rest) / self.membrane.capacitance;
         let mut y = self.rest.clone();
         y[0] += HEIGHT;

@@ -1,0 +1,235 @@
+"""Times loligo beside NEURON, Arbor and PyFibers, and against itself. Start it with `scripts/compare-peers`.
+
+A peer is timed in its solver alone, and loligo as a whole process. Rivals run in turn, several times.
+"""
+
+import argparse
+import itertools
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+Result = dict[str, Any]
+Contender = Callable[[], Result]
+
+HERE = Path(__file__).resolve().parent
+LOLIGO = str(HERE.parents[1] / "target/release/loligo")
+WORKLOAD = str(HERE.parents[1] / "benches/workload.toml")
+SQUID = {"length_um": 1e5, "dx_um": 10, "dt_ms": 0.005, "duration_ms": 100, "pulses": 20, "current_ua": 10}
+SQUID_AT = {**SQUID, "at_um": [25e3, 75e3]}
+# Just long enough for a steady speed, and stopped once the spike has passed.
+SHORT = {"length_um": 42e3, "duration_ms": 2.1, "pulses": 1, "current_ua": 7, "at_um": [22e3, 32e3]}
+AS_EQUATIONS = [
+    "membrane.model=custom",
+    "membrane.channels.na.use=squid-na",
+    "membrane.channels.k.use=squid-k",
+    "membrane.channels.leak.conductance=0.3mS/cm2",
+    "membrane.channels.leak.reversal=-54.4mV",
+]
+REGIONS = ["region.0.from=3cm", "region.0.to=4cm", "region.0.radius=250um", "region.0.temperature=19degC"]
+
+
+def peer(name: str, settings: Result) -> Result:
+    command = [sys.executable, str(HERE / "simulators.py"), name, json.dumps(settings)]
+    output = subprocess.run(command, capture_output=True, text=True, check=True, env={**os.environ, "OMP_NUM_THREADS": "1"})
+    return dict(json.loads([line for line in output.stdout.splitlines() if line.startswith("{")][-1]))
+
+
+def loligo(*arguments: str, settings: list[str] | None = None, threads: int | None = 1) -> Result:
+    """Its JSON, with the time of the whole process and the spikes of any result file."""
+    command = [LOLIGO, *arguments, "--json", "--quiet", *(f"--set={setting}" for setting in settings or [])]
+    command += [f"--threads={threads}"] if threads else []
+    start = time.perf_counter()
+    output = subprocess.run(command, capture_output=True, check=True)
+    result = {"seconds": time.perf_counter() - start, **json.loads(output.stdout)}
+    if "-o" in arguments:
+        with h5py.File(arguments[-1]) as file:
+            times, sites = file["spikes/time"][:], file["spikes/site"][:]
+            result["spikes"] = [times[sites == site].tolist() for site in range(len(file["x"]))]
+            result["at_um"] = file["x"][:].tolist()
+    return result
+
+
+def race(contenders: dict[str, Contender], rounds: int) -> dict[str, Result]:
+    """Runs them in turn, and gives each one's last result with its median time and spread."""
+    runs: dict[str, list[Result]] = {name: [] for name in contenders}
+    for _, (name, contender) in itertools.product(range(rounds), contenders.items()):
+        runs[name].append(contender())
+    results = {}
+    for name, own in runs.items():
+        times = [run["seconds"] for run in own]
+        median = statistics.median(times)
+        results[name] = {**own[-1], "seconds": median, "spread": (max(times) - min(times)) / median}
+    return results
+
+
+def show(title: str, results: dict[str, Result], work: Callable[[Result], float] | None = None) -> None:
+    """Prints each one's time, and its ratio to the first; with `work`, that of the time for each unit of it."""
+    print(f"\n{title}")
+    costs = {name: result["seconds"] / (work(result) if work else 1) for name, result in results.items()}
+    for name, result in results.items():
+        each = f"{1e9 * costs[name]:7.1f} ns" if work else " " * 10
+        ratio = costs[name] / next(iter(costs.values()))
+        print(f"  {name:<40}{result['seconds']:9.4f} s  spread {result['spread']:4.0%} {each} {ratio:8.2f} x", flush=True)
+
+
+def speed(result: Result) -> float:
+    """Of the first spike, in m/s."""
+    (near, far), (first, second) = result["at_um"], result["spikes"]
+    return float((far - near) / (second[0] - first[0]) / 1e3)
+
+
+def require_same_spikes(results: dict[str, Result]) -> None:
+    """A time counts only if as many spikes came, the first at the same time."""
+    ours = next(iter(results.values()))["spikes"]
+    for name, result in results.items():
+        for own, theirs in zip(ours, result["spikes"], strict=True):
+            if not own or len(own) != len(theirs) or abs(theirs[0] - own[0]) > 0.015 * own[0] + 0.01:
+                sys.exit(f"{name} did not compute the same spikes: {theirs} against {own}")
+
+
+def workload(options: argparse.Namespace) -> None:
+    results = race(
+        {
+            "loligo": lambda: loligo("run", WORKLOAD, "-o", "run.h5"),
+            "loligo, channels as equations": lambda: loligo("run", WORKLOAD, "-o", "run.h5", settings=AS_EQUATIONS),
+            "Arbor": lambda: peer("arbor", SQUID_AT),
+            "NEURON, rate tables": lambda: peer("neuron", {**SQUID_AT, "tables": True}),
+            "NEURON, exact rates": lambda: peer("neuron", {**SQUID_AT, "tables": False}),
+            "CoreNEURON, rate tables": lambda: peer("neuron", {**SQUID_AT, "tables": True, "core": True}),
+        },
+        options.rounds,
+    )
+    require_same_spikes(results)
+    show("The workload on one core, for each compartment and step", results, lambda own: own["compartments"] * 20_000)
+
+
+def sized(compartments: int, steps: int, threads: int | None = 1) -> Contender:
+    settings = [f"simulation.dx={1e5 / compartments}um", f"simulation.duration={steps * 5}us", "stimulus.0.count=10000"]
+    return lambda: loligo("run", WORKLOAD, settings=settings, threads=threads)
+
+
+def scaling(options: argparse.Namespace) -> None:
+    def work(result: Result) -> float:
+        return float(result["compartments"] * result["steps"])
+
+    sizes = {"10,000": sized(10_000, 20_000), "1,000": sized(1000, 200_000), "1,000,000": sized(1_000_000, 1000)}
+    show("Compartments, on one core", race(sizes, options.rounds), work)
+    for size in (1000, 10_000, 33_000, 200_000):
+        steps = 200_000_000 // size * (3 if size > 100_000 else 1)
+        threads = {"default threads": sized(size, steps, None), "one thread": sized(size, steps)}
+        show(f"Threads, {size:,} compartments", race(threads, options.rounds))
+    sweep = ("sweep", "velocity", "squid", "--vary=axon.radius=1um:500um:64:log", "--tolerance=1e-5")
+    threads = {"two threads": lambda: loligo(*sweep, threads=2), "one thread": lambda: loligo(*sweep)}
+    show("A sweep of 64 points", race(threads, 3 * options.rounds))
+    variants: dict[str, Contender] = {
+        "two positions": lambda: loligo("run", WORKLOAD, "-o", "run.h5", threads=None),
+        "default recording": lambda: loligo("run", WORKLOAD, "-o", "run.h5", settings=["record=auto"], threads=None),
+        "two positions, with a region": lambda: loligo("run", WORKLOAD, "-o", "run.h5", settings=REGIONS, threads=None),
+    }
+    show("Recording and regions, on the workload", race(variants, options.rounds))
+    noise = ["axon.diameter=0.2um", "simulation.dx=10um", "simulation.dt=10us", "simulation.duration=1s"]
+    noisy: dict[str, Contender] = {
+        f"channels of {size} pS": lambda size=size: loligo(  # type: ignore[misc]
+            "run", "thin-axon", settings=noise + [f"membrane.channels.{c}.single_channel_conductance={size}pS" for c in ("na", "k")]
+        )
+        for size in (20, 0.02, 0.00002)
+    }
+    show("One second of a noisy axon in 100 compartments, on one core", race(noisy, 1))
+    print("\nPeak memory")
+    for size, duration in ((10_000, "100ms"), (10_000, "1000ms"), (1_000_000, "0.5ms")):
+        settings = [f"--set=simulation.dx={1e5 / size}um", f"--set=simulation.duration={duration}", "--set=record=auto"]
+        # GNU time starts it, because a process begins with the peak of the one that it is forked from.
+        command = ["/usr/bin/time", "-f", "%M", LOLIGO, "run", WORKLOAD, "-o", "run.h5", "--quiet", *settings]
+        kilobytes = int(subprocess.run(command, capture_output=True, check=True).stderr.split()[-1])
+        print(f"  {size:>9,} compartments for {duration:>7}: {kilobytes * 1.024e-3:6.1f} MB")
+
+
+def accuracy(options: argparse.Namespace) -> None:
+    exact = loligo("velocity", "squid", "--method=wave")["velocity_m_per_s"]
+    grids = itertools.product((280, 140, 100, 70, 50, 35, 25), (0.02, 0.01, 0.005, 0.0035, 0.0025, 0.0018, 0.00125))
+    tried = [{**SHORT, "dx_um": dx, "dt_ms": dt, "tables": tables} for dx, dt in grids for tables in (False, True)]
+    neuron = [(result["seconds"], abs(speed(result) / exact - 1), own) for own in tried for result in [peer("neuron", own)]]
+    cheapest = min((run for run in neuron if run[1] <= 1e-4), key=lambda run: run[0])[2]
+    name = f"NEURON, {cheapest['dx_um']} um, {1e3 * cheapest['dt_ms']:g} us{', tables' * cheapest['tables']}"
+    results = race({"loligo velocity": lambda: loligo("velocity", "squid"), name: lambda: peer("neuron", cheapest)}, 5 * options.rounds)
+    if abs(results["loligo velocity"]["velocity_m_per_s"] / exact - 1) > 1e-4:
+        sys.exit("loligo missed its tolerance")
+    show("The velocity to 1e-4, against NEURON's cheapest run that is as accurate", results)
+    if options.plot:
+        arbor = [peer("arbor", {**SHORT, "dx_um": 200 / 2 ** (i / 2), "dt_ms": 0.01 / 2**i}) for i in range(8)]
+        ours = [race({"": lambda t=t: loligo("velocity", "squid", f"--tolerance={t}")}, 5)[""] for t in (1e-4, 1e-5, 1e-6, 1e-7)]  # type: ignore[misc]
+        curves = {
+            "loligo velocity, whole process": [(own["seconds"], abs(own["velocity_m_per_s"] / exact - 1)) for own in ours],
+            "NEURON, exact rates, solver only": [run[:2] for run in neuron if not run[2]["tables"]],
+            "Arbor, solver only": [(own["seconds"], abs(speed(own) / exact - 1)) for own in arbor],
+        }
+        draw(curves, options.plot)
+
+
+def draw(curves: dict[str, list[tuple[float, float]]], path: Path) -> None:
+    """Each program's best error for its time."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5.2, 3.4), layout="constrained")
+    axes = figure.add_subplot(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Relative error of the velocity")
+    for (name, points), colour in zip(curves.items(), ("#0072b2", "#d55e00", "#009e73"), strict=True):
+        best = [point for point in sorted(points) if all(other[1] >= point[1] for other in points if other[0] < point[0])]
+        axes.plot(*zip(*best, strict=True), "o-", color=colour, label=name, markersize=4)
+    figure.legend(loc="outside upper center", frameon=False, fontsize=8, ncols=2)
+    figure.savefig(path, dpi=130)
+
+
+def fibres(options: argparse.Namespace) -> None:
+    results = race({"loligo": lambda: loligo("threshold", "electrode"), "PyFibers": lambda: peer("pyfibers", {})}, options.rounds)
+    if abs(results["PyFibers"]["threshold_ua"] / results["loligo"]["threshold_ua"] - 1) > 0.01:
+        sys.exit(f"the thresholds differ: {results}")
+    show("The threshold of a myelinated fibre under an electrode", results)
+    if options.swc:
+        Path("cell.toml").write_text(
+            f'temperature = "18.5 degC"\nmorphology.file = {json.dumps(str(options.swc))}\n'
+            'stimulus = [{ at = "soma", duration = "0.2 ms", current = "20 nA", count = 20, period = "5 ms" }]\n'
+            'simulation = { duration = "100 ms", dt = "5 us", dx = "3 um" }\nrecord.at = ["soma"]\n'
+        )
+        cell = {**SQUID, "swc": str(options.swc), "dx_um": 1.2, "current_ua": 0.02}
+        rivals = {"loligo": lambda: loligo("run", "cell.toml", "-o", "run.h5"), "Arbor": lambda: peer("arbor", cell)}
+        results = race(rivals, options.rounds)
+        require_same_spikes(results)
+        sizes = " and ".join(str(result["compartments"]) for result in results.values())
+        show(f"{options.swc.name} with the squid's membrane, in {sizes} compartments", results, lambda own: own["compartments"] * 20_000)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (workload, scaling, accuracy, fibres)}
+    parser = argparse.ArgumentParser(prog="scripts/compare-peers", description=__doc__)
+    parser.add_argument("--only", choices=list(parts), action="append", help="run only this part")
+    parser.add_argument("--rounds", type=int, default=3, help="times to run each (default 3)")
+    parser.add_argument("--swc", type=lambda path: Path(path).resolve(), help="also race Arbor on this cell")
+    parser.add_argument("--plot", type=lambda path: Path(path).resolve(), help="draw error against time into this file")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        loligo("run", "sphere", "-o", "run.h5")
+        with h5py.File("run.h5") as file:
+            instructions = file.attrs["instruction_set"]
+        info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+        cpu = ", ".join(re.findall(r"^(?:cpu family|model name)\s*: (.*)", info, re.MULTILINE)[1::-1])
+        peers = ", ".join(f"{name} {version(name)}" for name in ("neuron", "arbor", "pyfibers"))
+        print(f"CPU and family: {cpu}; {os.cpu_count()} cores; {instructions}; {peers}; medians of {options.rounds} or more")
+        for name in options.only or parts:
+            parts[name](options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,118 @@
+"""One run of one peer, in a process of its own: `simulators.py NAME SETTINGS_AS_JSON`.
+
+It prints the solver's time in seconds, the number of compartments, and the spike times at two places.
+Building the model is not timed.
+"""
+
+import json
+import sys
+import time
+from typing import Any
+
+Settings = dict[str, Any]
+THRESHOLD_MV = -20.0
+
+
+def crossings(times: list[float], volts: list[float]) -> list[float]:
+    """When the voltage rises through the threshold."""
+    steps = zip(times, times[1:], volts, volts[1:], strict=False)
+    return [t0 + (t1 - t0) * (THRESHOLD_MV - a) / (b - a) for t0, t1, a, b in steps if a < THRESHOLD_MV <= b]
+
+
+def neuron_cable(settings: Settings) -> Settings:
+    """The squid axon by Crank-Nicolson, with or without rate tables, or on CoreNEURON."""
+    from neuron import coreneuron, h
+
+    h.load_file("stdrun.hoc")
+    axon = h.Section(name="axon")
+    axon.L, axon.diam, axon.Ra = settings["length_um"], 476, 35.4
+    axon.nseg = round(settings["length_um"] / settings["dx_um"])
+    axon.insert("hh")
+    axon.el_hh, axon.ena, axon.ek = -54.4, 50, -77
+    h.celsius, h.secondorder, h.dt, h.usetable_hh = 18.5, 2, settings["dt_ms"], int(settings["tables"])
+    pulses = [h.IClamp(axon(0.5 / axon.nseg)) for _ in range(settings["pulses"])]
+    for i, pulse in enumerate(pulses):
+        pulse.delay, pulse.dur, pulse.amp = 5 * i, 0.2, 1e3 * settings["current_ua"]
+    # A segment's voltage is that at its centre.
+    places = [(int(x / axon.L * axon.nseg) + 0.5) / axon.nseg for x in settings["at_um"]]
+    traces = [h.Vector().record(axon(place)._ref_v) for place in places]
+    h.cvode.cache_efficient(1)
+    coreneuron.enable, coreneuron.verbose = settings.get("core", False), 0
+    context = h.ParallelContext()
+    context.set_maxstep(10)
+    h.finitialize(-64.999722)
+    start = time.perf_counter()
+    context.psolve(settings["duration_ms"])
+    seconds = time.perf_counter() - start
+    times = [i * settings["dt_ms"] for i in range(len(traces[0]))]
+    spikes = [crossings(times, list(trace)) for trace in traces]
+    return {"seconds": seconds, "compartments": axon.nseg, "spikes": spikes, "at_um": [axon.L * p for p in places]}
+
+
+def arbor_cell(settings: Settings) -> Settings:
+    """The squid axon, or a reconstructed cell with the squid's membrane, on one thread."""
+    import arbor
+    from arbor import units
+
+    if "swc" in settings:
+        shape = arbor.load_swc_neuron(settings["swc"]).morphology
+        start, places = "(on-components 0.5 (tag 1))", ["(on-components 0.5 (tag 1))"]
+    else:
+        tree = arbor.segment_tree()
+        tree.append(arbor.mnpos, arbor.mpoint(0, 0, 0, 238), arbor.mpoint(settings["length_um"], 0, 0, 238), tag=2)
+        shape = arbor.morphology(tree)
+        start, places = "(location 0 0)", [f"(location 0 {x / settings['length_um']})" for x in settings["at_um"]]
+    decor = arbor.decor().paint("(all)", arbor.density("hh", el=-54.4))
+    clamp = getattr(arbor, "i_clamp", None) or arbor.iclamp
+    for i in range(settings["pulses"]):
+        decor.place(start, clamp(5 * i * units.ms, 0.2 * units.ms, 1e3 * settings["current_ua"] * units.nA))
+    cell = arbor.cable_cell(shape, decor, arbor.label_dict(), arbor.cv_policy_max_extent(settings["dx_um"] * units.um))
+    properties = arbor.neuron_cable_properties()
+    properties.set_property(Vm=-64.999722 * units.mV, rL=35.4 * units.Ohm * units.cm, tempK=291.65 * units.Kelvin)
+
+    class Recipe(arbor.recipe):  # type: ignore[misc]
+        def num_cells(self) -> int:
+            return 1
+
+        def cell_kind(self, _: int) -> Any:
+            return arbor.cell_kind.cable
+
+        def cell_description(self, _: int) -> Any:
+            return cell
+
+        def probes(self, _: int) -> list[Any]:
+            return [arbor.cable_probe_membrane_voltage(place, str(i)) for i, place in enumerate(places)]
+
+        def global_properties(self, _: Any) -> Any:
+            return properties
+
+    simulation = arbor.simulation(Recipe(), arbor.context(threads=1))
+    schedule = arbor.regular_schedule(settings["dt_ms"] * units.ms)
+    handles = [simulation.sample((0, str(i)), schedule) for i in range(len(places))]
+    begun = time.perf_counter()
+    simulation.run(settings["duration_ms"] * units.ms, settings["dt_ms"] * units.ms)
+    seconds = time.perf_counter() - begun
+    traces = [simulation.samples(handle)[0][0] for handle in handles]
+    return {
+        "seconds": seconds,
+        "compartments": arbor.cv_data(cell).num_cv,
+        "spikes": [crossings(trace[:, 0].tolist(), trace[:, 1].tolist()) for trace in traces],
+        "at_um": settings.get("at_um"),
+    }
+
+
+def pyfibers_threshold(_: Settings) -> Settings:
+    """The threshold of the `electrode` preset, to 0.05 %, at 1 us on runs of 2 ms."""
+    from pyfibers import FiberModel, ScaledStim, build_fiber
+
+    fibre = build_fiber(fiber_model=FiberModel.MRG_DISCRETE, diameter=10, n_nodes=41)
+    fibre.potentials = fibre.point_source_potentials(0, 1000, fibre.length / 2, 1, 0.2)
+    stimulation = ScaledStim(waveform=lambda t: float(0.1 <= t < 0.2 - 1e-9), dt=0.001, tstop=2)
+    start = time.perf_counter()
+    threshold, _ = stimulation.find_threshold(fibre, termination_tolerance=0.05)
+    return {"seconds": time.perf_counter() - start, "threshold_ua": 1e3 * threshold}
+
+
+if __name__ == "__main__":
+    peers = {"neuron": neuron_cable, "arbor": arbor_cell, "pyfibers": pyfibers_threshold}
+    print("\n" + json.dumps(peers[sys.argv[1]](json.loads(sys.argv[2]))))
