@@ -31,6 +31,8 @@ mod measure;
 mod mesh;
 mod model;
 mod numerics;
+#[cfg(test)]
+mod oracle;
 mod simulation;
 mod solver;
 mod units;
@@ -46,6 +48,10 @@ pub use ndarray;
 pub fn command_line() -> std::process::ExitCode {
     cli::main()
 }
+
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use formats::exercise;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -11,6 +11,8 @@ pub const RECORDED_SITES: f64 = 2e6;
 pub const SWEEP_POINTS: f64 = 1e7;
 pub const MYELINATED_NODES: f64 = 1e5;
 pub const GATE_POWER: f64 = 16.0;
+/// Of one kind, in one compartment.
+pub const COUNTED_CHANNELS: f64 = 1e15;
 /// States in the Markov chain of one noisy channel.
 pub const CHANNEL_STATES: usize = 256;
 pub const MODEL_BYTES: u64 = 4 << 20;

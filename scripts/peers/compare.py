@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -81,7 +82,7 @@ def show(title: str, results: dict[str, Result], work: Callable[[Result], float]
     for name, result in results.items():
         each = f"{1e9 * costs[name]:7.1f} ns" if work else " " * 10
         ratio = costs[name] / next(iter(costs.values()))
-        print(f"  {name:<40}{result['seconds']:9.4f} s  spread {result['spread']:4.0%} {each} {ratio:8.2f} x", flush=True)
+        print(f"  {name:<42}{result['seconds']:9.4f} s  spread {result['spread']:4.0%} {each} {ratio:8.2f} x", flush=True)
 
 
 def speed(result: Result) -> float:
@@ -140,13 +141,12 @@ def scaling(options: argparse.Namespace) -> None:
     }
     show("Recording and regions, on the workload", race(variants, options.rounds))
     noise = ["axon.diameter=0.2um", "simulation.dx=10um", "simulation.dt=10us", "simulation.duration=1s"]
-    noisy: dict[str, Contender] = {
-        f"channels of {size} pS": lambda size=size: loligo(  # type: ignore[misc]
-            "run", "thin-axon", settings=noise + [f"membrane.channels.{c}.single_channel_conductance={size}pS" for c in ("na", "k")]
-        )
-        for size in (20, 0.02, 0.00002)
-    }
-    show("One second of a noisy axon in 100 compartments, on one core", race(noisy, 1))
+    noisy: dict[str, Contender] = {}
+    for factor in (1, 100, 10_000, 1_000_000):
+        smaller = [f"membrane.channels.{name}.single_channel_conductance={20 / factor}pS" for name in ("na", "k")]
+        brief = ["simulation.duration=50ms"] * (factor > 1)
+        noisy[f"{factor:,} times the squid's channels"] = partial(loligo, "run", "thin-axon", settings=noise + smaller + brief)
+    show("A noisy axon in 100 compartments, on one core: the first for 1 s", race(noisy, options.rounds), work)
     print("\nPeak memory")
     for size, duration in ((10_000, "100ms"), (10_000, "1000ms"), (1_000_000, "0.5ms")):
         settings = [f"--set=simulation.dx={1e5 / size}um", f"--set=simulation.duration={duration}", "--set=record=auto"]
@@ -161,15 +161,23 @@ def accuracy(options: argparse.Namespace) -> None:
     grids = itertools.product((280, 140, 100, 70, 50, 35, 25), (0.02, 0.01, 0.005, 0.0035, 0.0025, 0.0018, 0.00125))
     tried = [{**SHORT, "dx_um": dx, "dt_ms": dt, "tables": tables} for dx, dt in grids for tables in (False, True)]
     neuron = [(result["seconds"], abs(speed(result) / exact - 1), own) for own in tried for result in [peer("neuron", own)]]
-    cheapest = min((run for run in neuron if run[1] <= 1e-4), key=lambda run: run[0])[2]
-    name = f"NEURON, {cheapest['dx_um']} um, {1e3 * cheapest['dt_ms']:g} us{', tables' * cheapest['tables']}"
-    results = race({"loligo velocity": lambda: loligo("velocity", "squid"), name: lambda: peer("neuron", cheapest)}, 5 * options.rounds)
+    accurate = sorted((run for run in neuron if run[1] <= 1e-4), key=lambda run: run[0])
+
+    def stays_accurate(own: Result) -> bool:
+        """Whether every finer grid is as good. If not, errors cancel, which a user cannot know without the answer."""
+        finer = (run for run in neuron if run[2]["dx_um"] <= own["dx_um"] and run[2]["dt_ms"] <= own["dt_ms"])
+        return all(run[1] <= 1e-4 for run in finer if run[2]["tables"] == own["tables"])
+
+    rivals: dict[str, Contender] = {"loligo velocity": lambda: loligo("velocity", "squid")}
+    for kind, own in (("converged", next(run[2] for run in accurate if stays_accurate(run[2]))), ("luckiest", accurate[0][2])):
+        rivals[f"NEURON {kind}: {own['dx_um']} um, {1e3 * own['dt_ms']:g} us{', tables' * own['tables']}"] = partial(peer, "neuron", own)
+    results = race(rivals, 5 * options.rounds)
     if abs(results["loligo velocity"]["velocity_m_per_s"] / exact - 1) > 1e-4:
         sys.exit("loligo missed its tolerance")
     show("The velocity to 1e-4, against NEURON's cheapest run that is as accurate", results)
     if options.plot:
         arbor = [peer("arbor", {**SHORT, "dx_um": 200 / 2 ** (i / 2), "dt_ms": 0.01 / 2**i}) for i in range(8)]
-        ours = [race({"": lambda t=t: loligo("velocity", "squid", f"--tolerance={t}")}, 5)[""] for t in (1e-4, 1e-5, 1e-6, 1e-7)]  # type: ignore[misc]
+        ours = [race({"": partial(loligo, "velocity", "squid", f"--tolerance={t}")}, 5)[""] for t in (1e-4, 1e-5, 1e-6)]
         curves = {
             "loligo velocity, whole process": [(own["seconds"], abs(own["velocity_m_per_s"] / exact - 1)) for own in ours],
             "NEURON, exact rates, solver only": [run[:2] for run in neuron if not run[2]["tables"]],
@@ -199,10 +207,10 @@ def fibres(options: argparse.Namespace) -> None:
     if options.swc:
         Path("cell.toml").write_text(
             f'temperature = "18.5 degC"\nmorphology.file = {json.dumps(str(options.swc))}\n'
-            'stimulus = [{ at = "soma", duration = "0.2 ms", current = "20 nA", count = 20, period = "5 ms" }]\n'
+            'stimulus = [{ at = "soma", duration = "0.2 ms", current = "5 nA", count = 20, period = "5 ms" }]\n'
             'simulation = { duration = "100 ms", dt = "5 us", dx = "3 um" }\nrecord.at = ["soma"]\n'
         )
-        cell = {**SQUID, "swc": str(options.swc), "dx_um": 1.2, "current_ua": 0.02}
+        cell = {**SQUID, "swc": str(options.swc), "dx_um": 1.2, "current_ua": 0.005}
         rivals = {"loligo": lambda: loligo("run", "cell.toml", "-o", "run.h5"), "Arbor": lambda: peer("arbor", cell)}
         results = race(rivals, options.rounds)
         require_same_spikes(results)

@@ -56,7 +56,8 @@ def arbor_cell(settings: Settings) -> Settings:
 
     if "swc" in settings:
         shape = arbor.load_swc_neuron(settings["swc"]).morphology
-        start, places = "(on-components 0.5 (tag 1))", ["(on-components 0.5 (tag 1))"]
+        # Arbor makes a one-point soma two segments, which meet at its centre.
+        start, places = "(distal (segment 0))", ["(distal (segment 0))"]
     else:
         tree = arbor.segment_tree()
         tree.append(arbor.mnpos, arbor.mpoint(0, 0, 0, 238), arbor.mpoint(settings["length_um"], 0, 0, 238), tag=2)

@@ -1,5 +1,7 @@
 //! Files in and out.
 
+#[cfg(any(test, fuzzing))]
+pub mod exercise;
 mod hdf5;
 pub mod journal;
 pub mod model;

@@ -79,24 +79,31 @@ impl Run {
         self.setup.steps / self.recorder.every + 1
     }
 
-    /// Steps until the block is full or the run is finished, and for some milliseconds at most.
-    pub fn advance(&mut self) -> Result<()> {
-        const WORK: usize = 2_000_000;
-        for _ in 0..=WORK / (self.trial.cell().mesh.compartments() + 100) {
-            if self.is_finished() || self.recorder.is_full() {
-                break;
+    /// Steps for some milliseconds at most, until the run is finished or, if it is `recording`, the block is full.
+    pub fn advance(&mut self, recording: bool) -> Result<()> {
+        const WORK: usize = 5_000_000;
+        let is_parallel = self.trial.simulation.is_parallel();
+        let mut work = || {
+            for _ in 0..=WORK / (self.trial.cell().mesh.compartments() + 500) {
+                if self.is_finished() || (recording && self.recorder.is_full()) {
+                    break;
+                }
+                self.trial.step()?;
+                if recording {
+                    self.recorder.observe(&self.trial.simulation);
+                }
             }
-            self.trial.step()?;
-            self.recorder.observe(&self.trial.simulation);
-        }
-        Ok(())
+            Ok(())
+        };
+        // From inside the pool, a step need not wake it and then be woken in turn.
+        if is_parallel { rayon::scope(|_| work()) } else { work() }
     }
 
     /// Runs to the end, handing over each block.
     pub fn complete(&mut self, mut take: impl FnMut(&Block)) -> Result<()> {
         let mut spare = self.recorder.blank_block();
         loop {
-            self.advance()?;
+            self.advance(true)?;
             spare = self.recorder.exchange(spare);
             take(&spare);
             if self.is_finished() {
@@ -108,10 +115,8 @@ impl Run {
     /// Runs to the end for the summary alone, telling `progress` the steps taken.
     pub fn complete_unrecorded(&mut self, mut progress: impl FnMut(u64)) -> Result<()> {
         while !self.is_finished() {
-            self.trial.step()?;
-            if self.steps_taken().is_multiple_of(64) {
-                progress(self.steps_taken());
-            }
+            self.advance(false)?;
+            progress(self.steps_taken());
         }
         Ok(())
     }

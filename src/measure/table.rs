@@ -77,7 +77,9 @@ pub fn nest<'a>(cells: impl Iterator<Item = (&'a String, &'a Datum)>) -> Map<Str
                 let list = object.entry(key).or_insert(Value::Array(Vec::new()));
                 list.as_array_mut().into_iter().for_each(|list| list.push(value.clone()));
             }
-            Some((key, name)) => object.entry(key).or_insert(Value::Null)[name] = value,
+            Some((key, rest)) => {
+                *rest.split('.').fold(object.entry(key).or_insert(Value::Null), |inner, name| &mut inner[name]) = value
+            }
         }
     }
     for value in object.values_mut() {

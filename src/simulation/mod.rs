@@ -6,6 +6,7 @@ pub mod rest;
 pub mod watch;
 
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::mesh::{Grid, Mesh};
 use crate::model::Model;
 use crate::model::membrane::FIRST_GATE;
@@ -39,6 +40,12 @@ pub struct Cell {
 impl Cell {
     pub fn new(model: Model, grid: &Grid) -> Result<Arc<Cell>> {
         let mesh = Mesh::new(&model, grid)?;
+        let largest = mesh.area.iter().copied().fold(0.0, f64::max);
+        for channel in mesh.kinds.iter().flat_map(|membrane| &membrane.channels) {
+            let count = channel.unitary.map_or(0.0, |unitary| channel.maximum * largest / unitary);
+            limits::check(count, limits::COUNTED_CHANNELS, "discrete channels in a compartment")
+                .map_err(|error| error.key("noise").help("so many are as good as smooth; leave [noise] out"))?;
+        }
         Ok(Arc::new(Cell { rest: Rest::of(&mesh)?, model, mesh }))
     }
 
@@ -99,6 +106,11 @@ impl Simulation {
         });
         cable.reserve(targets.chain(myelin.iter().flat_map(|_| 0..mesh.len())));
         Simulation { cell: cell.clone(), drives, dt, steps: 0, cable, myelin }
+    }
+
+    /// Whether a step is shared among threads.
+    pub fn is_parallel(&self) -> bool {
+        self.cable.threads() > 1
     }
 
     pub fn steps(&self) -> u64 {

@@ -109,6 +109,10 @@ impl Cable {
         }
     }
 
+    pub fn threads(&self) -> usize {
+        self.targets.len()
+    }
+
     #[inline]
     fn at(&self, node: usize) -> (&Tile, usize, usize) {
         let slot = self.layout.slots[node];

@@ -103,7 +103,7 @@ impl Scheme {
                 {
                     for (i, row) in rows.clone().enumerate() {
                         let elapsed = pair[1][i] * *speed(i) * Row::splat(time);
-                        population.advance(simd, chain, member.place, row, [&pair[0][i], &elapsed], random);
+                        population.advance(chain, member.place, row, [&pair[0][i], &elapsed], random);
                     }
                 } else {
                     gates::relax(simd, &mut tile.gates[g][rows.clone()], [&pair[0], &pair[1]], speed, time);

@@ -20,6 +20,3 @@ pub use cable::{Cable, NotFinite};
 pub use internodes::{Internodes, Load};
 pub use simd::InstructionSet;
 pub use tape::Tape;
-
-#[cfg(test)]
-mod tests;

@@ -1,28 +1,91 @@
 //! Channels that are counted: Markov chains derived from their gates.
 //!
 //! A gate of power `p` is `p` independent subunits, and a channel's state is how many of each gate's
-//! are open. At a frozen voltage every subunit flips with a known probability in a step, whatever the
-//! others do, so sampling those flips is exact for any step length.
+//! are open. At a frozen voltage the gates do not affect one another, so each takes its step in turn.
+//! A few flips are followed one by one (Gillespie), and many are drawn as binomial numbers. Both are
+//! exact for any step length.
 
-use super::series::exp2;
 use super::simd::*;
 use crate::model::channel::Channel;
 use rand::RngExt;
 use rand_distr::{Binomial, Distribution, Exp1};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use std::f64::consts::LOG2_E;
 
 /// The most states that one gate spans.
 const LEVELS: usize = crate::limits::GATE_POWER as usize + 1;
-/// With more flips than this expected among the channels in one state, binomial draws are cheaper than finding each.
-const MANY_FLIPS: f64 = 16.0;
+/// With more flips than this expected in a step, binomial draws are cheaper than following each.
+const MANY_FLIPS: f64 = 100.0;
+
+/// One gate's part in the states.
+#[derive(Debug)]
+struct Digit {
+    power: usize,
+    /// What one more open subunit adds to the number of a state.
+    stride: usize,
+    /// In each state, how many of its subunits are shut, and how many are open.
+    subunits: [Vec<u64>; 2],
+}
+
+impl Digit {
+    /// How many of its subunits are shut and open in all.
+    #[inline]
+    fn totals(&self, counts: &[u64]) -> [u64; 2] {
+        let (all, open) =
+            counts.iter().zip(&self.subunits[1]).fold((0, 0), |(all, open), (n, own)| (all + n, open + n * own));
+        [all * self.power as u64 - open, open]
+    }
+
+    /// Follows each flip, when a shut and an open subunit expect `rates` of them in the step.
+    #[inline]
+    fn follow(&self, counts: &mut [u64], mut totals: [u64; 2], rates: [f64; 2], random: &mut Random) {
+        let mut left = 1.0;
+        loop {
+            let opening = totals[0] as i64 as f64 * rates[0];
+            let (all, wait): (f64, f64) = (opening + totals[1] as i64 as f64 * rates[1], Exp1.sample(random));
+            if wait >= left * all {
+                return;
+            }
+            left -= wait / all;
+            // The side that a subunit leaves, which subunit of that side it is, and so its channel's state.
+            let side = usize::from(random.random::<f64>() * all >= opening && totals[1] > 0);
+            let chosen = ((u128::from(random.random::<u64>()) * u128::from(totals[side])) >> 64) as u64;
+            let (mut passed, mut state) = (0, 0);
+            for (n, own) in counts.iter().zip(&self.subunits[side]) {
+                passed += n * own;
+                state += usize::from(passed <= chosen);
+            }
+            counts[state] -= 1;
+            counts[state + self.stride - 2 * side * self.stride] += 1;
+            totals[side] -= 1;
+            totals[1 - side] += 1;
+        }
+    }
+
+    /// Opens each shut subunit, and shuts each open one, with these `probabilities`.
+    fn scatter(&self, counts: &mut [u64], probabilities: [f64; 2], random: &mut Random) {
+        for base in (0..counts.len()).filter(|&state| self.subunits[1][state] == 0) {
+            let mut after = [0; LEVELS];
+            for open in 0..=self.power {
+                spread(
+                    counts[base + open * self.stride],
+                    self.power - open,
+                    probabilities[0],
+                    random,
+                    |opened, group, random| {
+                        spread(group, open, probabilities[1], random, |shut, n, _| after[open + opened - shut] += n);
+                    },
+                );
+            }
+            (0..=self.power).for_each(|open| counts[base + open * self.stride] = after[open]);
+        }
+    }
+}
 
 /// The states of one kind of channel, numbered with a digit for each gate. The last is the open one.
 #[derive(Debug)]
 pub struct Chain {
     pub states: usize,
-    /// For each gate: its power, the value of its digit, and the states in which that digit is zero.
-    gates: Vec<(usize, usize, Vec<usize>)>,
+    gates: Vec<Digit>,
 }
 
 impl Chain {
@@ -33,86 +96,40 @@ impl Chain {
         let digit = |power: usize| {
             let stride = next;
             next *= power + 1;
-            (power, stride, (0..states).filter(|state| (state / stride).is_multiple_of(power + 1)).collect())
+            let open: Vec<u64> = (0..states).map(|state| (state / stride % (power + 1)) as u64).collect();
+            Digit { power, stride, subunits: [open.iter().map(|open| power as u64 - open).collect(), open] }
         };
         Some(Chain { states, gates: channel.gates.iter().map(|gate| gate.power as usize).map(digit).collect() })
     }
 
     /// The share of a gate's subunits that is open, if there are any channels.
     pub fn gate_value(&self, counts: &[u64], gate: usize) -> Option<f64> {
-        let (power, stride, _) = self.gates[gate];
-        let open: f64 =
-            counts.iter().enumerate().map(|(state, &n)| (state / stride % (power + 1)) as f64 * n as f64).sum();
-        let total = counts.iter().sum::<u64>();
-        (total > 0).then(|| open / (total as f64 * power as f64))
+        let [shut, open] = self.gates[gate].totals(counts);
+        (shut + open > 0).then(|| open as f64 / (shut + open) as f64)
     }
 
     /// Draws the states of `total` channels whose subunits are open with the probabilities `steady`.
     pub fn draw(&self, counts: &mut [u64], total: u64, steady: &[f64], random: &mut Random) {
         counts.fill(0);
         counts[0] = total;
-        for (gate, &open) in steady.iter().enumerate() {
-            self.flip(counts, gate, [hazard(open), 0.0], random);
-        }
+        self.gates
+            .iter()
+            .zip(steady)
+            .for_each(|(gate, &open)| gate.scatter(counts, [open.clamp(0.0, 1.0), 0.0], random));
     }
 
-    /// Opens each shut subunit of `gate`, and shuts each open one, with the probabilities `1 - exp(-hazards)`.
-    fn flip(&self, counts: &mut [u64], gate: usize, hazards: [f64; 2], random: &mut Random) {
-        let (power, stride, ref bases) = self.gates[gate];
-        // Subunits in a row each use up their hazard from an exponential budget, and the one that
-        // exhausts it flips. So those that stay put, nearly all, cost no random number.
-        let mut budget: f64 = Exp1.sample(random);
-        for &base in bases {
-            let mut change = [0i64; LEVELS];
-            let mut moved = false;
-            for open in 0..=power {
-                let mut left = counts[base + open * stride];
-                let each = (power - open) as f64 * hazards[0] + open as f64 * hazards[1];
-                if left as f64 * each > MANY_FLIPS {
-                    change[open] -= left as i64;
-                    spread(left, power - open, hazards[0], random, |opened, group, random| {
-                        spread(group, open, hazards[1], random, |shut, n, _| change[open + opened - shut] += n as i64);
-                    });
-                    moved = true;
-                    continue;
-                }
-                while budget < left as f64 * each {
-                    let passed = ((budget / each) as u64).min(left - 1);
-                    budget -= passed as f64 * each;
-                    left -= passed + 1;
-                    let mut now = open;
-                    for subunit in 0..power {
-                        let was_open = subunit < open;
-                        budget -= hazards[usize::from(was_open)];
-                        if budget < 0.0 {
-                            now = if was_open { now - 1 } else { now + 1 };
-                            budget = Exp1.sample(random);
-                        }
-                    }
-                    change[open] -= 1;
-                    change[now] += 1;
-                    moved = true;
-                }
-                budget -= left as f64 * each;
-            }
-            for open in (0..=power).filter(|_| moved) {
-                counts[base + open * stride] = counts[base + open * stride].wrapping_add_signed(change[open]);
-            }
+    /// Moves one gate, given its steady state and the time elapsed in units of its time constant.
+    #[inline]
+    fn advance(&self, counts: &mut [u64], gate: usize, steady: f64, elapsed: f64, random: &mut Random) {
+        let (gate, steady) = (&self.gates[gate], steady.clamp(0.0, 1.0));
+        let (totals, shares) = (gate.totals(counts), [steady, 1.0 - steady]);
+        if elapsed < 2.0
+            && elapsed * (totals[0] as i64 as f64 * shares[0] + totals[1] as i64 as f64 * shares[1]) < MANY_FLIPS
+        {
+            gate.follow(counts, totals, shares.map(|share| share * elapsed.max(0.0)), random);
+        } else {
+            gate.scatter(counts, shares.map(|share| -share * (-elapsed).exp_m1()), random);
         }
-    }
-}
-
-/// The hazard that gives an event the `probability`.
-fn hazard(probability: f64) -> f64 {
-    match probability {
-        ..=0.0 => 0.0,
-        // Five terms of -ln(1 - p) are right to 1e-12 here, where most gates are.
-        ..0.005 => {
-            probability
-                * (1.0 + probability * (0.5 + probability * (1.0 / 3.0 + probability * (0.25 + probability * 0.2))))
-        }
-        ..1.0 => -(1.0 - probability).ln(),
-        _ => 700.0,
     }
 }
 
@@ -120,22 +137,26 @@ fn hazard(probability: f64) -> f64 {
 fn spread(
     mut channels: u64,
     subunits: usize,
-    hazard: f64,
+    flip: f64,
     random: &mut Random,
     mut each: impl FnMut(usize, u64, &mut Random),
 ) {
-    let (stay, mut ways, mut remaining) = ((-hazard).exp(), 1.0, 1.0);
+    let (mut ways, mut remaining) = (1.0, 1.0);
     for flips in 0..=subunits {
-        let probability = ways * (1.0 - stay).powi(flips as i32) * stay.powi((subunits - flips) as i32);
-        let share = if flips == subunits || probability >= remaining { 1.0 } else { probability / remaining };
-        let count = Binomial::new(channels, share).map_or(channels, |binomial| binomial.sample(random));
+        if channels == 0 {
+            return;
+        }
+        let probability = ways * flip.powi(flips as i32) * (1.0 - flip).powi((subunits - flips) as i32);
+        let count = match flips == subunits || probability >= remaining {
+            true => channels,
+            false => {
+                Binomial::new(channels, probability / remaining).map_or(channels, |binomial| binomial.sample(random))
+            }
+        };
         if count > 0 {
             each(flips, count, random);
         }
         channels -= count;
-        if channels == 0 {
-            return;
-        }
         remaining -= probability;
         ways *= (subunits - flips) as f64 / (flips + 1) as f64;
     }
@@ -184,24 +205,19 @@ impl Population {
     }
 
     /// Moves one gate in one row, given its steady state and the time elapsed in units of its time constant.
-    #[inline(always)]
-    pub fn advance<S: Simd>(
+    pub fn advance(
         &mut self,
-        simd: S,
         chain: &Chain,
         gate: usize,
         row: usize,
         [steady, elapsed]: [&Row; 2],
         random: &mut Random,
     ) {
-        let mut decay = Row::ZERO;
-        for k in 0..2 {
-            decay.set_half(k, exp2(simd, [elapsed.half(simd, k).min(Wide::splat(simd, 600.0))], [-LOG2_E])[0]);
-        }
         for lane in 0..LANES {
             if self.unit[row][lane] > 0.0 {
-                let hazards = [steady[lane], 1.0 - steady[lane]].map(|share| hazard(share * (1.0 - decay[lane])));
-                self.change(chain, row, lane, |counts| chain.flip(counts, gate, hazards, random));
+                self.change(chain, row, lane, |counts| {
+                    chain.advance(counts, gate, steady[lane], elapsed[lane], random)
+                });
             }
         }
     }

@@ -36,7 +36,7 @@ fn produce(
 ) -> Result<()> {
     let mut saved = Instant::now();
     loop {
-        let stepped = run.advance();
+        let stepped = run.advance(true);
         progress(run.steps_taken());
         let is_due = matches!(stepped, Err(Error::Interrupted))
             || (stepped.is_ok() && !run.is_finished() && saved.elapsed() >= every);

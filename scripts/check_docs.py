@@ -1,0 +1,66 @@
+"""Runs the commands of the README and the manual, and checks their links. `--redraw` also renews the pictures.
+
+Usage: python scripts/check_docs.py [--redraw], with a release build, and h5py, h5netcdf, xarray and pillow installed.
+
+Each page runs in an empty folder. A block whose first line is `# NAME.ending` is saved under that name, a
+block of `sh` that starts with `loligo` is run, and so is a block of `python`. Each line of a `text`
+block after a command must stand in what that command printed.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parents[1]
+IMAGES = ROOT / "docs/images"
+ENVIRONMENT = {**os.environ, "PATH": f"{ROOT / 'target/release'}{os.pathsep}{os.environ['PATH']}"}
+
+
+def run_blocks(page: Path, folder: Path) -> None:
+    printed = ""
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        if named := re.match(r"# ([\w-]+\.\w+)\n", code):
+            (folder / named[1]).write_text(code)
+        elif language == "python" or (language == "sh" and code.startswith("loligo")):
+            command = [sys.executable, "-c", code] if language == "python" else ["bash", "-euc", code]
+            done = subprocess.run(command, cwd=folder, env=ENVIRONMENT, capture_output=True, text=True, check=False)
+            if done.returncode or "warning" in done.stderr:
+                sys.exit(f"{page.name}:\n{code}{done.stderr}")
+            printed = " ".join(done.stdout.split())
+        elif language == "text":
+            for line in (" ".join(line.split()) for line in code.splitlines()):
+                if line not in printed and line != "...":
+                    sys.exit(f"{page.name} shows `{line}`, but the command printed:\n{printed}")
+
+
+def store(picture: Path) -> None:
+    """Keeps a picture small: 840 pixels wide, in a palette."""
+    if picture.suffix != ".png":
+        shutil.copy(picture, IMAGES)
+        return
+    image = Image.open(picture)
+    image = image.resize((840, round(840 * image.height / image.width)), Image.Resampling.LANCZOS)
+    image.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(IMAGES / picture.name, optimize=True)
+
+
+def main(redraw: bool) -> None:
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
+        links = [page.parent / link for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
+        with tempfile.TemporaryDirectory() as folder:
+            run_blocks(page, Path(folder))
+            for picture in (Path(folder, link.name) for link in links if redraw and link.parent.name == "images"):
+                if picture.exists():
+                    store(picture)
+        if missing := [link.name for link in links if not link.exists()]:
+            sys.exit(f"{page.name} links to {missing}, which are not there")
+        print(f"{page.name}: its commands run and its links hold", flush=True)
+
+
+if __name__ == "__main__":
+    main("--redraw" in sys.argv)

@@ -1,0 +1,15 @@
+//! The tests, sorted by what they claim. They use the library's facade and the real binary.
+
+mod analytic;
+mod channels;
+mod command_line;
+mod convergence;
+mod fibres;
+mod figures;
+mod input;
+mod noise;
+mod properties;
+mod reference;
+mod storage;
+mod support;
+mod sweeps;

@@ -1,0 +1,84 @@
+//! Discrete channels.
+
+use crate::support::*;
+
+fn mean_and_variance(values: &[f64]) -> (f64, f64) {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    (mean, values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (values.len() - 1) as f64)
+}
+
+#[test]
+fn under_clamp_the_open_count_is_binomial_at_any_time_step() {
+    let gates = json("membrane gates --voltages -30mV");
+    let [m, h, n] = ["/na/m", "/na/h", "/k/n"].map(|gate| column(&gates, &format!("{gate}/steady"))[0]);
+    for (area, dt) in [(2.0, "50 us"), (2.0, "5 ms"), (5000.0, "0.5 ms")] {
+        let text = format!(
+            "patch.area = '{area} um2'\nnoise.seed = 3\nstimulus = [{{ voltage = '-30 mV' }}]\n\
+             simulation = {{ duration = '40 s', dt = '{dt}', initial_potential = '-30 mV' }}\n\
+             record = {{ variables = ['na.conductance', 'k.conductance'], interval = '10 ms' }}"
+        );
+        let recording = run(&text, "");
+        for (name, total, p) in [("na", 60.0 * area, m.powi(3) * h), ("k", 18.0 * area, n.powi(4))] {
+            // One channel of 20 pS on each um2 is 2 mS/cm2.
+            let counts: Vec<f64> =
+                trace(&recording, &format!("{name}.conductance"), 0).iter().map(|g| g * area / 2.0).collect();
+            assert!(counts.iter().all(|count| (count - count.round()).abs() < 1e-6 && (0.0..=total).contains(count)));
+            let ((mean, variance), expected) = (mean_and_variance(&counts), total * p * (1.0 - p));
+            assert_near(mean, total * p, 4.0 * (expected / 4000.0).sqrt());
+            assert_close(variance, expected, 0.11);
+        }
+    }
+}
+
+#[test]
+fn the_density_is_right_with_less_than_one_channel_to_a_compartment() {
+    // Every channel is open, and each compartment should have 0.38 of one.
+    let text = "axon = { diameter = '0.1 um', length = '100 um' }\nnoise = {}\nstimulus = []\n\
+                simulation = { dx = '0.1 um', duration = '1 ms' }\nrecord = { spacing = '0.1 um', variables = ['own.conductance'] }\n\
+                [membrane.channels.own]\nconductance = '24 mS/cm2'\nreversal = '-65 mV'\nsingle_channel_conductance = '20 pS'\ngates.x = { alpha = '1', beta = '0' }";
+    let recording = run(text, "");
+    let all = recording.variable("own.conductance").unwrap();
+    assert!(all.iter().any(|&g| g == 0.0) && all.rows().into_iter().all(|row| row == all.row(0)));
+    assert_close(all.mean().unwrap(), 24.0, 0.01);
+}
+
+#[test]
+fn with_very_many_channels_the_smooth_spike_returns() {
+    let settings =
+        "simulation.dx=200 um; simulation.dt=5 us; simulation.duration=3 ms; axon.length=4 cm; record.at=3 cm";
+    let (smooth, noisy) =
+        (trace(&run("squid", settings), "v", 0), trace(&run("squid", &format!("{settings}; noise.seed=1")), "v", 0));
+    assert!(smooth.iter().any(|&v| v > 20.0) && (1e-6..0.3).contains(&rms(&smooth, &noisy)));
+}
+
+#[test]
+fn noise_fires_patches_and_axons_at_the_reference_rates() {
+    let patch = |area: f64| format!("patch.area = '{area} um2'\nnoise = {{}}\nsimulation.duration = '40 s'");
+    let axon = |diameter: f64, seconds: f64| {
+        format!(
+            "axon = {{ diameter = '{diameter} um', length = '1 mm' }}\nnoise = {{}}\nsimulation = {{ duration = '{seconds} s', dx = '10 um' }}"
+        )
+    };
+    // The rate, its standard error, and the share allowed for the reference's own grid.
+    let cases = [
+        (patch(100.0), 10.3, 0.2, 0.0),
+        (patch(200.0), 1.9, 0.1, 0.0),
+        (axon(0.1, 2.0), 31.5, 1.0, 0.15),
+        (axon(0.2, 4.0), 2.9, 0.3, 0.15),
+    ];
+    for (text, rate, error, share) in cases {
+        let found = measure("spontaneous", &text);
+        let (own, seconds) = (number(&found["rate_hz"]), number(&found["duration_ms"]) / 1e3);
+        assert_near(own, rate, 2.5 * f64::sqrt(rate / seconds + error * error) + share * rate);
+        assert!(number(&found["rate_interval_hz"][0]) < own && own < number(&found["rate_interval_hz"][1]));
+    }
+}
+
+#[test]
+fn the_velocity_of_a_noisy_axon_is_a_mean_with_a_jitter() {
+    let line = "velocity squid --set axon.radius=0.5um --set noise.seed=4 --trials 8";
+    let found = json(line);
+    assert_close(number(&found["velocity_m_per_s"]), 1.214224 * 0.5f64.sqrt(), 0.03);
+    assert!((1e-4..0.1).contains(&number(&found["jitter_ms"])) && found["conducting_trials"] == 8);
+    assert_eq!(found, json(&format!("{line} --threads 1")));
+}

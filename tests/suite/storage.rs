@@ -1,0 +1,205 @@
+//! Nothing lost: signals, kills, full disks, damaged files and old files.
+
+use crate::support::*;
+use rand::{RngExt, SeedableRng};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+const NOISY: &str =
+    "run thin-axon --set simulation.duration=150ms --set record.spacing=50um -o r.h5 --checkpoint-every 5ms";
+const SWEEP: &str = "sweep velocity squid --vary temperature=0degC:30degC:100 -o t.csv";
+
+fn start(folder: &Folder, line: &str) -> Child {
+    folder.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// Starts a command, and waits until `file` has more than `bytes`.
+fn start_until(folder: &Folder, line: &str, file: &str, bytes: u64) -> Child {
+    let mut child = start(folder, line);
+    while !folder.path(file).metadata().is_ok_and(|found| found.len() > bytes) {
+        assert!(child.try_wait().unwrap().is_none(), "it ended before it wrote {file}");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+#[cfg(unix)]
+fn send(signal: &str, child: &Child) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+}
+
+/// Kills `line` at random moments, and resumes it, until it ends by itself. Gives the number of kills.
+fn kill_until_done(folder: &Folder, line: &str, seed: u64) -> u64 {
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
+    let ends = |kills: &u64| {
+        let mut child = start(folder, &format!("{line} --resume"));
+        std::thread::sleep(Duration::from_micros(random.random_range(0..60_000 + 5000 * kills)));
+        child.kill().unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.code().is_none_or(|code| code == 0), "{output:?}");
+        output.status.success()
+    };
+    (0..).find(ends).unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
+    let myelinated = "run myelinated --set simulation.duration=40ms --set stimulus.0.count=9 --set stimulus.0.period=4ms -o r.h5 --checkpoint-every 5ms";
+    let calcium = "run squid --set membrane.model=thalamic-relay --set axon.length=3cm --set simulation.duration=20ms -o r.h5 --checkpoint-every 5ms";
+    for (seed, line) in (0..).zip([NOISY, myelinated, calcium]) {
+        let (whole, broken) = (Folder::new(), Folder::new());
+        whole.json(line);
+        assert!(kill_until_done(&broken, line, seed) > 0);
+        assert!(identical(&whole.recording("r.h5"), &broken.recording("r.h5")), "{line}");
+        assert_eq!(broken.names(), ["r.h5"]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_sweep_that_is_killed_at_random_resumes_to_the_same_table() {
+    let (whole, broken) = (Folder::new(), Folder::new());
+    whole.json(SWEEP);
+    assert!(kill_until_done(&broken, SWEEP, 9) > 0);
+    assert_eq!(whole.read("t.csv"), broken.read("t.csv"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_a_partial_file_beside_the_old_result() {
+    for signal in ["INT", "TERM"] {
+        let folder = Folder::new();
+        let summary = folder.json(NOISY);
+        let (old, whole) = (folder.bytes("r.h5"), folder.recording("r.h5"));
+        let child = start_until(&folder, NOISY, "r.h5.checkpoint", 0);
+        send(signal, &child);
+        let output = child.wait_with_output().unwrap();
+        assert!(
+            output.status.code() == Some(130) && String::from_utf8_lossy(&output.stderr).contains("--resume"),
+            "{output:?}"
+        );
+        let part = folder.recording("r.partial.h5");
+        let rows = part.time_ms().len();
+        assert!(rows < whole.time_ms().len() && folder.bytes("r.h5") == old);
+        assert_eq!(trace(&part, "v", 3), trace(&whole, "v", 3)[..rows]);
+        assert!(folder.ends(0, "plot r.partial.h5 -o r.csv").1.contains("interrupted"));
+
+        folder.refuses(&format!("{NOISY} --resume --set noise.seed=2"), &["another model"]);
+        let (resumed, messages) = folder.ends(0, &format!("{NOISY} --resume --json"));
+        assert!(
+            messages.contains("going on") && serde_json::from_str::<serde_json::Value>(&resumed).unwrap() == summary
+        );
+        assert!(identical(&folder.recording("r.h5"), &whole));
+        assert_eq!(folder.names(), ["r.csv", "r.h5"]);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_shard_is_named_as_unfinished() {
+    let (folder, line) = (Folder::new(), format!("{SWEEP} --shard 1/1"));
+    let child = start_until(&folder, &line, "t.csv.checkpoint", 1000);
+    send("TERM", &child);
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
+    folder.refuses("merge t.csv", &["unfinished"]);
+    folder.refuses("merge t.partial.csv", &["unfinished", "of 100 points"]);
+    folder.refuses(&format!("{line} --resume --set axon.radius=1um"), &["another sweep"]);
+    assert!(folder.ends(0, &format!("{line} --resume")).1.contains("going on"));
+    assert_eq!(folder.names(), ["t.csv"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_second_writer_is_refused_and_a_reader_is_no_obstacle() {
+    let folder = Folder::new();
+    folder.json("run sphere -o r.h5");
+    let viewer = std::fs::File::open(folder.path("r.h5")).unwrap();
+    viewer.lock_shared().unwrap();
+    let child = start_until(&folder, NOISY, "r.h5.checkpoint", 0);
+    send("STOP", &child);
+    let message = folder.ends(1, "run squid -o r.h5").1;
+    send("CONT", &child);
+    assert!(message.contains("another loligo") && child.wait_with_output().unwrap().status.success());
+    assert_eq!(folder.recording("r.h5").x_um().len(), 21);
+    folder.refuses("run r.h5 -o ./r.h5", &["also an input"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_the_old_result_and_the_checkpoint_whole() {
+    let folder = Folder::new();
+    folder.json(NOISY);
+    let (old, whole) = (folder.bytes("r.h5"), folder.recording("r.h5"));
+    let script = format!("ulimit -f 200; exec \"$0\" {NOISY}");
+    let output = Command::new("sh")
+        .args(["-c", &script, env!("CARGO_BIN_EXE_loligo")])
+        .current_dir(folder.path(""))
+        .output()
+        .unwrap();
+    assert!(
+        output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("cannot write r.h5"),
+        "{output:?}"
+    );
+    assert_eq!(folder.bytes("r.h5"), old);
+
+    let sound = folder.bytes("r.h5.checkpoint");
+    folder.write("r.h5.checkpoint", &sound[..sound.len() - 9]);
+    folder.refuses(&format!("{NOISY} --resume"), &["r.h5.checkpoint", "damaged"]);
+    folder.write("r.h5.checkpoint", sound);
+    assert!(folder.ends(0, &format!("{NOISY} --resume")).1.contains("going on"));
+    assert!(identical(&folder.recording("r.h5"), &whole));
+}
+
+#[test]
+fn a_cut_or_damaged_result_is_an_error_that_names_it() {
+    let folder = Folder::new();
+    folder.json("run squid -o r.h5");
+    let whole = folder.bytes("r.h5");
+    let mut scratched = whole.clone();
+    scratched[whole.len() / 2..][..64].fill(0x55);
+    for bytes in [&whole[..0], &whole[..20], &whole[..whole.len() / 2], &whole[..whole.len() - 100], &scratched] {
+        folder.write("bad.h5", bytes);
+        folder.refuses("plot bad.h5 -o r.png", &["bad.h5"]);
+    }
+}
+
+#[test]
+fn files_of_format_version_1_still_open() {
+    let folder = Folder::with("run.h5", include_bytes!("../fixtures/version-1-run.h5"));
+    let recording = folder.recording("run.h5");
+    assert_eq!(recording.variable("na.m").unwrap().dim(), (41, 3));
+    assert_near(recording.variable("v").unwrap()[(0, 0)], -64.9997, 1e-4);
+    assert_eq!(recording.spike_times_ms(1).len(), 1);
+    folder.json("plot run.h5 --kind tree -o tree.svg");
+    folder.json("run run.h5 -o again.h5");
+    assert!(rms(&trace(&folder.recording("again.h5"), "v", 1), &trace(&recording, "v", 1)) < 1e-3);
+
+    folder.write("sweep.h5", include_bytes!("../fixtures/version-1-sweep.h5"));
+    folder.write("shard.csv", include_bytes!("../fixtures/version-1-shard.csv"));
+    for name in ["sweep.h5", "shard.csv"] {
+        let found = folder.json(&format!("merge {name}"));
+        assert_close(column(&found, "/velocity_m_per_s")[0], 18.732140, 1e-4);
+        assert_eq!(found["rows"][1]["outcome"], "no_spike");
+    }
+    folder.json("plot sweep.h5 -o sweep.svg");
+}
+
+#[test]
+fn checkpoints_of_format_version_1_still_resume() {
+    let folder = Folder::with("r.h5.checkpoint", include_bytes!("../fixtures/version-1.checkpoint"));
+    folder.write("r.h5.checkpoint.data", include_bytes!("../fixtures/version-1.checkpoint.data"));
+    let line = "run repetitive --set simulation.duration=2s --set record.interval=20ms";
+    assert!(folder.ends(0, &format!("{line} -o r.h5 --resume")).1.contains("going on"));
+    folder.json(&format!("{line} -o whole.h5"));
+    assert!(rms(&folder.recording("r.h5").spike_times_ms(0), &folder.recording("whole.h5").spike_times_ms(0)) < 1e-4);
+}
+
+#[test]
+fn a_file_of_a_newer_format_is_refused_by_name() {
+    let folder = Folder::with("new.h5", include_bytes!("../fixtures/version-999.h5"));
+    folder.refuses("plot new.h5 -o p.png", &["new.h5", "format version 999"]);
+    folder.refuses("run new.h5", &["format version 999"]);
+    folder.write("other.h5", include_bytes!("../fixtures/foreign.h5"));
+    folder.refuses("plot other.h5 -o p.png", &["not a loligo result", "temperatures"]);
+}
