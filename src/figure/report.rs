@@ -52,7 +52,9 @@ fn simulation(page: &mut Page, run: &StoredRun) -> Result<()> {
     if run.model.geometry.is_tree() && run.model.is_active() {
         page.figure(&view.tree()?, "The cell, coloured by the time at which the spike arrives");
     }
-    page.paragraph(run.summary["explanation"].as_str().unwrap_or_default());
+    if run.model.is_active() {
+        page.paragraph(run.summary["explanation"].as_str().unwrap_or_default());
+    }
     page.facts("run", &run.summary);
     page.section("Traces");
     page.figure(&view.traces_figure()?, "Time courses of the recorded variables");

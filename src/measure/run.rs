@@ -81,10 +81,12 @@ impl Run {
 
     /// Steps for some milliseconds at most, until the run is finished or, if it is `recording`, the block is full.
     pub fn advance(&mut self, recording: bool) -> Result<()> {
-        const WORK: usize = 5_000_000;
+        // In steps of one smooth compartment. A noisy one costs some tens of them.
+        const WORK: usize = 1_000_000;
+        let each = if self.setup.model.noise.is_some() { 30 } else { 1 };
         let is_parallel = self.trial.simulation.is_parallel();
         let mut work = || {
-            for _ in 0..=WORK / (self.trial.cell().mesh.compartments() + 500) {
+            for _ in 0..=WORK / (each * self.trial.cell().mesh.compartments() + 100) {
                 if self.is_finished() || (recording && self.recorder.is_full()) {
                     break;
                 }

@@ -1,5 +1,7 @@
 //! Least squares and the spread of samples.
 
+use super::search::bisect;
+
 /// `y = intercept + slope x`.
 #[derive(Debug, Clone, Copy)]
 pub struct Line {
@@ -45,7 +47,9 @@ pub fn student_95(freedom: usize) -> f64 {
 /// The exact (Garwood) 95 % interval for the mean of a Poisson count.
 pub fn poisson_95(count: u64) -> (f64, f64) {
     let k = count as f64;
-    (if count == 0 { 0.0 } else { puruspe::invgammp(0.025, k) }, puruspe::invgammp(0.975, k + 1.0))
+    // The quantile of the gamma distribution of `shape`.
+    let quantile = |share: f64, shape: f64| bisect(0.0, 2.0 * shape + 10.0, |x| puruspe::gammp(shape, x) >= share);
+    (if count == 0 { 0.0 } else { quantile(0.025, k) }, quantile(0.975, k + 1.0))
 }
 
 #[cfg(test)]
@@ -57,5 +61,12 @@ mod tests {
         assert!((student_95(9) - 2.2622).abs() < 1e-3);
         let (low, high) = poisson_95(10);
         assert!((low - 4.795).abs() < 1e-2 && (high - 18.39).abs() < 1e-2);
+        for (count, expected) in
+            [(0, (0.0, 3.689)), (100, (81.364, 121.627)), (400, (361.757, 441.186)), (10_000, (9804.95, 10197.95))]
+        {
+            let (low, high) = poisson_95(count);
+            assert!((low - expected.0).abs() < 1e-2 && (high - expected.1).abs() < 1e-2, "{count}: {low} to {high}");
+        }
+        assert!((student_95(1) - 12.706).abs() < 1e-2 && (student_95(999_999) - 1.96).abs() < 1e-3);
     }
 }

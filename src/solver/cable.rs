@@ -238,7 +238,7 @@ impl Cable {
         NotFinite(worst.map_or(0, |(node, _)| node))
     }
 
-    /// Saves or restores the state, in the order of the nodes. Padding has no effect on them, and is left out.
+    /// Saves or restores the state, in the order of the nodes, and then that of the padding.
     pub fn tape(&mut self, tape: &mut Tape) {
         tape.count(&mut self.passes);
         for slot in &self.layout.slots {
@@ -253,5 +253,14 @@ impl Cable {
                 population.change(chain, row, lane, |counts| counts.iter_mut().for_each(|count| tape.count(count)));
             }
         }
+        // Padding only decides which polynomial a block takes, and so the last bits. Another layout can do without it.
+        let mut is_padding = vec![vec![[true; LANES]; self.layout.rows]; self.tiles.len()];
+        self.layout.slots.iter().for_each(|slot| is_padding[slot.tile()][slot.row()][slot.lane()] = false);
+        let padding = self.tiles.iter_mut().zip(&is_padding).flat_map(|(tile, is_padding)| {
+            let calcium = tile.calcium.iter_mut().flat_map(|calcium| [&mut calcium.level, &mut calcium.current]);
+            let arrays = [&mut tile.v].into_iter().chain(&mut tile.gates).chain(calcium);
+            arrays.flat_map(|rows| rows.iter_mut().flat_map(|row| row.iter_mut()).zip(is_padding.iter().flatten()))
+        });
+        tape.optional(padding.filter_map(|(value, is_padding)| is_padding.then_some(value)).collect());
     }
 }

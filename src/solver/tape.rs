@@ -42,6 +42,16 @@ impl Tape {
         pairs.iter_mut().flat_map(|(a, b)| [a, b]).for_each(|value| self.number(value));
     }
 
+    /// Values that a restore leaves as they are, if it finds another number of them.
+    pub fn optional(&mut self, values: Vec<&mut f64>) {
+        let mut count = values.len() as u64;
+        self.count(&mut count);
+        match self {
+            Tape::Restoring(_, next) if count != values.len() as u64 => *next = next.saturating_add(count as usize),
+            _ => values.into_iter().for_each(|value| self.number(value)),
+        }
+    }
+
     /// The words, unless a restore asked for more or fewer than there are.
     pub fn finish(self) -> Option<Vec<u64>> {
         match self {

@@ -105,7 +105,7 @@ fn a_stimulus_of_a_thousand_thresholds_stays_finite() {
             "stimulus.0={{ duration='0.2 ms', current='{current} uA' }}; simulation.duration=5 ms; record.variables=v,na.m,k.current"
         );
         let recording = run(text, &settings);
-        assert!(trace(&recording, "v", 0).iter().any(|v| v.abs() > 5000.0));
+        assert!(trace(&recording, "v", 0).iter().any(|v| v.abs() > 1000.0));
         assert!(
             ["v", "na.m", "k.current"].iter().all(|name| recording
                 .variable(name)

@@ -44,8 +44,8 @@ fn each_outcome_is_named_and_has_no_velocity() {
         ("velocity squid --set stimulus.0.at=50% --from 2cm --to 9cm".into(), "several_fronts"),
         ("run squid --set axon.length=1cm".into(), "unsteady"),
         ("run squid --set simulation.duration=1ms".into(), "unsteady"),
-        ("run squid --set membrane.channels.k.conductance=15mS/cm2".into(), "spontaneous"),
-        ("velocity squid --set membrane.channels.k.conductance=15mS/cm2".into(), "spontaneous"),
+        ("run squid --set membrane.channels.leak.reversal=80mV".into(), "spontaneous"),
+        ("velocity squid --set membrane.channels.leak.reversal=80mV".into(), "spontaneous"),
         ("run thin-axon --set simulation.duration=100ms".into(), "spontaneous"),
         ("run repetitive".into(), "fires"),
         ("velocity passive".into(), "passive"),
@@ -55,9 +55,7 @@ fn each_outcome_is_named_and_has_no_velocity() {
         assert_eq!(found["outcome"], outcome, "{line}");
         assert!(found["velocity_m_per_s"].is_null() && found["explanation"].as_str().unwrap().len() > 20);
     }
-    assert!(
-        json("length-constant squid --set membrane.channels.k.conductance=15mS/cm2")["length_constant_um"].is_null()
-    );
+    assert!(json("length-constant squid --set membrane.channels.leak.reversal=80mV")["length_constant_um"].is_null());
 }
 
 #[test]

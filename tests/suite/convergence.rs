@@ -34,7 +34,8 @@ fn second_order_in_time() {
 
 #[test]
 fn second_order_across_steps_in_radius_and_channels() {
-    let region = "[[region]]\nfrom = '1 cm'\nto = '2 cm'\ndiameter = '952 um'\ntemperature = '10 degC'\nmembrane.channels.na.conductance = '90 mS/cm2'";
+    // Four times the radius has twice the length constant, so the grids nest.
+    let region = "[[region]]\nfrom = '1 cm'\nto = '2 cm'\nradius = '952 um'\ntemperature = '10 degC'\nmembrane.channels.na.conductance = '90 mS/cm2'";
     assert_second_order(&format!("{AXON}{region}"), ("simulation.dx", 200.0, "um"), &["v"]);
 }
 

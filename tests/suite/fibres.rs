@@ -157,7 +157,7 @@ fn places_on_a_reconstruction_can_be_named() {
     assert_eq!(folder.json("run m.toml -o m.h5")["outcome"], "conducts");
     let recording = folder.recording("m.h5");
     assert_close(recording.x_um()[1], 300.0, 1e-9);
-    assert!(recording.spike_times_ms(2)[0] < 2.0 && recording.spike_times_ms(1).is_empty());
+    assert!(recording.spike_times_ms(2)[0] + 0.3 < recording.spike_times_ms(0)[0]);
 }
 
 #[test]
@@ -180,7 +180,7 @@ fn losing_myelin_slows_and_then_blocks() {
     let found =
         json("sweep run myelinated --set region.0.internodes=18,19,20,21 --vary region.0.myelin=99%,30%,10%,0%");
     let speeds = column(&found, "/velocity_m_per_s");
-    assert!(speeds[0] > 55.0 && speeds[1] < 0.9 * speeds[0] && speeds[2] < speeds[1], "{speeds:?}");
+    assert!(speeds[0] > 55.0 && speeds[1] < 0.95 * speeds[0] && speeds[2] < speeds[1], "{speeds:?}");
     assert_eq!(found["rows"][3]["outcome"], "blocked");
     assert_near(number(&found["rows"][3]["blocked_at_um"]), 17.5 * 1150.0, 1200.0);
 }

@@ -116,14 +116,14 @@ fn each_format_is_what_its_name_says() {
 fn one_narrow_spike_survives_the_reduction_to_pixels() {
     // One sample in 40,000, at a few of 1,001 positions, stands out.
     let text = "axon = { radius = '1 um', length = '1 m' }\nmembrane = { model = 'passive', resistance = '100 ohm*cm2' }\n\
-                stimulus = [{ at = '43.7 cm', start = '12345 ms', duration = '1 ms', voltage = '35 mV' }]\n\
+                stimulus = [{ at = '43.7 cm', start = '12345 ms', duration = '1 ms', voltage = '-900 mV' }]\n\
                 simulation = { dx = '1 mm', dt = '1 ms', duration = '40 s' }\nrecord = { interval = '1 ms', spacing = '1 mm' }";
     let folder = Folder::with("m.toml", text);
     folder.json("run m.toml -o r.h5");
     for kind in ["spacetime", "traces --at 43.7cm"] {
         folder.json(&format!("plot r.h5 -o f.svg --width 60mm --dpi 72 --kind {kind}"));
-        assert!(labels(&folder, "f.svg").iter().any(|label| label == "0"), "{kind}");
-        assert!(labels(&folder, "f.svg").iter().any(|label| label == "−50"), "{kind}");
+        let lowest = labels(&folder, "f.svg").iter().filter_map(|label| label.strip_prefix('−')?.parse().ok()).max();
+        assert!(lowest >= Some(500), "{kind}");
     }
 }
 

@@ -1,25 +1,14 @@
-//! SVG elements, and the size of text.
+//! SVG elements.
 
+use super::font::{FAMILY, subset, width_of};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::sync::LazyLock;
-
-pub const FONT_FAMILY: &str = "DejaVu Sans";
 
 /// `text` as it must stand in XML or HTML to stay text.
 pub fn escape(text: &str) -> String {
     let forbidden = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace(forbidden, " ")
-}
-
-/// The width of `text` in a font of `size`.
-pub fn width_of(text: &str, size: f64) -> f64 {
-    static FACE: LazyLock<ttf_parser::Face> =
-        LazyLock::new(|| ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is valid"));
-    let em = f64::from(FACE.units_per_em());
-    let advance = |c: char| FACE.glyph_index(c).and_then(|glyph| FACE.glyph_hor_advance(glyph)).map_or(em, f64::from);
-    text.chars().map(advance).sum::<f64>() * size / em
 }
 
 /// A rectangle, with y downwards.
@@ -139,16 +128,13 @@ impl Canvas {
 
     /// The document. With `embed_font` it carries the letters that it uses.
     pub fn finish(self, width: f64, height: f64, embed_font: bool) -> String {
-        let subset = || {
-            let font = font_subset::Font::opentype(dejavu::sans::regular()).ok()?;
-            Some(BASE64_STANDARD.encode(font.subset(&self.letters).ok()?.to_opentype()))
-        };
-        let face = embed_font.then(subset).flatten().map_or(String::new(), |font| {
-            format!("<style>@font-face{{font-family:\"{FONT_FAMILY}\";src:url(data:font/ttf;base64,{font})}}</style>\n")
+        let face = embed_font.then(|| subset(&self.letters)).flatten().map_or(String::new(), |font| {
+            let font = BASE64_STANDARD.encode(font);
+            format!("<style>@font-face{{font-family:\"{FAMILY}\";src:url(data:font/ttf;base64,{font})}}</style>\n")
         });
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width:.2}pt\" \
-             height=\"{height:.2}pt\" viewBox=\"0 0 {width:.2} {height:.2}\" font-family=\"'{FONT_FAMILY}', Verdana, sans-serif\" \
+             height=\"{height:.2}pt\" viewBox=\"0 0 {width:.2} {height:.2}\" font-family=\"'{FAMILY}', Verdana, sans-serif\" \
              font-size=\"{:.2}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n{face}\
              <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{}</svg>\n",
             self.em, self.body

@@ -2,6 +2,7 @@
 
 mod axis;
 mod canvas;
+mod font;
 mod layers;
 mod layout;
 pub mod render;

@@ -31,7 +31,7 @@ pub fn encode_png(pixels: &[u8], width: usize, dpi: Option<f64>) -> Vec<u8> {
 
 fn tree(figure: &Figure, style: &Style) -> Result<usvg::Tree> {
     let mut options = usvg::Options { dpi: 72.0, ..usvg::Options::default() };
-    options.fontdb_mut().load_font_source(usvg::fontdb::Source::Binary(std::sync::Arc::new(dejavu::sans::regular())));
+    options.fontdb_mut().load_font_source(usvg::fontdb::Source::Binary(std::sync::Arc::new(super::font::bytes())));
     usvg::Tree::from_str(&figure.to_svg(style, false), &options).map_err(failure)
 }
 

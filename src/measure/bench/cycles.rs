@@ -134,8 +134,8 @@ impl Shooting<'_> {
         u.rows(arc * n, n).iter().chain(u.rows(ARCS * n, 2).iter()).copied().collect()
     }
 
-    /// Newton's method from `guess`, across `tangent`. Gives the solution and its greatest Floquet multiplier.
-    fn correct(&self, guess: &DVector<f64>, tangent: &DVector<f64>) -> Option<(DVector<f64>, f64)> {
+    /// Newton's method from `guess`, across `tangent`. Gives the solution and whether its Floquet multipliers make it unstable.
+    fn correct(&self, guess: &DVector<f64>, tangent: &DVector<f64>) -> Option<(DVector<f64>, bool)> {
         const NUDGE: f64 = 1e-6;
         let (n, mut u) = (self.dynamic.len(), guess.clone());
         let size = ARCS * n + 2;
@@ -166,7 +166,10 @@ impl Shooting<'_> {
             u -= &change;
             if change.amax() < 1e-6 {
                 let multipliers = monodromy.try_schur(1e-12, 1000)?.complex_eigenvalues();
-                return Some((u, multipliers.iter().map(|m| m.norm_sqr().sqrt()).fold(0.0, f64::max)));
+                let mut sizes: Vec<f64> = multipliers.iter().map(|m| m.norm_sqr().sqrt()).collect();
+                sizes.sort_by(|a, b| b.total_cmp(a));
+                // One multiplier is always 1. Beside a second near 1, their product is known far better than either.
+                return Some((u, sizes.iter().take(2).product::<f64>() > 1.0));
             }
         }
         None
@@ -207,7 +210,7 @@ pub fn unstable_branch(membrane: &Membrane, v: f64) -> Result<Vec<Cycle>> {
     for _ in 0..MOST_STEPS {
         check_interrupt()?;
         match shooting.correct(&(&u + &tangent * stride), &tangent) {
-            Some((_, multiplier)) if multiplier < 1.001 => break,
+            Some((_, false)) => break,
             Some((next, _)) => {
                 (tangent, u, stride) = ((&next - &u).normalize(), next, (1.4 * stride).min(0.08));
                 branch.push(shooting.cycle(&u));

@@ -136,7 +136,8 @@ impl Rig {
         // The speed settles geometrically, so the ratio of two changes tells how much is to come.
         let (first, second) = (1.0 / b.slope - 1.0 / a.slope, 1.0 / c.slope - 1.0 / b.slope);
         let ratio = if first == 0.0 { 0.0 } else { (second / first).clamp(0.0, 0.95) };
-        let drift = second.abs() * (0.25 + 1.5 * ratio / (1.0 - ratio));
+        // Near failure a slow change can cancel a faster one for a while, so the earlier change counts too.
+        let drift = second.abs() * (0.25 + 1.5 * ratio / (1.0 - ratio)) + 0.15 * first.abs();
         let window = [timed[last - third], timed[last]];
         let ends = window.map(|station| (course.distance[station], c.at(course.distance[station])));
         let front = Front { speed: 1.0 / c.slope, ends, nodes: window.map(|station| course.nodes[station]) };
