@@ -14,7 +14,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-PASSIVE = 'membrane = { model = "passive", resistance = "20000 ohm*cm2" }\nmorphology.axial_resistivity = "100 ohm*cm"\n'
+PASSIVE = (
+    'membrane = { model = "passive", resistance = "20000 ohm*cm2" }\nmorphology.axial_resistivity = "100 ohm*cm"\n'
+)
 # Area in um2 and input resistance in Mohm, from NEURON's own import.
 CELLS = {"brian2_mp_ma_40984_gc2.CNG": (4120.0, 493.66), "jaxley_morph_allen_485574832": (6681.9, 432.32)}
 REFUSED = {
@@ -25,7 +27,9 @@ REFUSED = {
 
 
 def attempt(model: str, *arguments: str) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([sys.argv[1], *arguments, "-", "--json"], input=model, capture_output=True, text=True, check=False)
+    return subprocess.run(
+        [sys.argv[1], *arguments, "-", "--json"], input=model, capture_output=True, text=True, check=False
+    )
 
 
 def loligo(model: str, *arguments: str) -> Any:
@@ -81,7 +85,9 @@ def check_rallpacks(folder: Path) -> None:
         traces = axon[:, column], np.loadtxt(folder / f"ref_axon.{end}.genesis")[:, 1]
         ours, theirs = (np.flatnonzero((trace[:-1] < 0) & (trace[1:] >= 0)) for trace in traces)
         assert error <= 0.01 and len(ours) == len(theirs) and np.abs(ours - theirs).max() <= 1
-        print(f"end {end}: Rallpack 1 is off by {error:.4f} mV rms; Rallpack 3 has its {len(ours)} spikes within a sample")
+        print(
+            f"end {end}: Rallpack 1 is off by {error:.4f} mV rms; Rallpack 3 has its {len(ours)} spikes within a sample"
+        )
 
 
 if __name__ == "__main__":

@@ -46,7 +46,9 @@ def store(picture: Path) -> None:
         return
     image = Image.open(picture)
     image = image.resize((840, round(840 * image.height / image.width)), Image.Resampling.LANCZOS)
-    image.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(IMAGES / picture.name, optimize=True)
+    image.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(
+        IMAGES / picture.name, optimize=True
+    )
 
 
 def main(redraw: bool) -> None:

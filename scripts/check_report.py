@@ -56,7 +56,9 @@ class Browser:
 
     def call(self, method: str, **parameters: Any) -> Any:
         assert self.process.stdin
-        self.process.stdin.write(json.dumps({"id": 1, "method": method, "params": parameters, **self.session}).encode() + b"\0")
+        self.process.stdin.write(
+            json.dumps({"id": 1, "method": method, "params": parameters, **self.session}).encode() + b"\0"
+        )
         while "id" not in (reply := self.receive()):
             pass
         return reply["result"]

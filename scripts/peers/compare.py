@@ -43,7 +43,9 @@ REGIONS = ["region.0.from=3cm", "region.0.to=4cm", "region.0.radius=250um", "reg
 
 def peer(name: str, settings: Result) -> Result:
     command = [sys.executable, str(HERE / "simulators.py"), name, json.dumps(settings)]
-    output = subprocess.run(command, capture_output=True, text=True, check=True, env={**os.environ, "OMP_NUM_THREADS": "1"})
+    output = subprocess.run(
+        command, capture_output=True, text=True, check=True, env={**os.environ, "OMP_NUM_THREADS": "1"}
+    )
     return dict(json.loads([line for line in output.stdout.splitlines() if line.startswith("{")][-1]))
 
 
@@ -82,7 +84,9 @@ def show(title: str, results: dict[str, Result], work: Callable[[Result], float]
     for name, result in results.items():
         each = f"{1e9 * costs[name]:7.1f} ns" if work else " " * 10
         ratio = costs[name] / next(iter(costs.values()))
-        print(f"  {name:<42}{result['seconds']:9.4f} s  spread {result['spread']:4.0%} {each} {ratio:8.2f} x", flush=True)
+        print(
+            f"  {name:<42}{result['seconds']:9.4f} s  spread {result['spread']:4.0%} {each} {ratio:8.2f} x", flush=True
+        )
 
 
 def speed(result: Result) -> float:
@@ -145,7 +149,9 @@ def scaling(options: argparse.Namespace) -> None:
     for factor in (1, 100, 10_000, 1_000_000):
         smaller = [f"membrane.channels.{name}.single_channel_conductance={20 / factor}pS" for name in ("na", "k")]
         brief = ["simulation.duration=50ms"] * (factor > 1)
-        noisy[f"{factor:,} times the squid's channels"] = partial(loligo, "run", "thin-axon", settings=noise + smaller + brief)
+        noisy[f"{factor:,} times the squid's channels"] = partial(
+            loligo, "run", "thin-axon", settings=noise + smaller + brief
+        )
     show("A noisy axon in 100 compartments, on one core: the first for 1 s", race(noisy, options.rounds), work)
     print("\nPeak memory")
     for size, duration in ((10_000, "100ms"), (10_000, "1000ms"), (1_000_000, "0.5ms")):
@@ -160,7 +166,9 @@ def accuracy(options: argparse.Namespace) -> None:
     exact = loligo("velocity", "squid", "--method=wave")["velocity_m_per_s"]
     grids = itertools.product((280, 140, 100, 70, 50, 35, 25), (0.02, 0.01, 0.005, 0.0035, 0.0025, 0.0018, 0.00125))
     tried = [{**SHORT, "dx_um": dx, "dt_ms": dt, "tables": tables} for dx, dt in grids for tables in (False, True)]
-    neuron = [(result["seconds"], abs(speed(result) / exact - 1), own) for own in tried for result in [peer("neuron", own)]]
+    neuron = [
+        (result["seconds"], abs(speed(result) / exact - 1), own) for own in tried for result in [peer("neuron", own)]
+    ]
     accurate = sorted((run for run in neuron if run[1] <= 1e-4), key=lambda run: run[0])
 
     def stays_accurate(own: Result) -> bool:
@@ -169,8 +177,13 @@ def accuracy(options: argparse.Namespace) -> None:
         return all(run[1] <= 1e-4 for run in finer if run[2]["tables"] == own["tables"])
 
     rivals: dict[str, Contender] = {"loligo velocity": lambda: loligo("velocity", "squid")}
-    for kind, own in (("converged", next(run[2] for run in accurate if stays_accurate(run[2]))), ("luckiest", accurate[0][2])):
-        rivals[f"NEURON {kind}: {own['dx_um']} um, {1e3 * own['dt_ms']:g} us{', tables' * own['tables']}"] = partial(peer, "neuron", own)
+    for kind, own in (
+        ("converged", next(run[2] for run in accurate if stays_accurate(run[2]))),
+        ("luckiest", accurate[0][2]),
+    ):
+        rivals[f"NEURON {kind}: {own['dx_um']} um, {1e3 * own['dt_ms']:g} us{', tables' * own['tables']}"] = partial(
+            peer, "neuron", own
+        )
     results = race(rivals, 5 * options.rounds)
     if abs(results["loligo velocity"]["velocity_m_per_s"] / exact - 1) > 1e-4:
         sys.exit("loligo missed its tolerance")
@@ -179,7 +192,9 @@ def accuracy(options: argparse.Namespace) -> None:
         arbor = [peer("arbor", {**SHORT, "dx_um": 200 / 2 ** (i / 2), "dt_ms": 0.01 / 2**i}) for i in range(8)]
         ours = [race({"": partial(loligo, "velocity", "squid", f"--tolerance={t}")}, 5)[""] for t in (1e-4, 1e-5, 1e-6)]
         curves = {
-            "loligo velocity, whole process": [(own["seconds"], abs(own["velocity_m_per_s"] / exact - 1)) for own in ours],
+            "loligo velocity, whole process": [
+                (own["seconds"], abs(own["velocity_m_per_s"] / exact - 1)) for own in ours
+            ],
             "NEURON, exact rates, solver only": [run[:2] for run in neuron if not run[2]["tables"]],
             "Arbor, solver only": [(own["seconds"], abs(speed(own) / exact - 1)) for own in arbor],
         }
@@ -193,14 +208,18 @@ def draw(curves: dict[str, list[tuple[float, float]]], path: Path) -> None:
     figure = Figure(figsize=(5.2, 3.4), layout="constrained")
     axes = figure.add_subplot(xscale="log", yscale="log", xlabel="Time (s)", ylabel="Relative error of the velocity")
     for (name, points), colour in zip(curves.items(), ("#0072b2", "#d55e00", "#009e73"), strict=True):
-        best = [point for point in sorted(points) if all(other[1] >= point[1] for other in points if other[0] < point[0])]
+        best = [
+            point for point in sorted(points) if all(other[1] >= point[1] for other in points if other[0] < point[0])
+        ]
         axes.plot(*zip(*best, strict=True), "o-", color=colour, label=name, markersize=4)
     figure.legend(loc="outside upper center", frameon=False, fontsize=8, ncols=2)
     figure.savefig(path, dpi=130)
 
 
 def fibres(options: argparse.Namespace) -> None:
-    results = race({"loligo": lambda: loligo("threshold", "electrode"), "PyFibers": lambda: peer("pyfibers", {})}, options.rounds)
+    results = race(
+        {"loligo": lambda: loligo("threshold", "electrode"), "PyFibers": lambda: peer("pyfibers", {})}, options.rounds
+    )
     if abs(results["PyFibers"]["threshold_ua"] / results["loligo"]["threshold_ua"] - 1) > 0.01:
         sys.exit(f"the thresholds differ: {results}")
     show("The threshold of a myelinated fibre under an electrode", results)
@@ -215,7 +234,11 @@ def fibres(options: argparse.Namespace) -> None:
         results = race(rivals, options.rounds)
         require_same_spikes(results)
         sizes = " and ".join(str(result["compartments"]) for result in results.values())
-        show(f"{options.swc.name} with the squid's membrane, in {sizes} compartments", results, lambda own: own["compartments"] * 20_000)
+        show(
+            f"{options.swc.name} with the squid's membrane, in {sizes} compartments",
+            results,
+            lambda own: own["compartments"] * 20_000,
+        )
 
 
 def main() -> None:
@@ -234,7 +257,9 @@ def main() -> None:
         info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
         cpu = ", ".join(re.findall(r"^(?:cpu family|model name)\s*: (.*)", info, re.MULTILINE)[1::-1])
         peers = ", ".join(f"{name} {version(name)}" for name in ("neuron", "arbor", "pyfibers"))
-        print(f"CPU and family: {cpu}; {os.cpu_count()} cores; {instructions}; {peers}; medians of {options.rounds} or more")
+        print(
+            f"CPU and family: {cpu}; {os.cpu_count()} cores; {instructions}; {peers}; medians of {options.rounds} or more"
+        )
         for name in options.only or parts:
             parts[name](options)
 

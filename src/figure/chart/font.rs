@@ -18,22 +18,26 @@ pub fn width_of(text: &str, size: f64) -> f64 {
     text.chars().map(advance).sum::<f64>() * size / em
 }
 
-/// The font with its OS/2 table raised from version 1 to 2, the oldest that the subsetter reads.
-/// Version 2 adds ten bytes, which may be zero.
-fn modernised() -> Option<Vec<u8>> {
-    let mut font = bytes().to_vec();
+/// Gives `font` a copy of its table `tag`, with the 16-bit field at `place` raised by `step` and `more` zeros added.
+fn amend(font: &mut Vec<u8>, tag: &[u8], place: usize, step: u8, more: u32) -> Option<()> {
     // A record of the directory is a tag, a checksum, an offset and a length.
-    let record = (12..).step_by(16).take(usize::from(font[5])).find(|&at| font[at..].starts_with(b"OS/2"))?;
+    let record = (12..).step_by(16).take(usize::from(font[5])).find(|&at| font[at..].starts_with(tag))?;
     let word = |at: usize| Some(u32::from_be_bytes(*font[at..].first_chunk()?));
     let (checksum, offset, length) = (word(record + 4)?, word(record + 8)? as usize, word(record + 12)?);
     let start = font.len().next_multiple_of(4);
     font.resize(start, 0);
     font.extend_from_within(offset..offset + length as usize);
-    font.extend([0; 10]);
-    font[start + 1] = 2;
-    let fields = [checksum.wrapping_add(1 << 16), start as u32, length + 10];
+    font.resize(font.len() + more as usize, 0);
+    font[start + place + 1] += step;
+    let fields = [checksum.wrapping_add(u32::from(step) << 16), start as u32, length + more];
     font.splice(record + 4..record + 16, fields.into_iter().flat_map(u32::to_be_bytes));
-    Some(font)
+    Some(())
+}
+
+/// DejaVu is older than the subsetter allows: that wants version 2 of the OS/2 table, and a direction hint of 2.
+fn modernised() -> Option<Vec<u8>> {
+    let mut font = bytes().to_vec();
+    amend(&mut font, b"OS/2", 0, 1, 10).and_then(|()| amend(&mut font, b"head", 48, 2, 0)).map(|()| font)
 }
 
 /// A font file that has only `letters`.

@@ -113,8 +113,8 @@ impl Layer {
             Mark::Dots(points, _) => {
                 canvas.lines(each(&[(0.0, 0.0)]), colour, em * if points.len() > 50 { 0.3 } else { 0.5 }, "")
             }
-            Mark::Specks(points) => {
-                let half = if points.len() > 300 { 0.0 } else { 0.4 };
+            Mark::Specks(_) => {
+                let half = if places.len() > 300 { 0.0 } else { 0.4 };
                 canvas.lines(each(&[(0.0, -half), (0.0, half)]), colour, 0.14 * em, "");
             }
             Mark::Pointers(_) => {

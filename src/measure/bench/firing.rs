@@ -63,7 +63,9 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
 
     let mut kicked = membrane.steady_state(rest);
     kicked[0] += 40.0;
-    let mut all: Vec<f64> = usual.iter().chain(&asked).copied().collect();
+    // A cycle changes fastest beside a Hopf point.
+    let beside = hopf.iter().flat_map(|point| [0.98, 0.993, 0.998].map(|share| share * point.0));
+    let mut all: Vec<f64> = usual.iter().chain(&asked).copied().chain(beside).collect();
     all.sort_by(f64::total_cmp);
     all.dedup();
     let found =
