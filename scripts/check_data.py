@@ -53,7 +53,7 @@ def check_reconstructions(files: list[Path]) -> None:
             named += "morphology.minimum_radius = '20 nm'\n"
         area = loligo(PASSIVE + named, "check")["membrane_area_um2"]
         resistance = loligo(PASSIVE + named, "length-constant")["input_resistance_ohm"] / 1e6
-        print(f"{file.name}: {area:.1f} um2, {resistance:.2f} Mohm; with hh it {loligo(named, 'run')['outcome']}")
+        print(f"{file.name}: {area:.1f} um2, {resistance:.2f} Mohm; with hh: {loligo(named, 'run')['outcome']}")
         if file.stem in CELLS:
             np.testing.assert_allclose([area, resistance], CELLS[file.stem], rtol=0.01)
         if file.stem == "morphio_soma_multiple_frustums":

@@ -44,8 +44,8 @@ def store(picture: Path) -> None:
     if picture.suffix != ".png":
         shutil.copy(picture, IMAGES)
         return
-    image = Image.open(picture)
-    image = image.resize((840, round(840 * image.height / image.width)), Image.Resampling.LANCZOS)
+    whole = Image.open(picture)
+    image = whole.resize((840, round(840 * whole.height / whole.width)), Image.Resampling.LANCZOS)
     image.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(
         IMAGES / picture.name, optimize=True
     )

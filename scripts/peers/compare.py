@@ -165,7 +165,9 @@ def scaling(options: argparse.Namespace) -> None:
 def accuracy(options: argparse.Namespace) -> None:
     exact = loligo("velocity", "squid", "--method=wave")["velocity_m_per_s"]
     grids = itertools.product((280, 140, 100, 70, 50, 35, 25), (0.02, 0.01, 0.005, 0.0035, 0.0025, 0.0018, 0.00125))
-    tried = [{**SHORT, "dx_um": dx, "dt_ms": dt, "tables": tables} for dx, dt in grids for tables in (False, True)]
+    tried: list[Result] = [
+        {**SHORT, "dx_um": dx, "dt_ms": dt, "tables": tables} for dx, dt in grids for tables in (False, True)
+    ]
     neuron = [
         (result["seconds"], abs(speed(result) / exact - 1), own) for own in tried for result in [peer("neuron", own)]
     ]
@@ -257,9 +259,7 @@ def main() -> None:
         info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
         cpu = ", ".join(re.findall(r"^(?:cpu family|model name)\s*: (.*)", info, re.MULTILINE)[1::-1])
         peers = ", ".join(f"{name} {version(name)}" for name in ("neuron", "arbor", "pyfibers"))
-        print(
-            f"CPU and family: {cpu}; {os.cpu_count()} cores; {instructions}; {peers}; medians of {options.rounds} or more"
-        )
+        print(f"CPU and family: {cpu}; {os.cpu_count()} cores; {instructions}; {peers}")
         for name in options.only or parts:
             parts[name](options)
 

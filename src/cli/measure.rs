@@ -51,6 +51,9 @@ pub struct VelocityOptions {
 
 impl VelocityOptions {
     pub fn measure(&self, model: &Model) -> Result<Measure> {
+        if self.trials.is_some() && model.noise.is_none() {
+            return Err(crate::Error::input("--trials is for a model with [noise]"));
+        }
         let usual = velocity::Options::default();
         let place = |flag: &str, text: &String| argument(flag, text, |text| position(text, &model.geometry, None));
         let ends = |(from, to)| Ok::<_, crate::Error>([place("--from", from)?, place("--to", to)?]);
@@ -98,7 +101,7 @@ impl<Options: clap::Args> MeasureCommand<Options> {
     pub fn execute(self, console: Console, choose: impl Fn(&Options, &Model) -> Result<Measure>) -> Result<()> {
         let loaded = self.model.load()?;
         let model = loaded.build(console)?.model;
-        let (measure, plot) = (choose(&self.options, &model)?, self.plot.prepare(&loaded.inputs)?);
+        let (measure, plot) = (choose(&self.options, &model)?, self.plot.prepare(&loaded.inputs, console)?);
         let found = measure.apply(&model, plot.is_some()).map_err(|error| loaded.document.locate(error))?;
         console.warn(found.warnings());
         let mut facts = found.facts(&model);

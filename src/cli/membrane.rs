@@ -74,7 +74,7 @@ impl Outputs {
                 Provenance::bare()?,
             ),
         };
-        Ok(Destination { output, plot: self.plot.prepare(inputs)?, provenance, console })
+        Ok(Destination { output, plot: self.plot.prepare(inputs, console)?, provenance, console })
     }
 }
 

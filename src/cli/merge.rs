@@ -23,7 +23,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
     let output = arguments.output.as_ref().map(|path| Output::new(path, &TABLES, &arguments.shards)).transpose()?;
-    let plot = arguments.plot.prepare(&arguments.shards)?;
+    let plot = arguments.plot.prepare(&arguments.shards, console)?;
     let (mut shards, mut makers, mut absent) = (Vec::new(), Vec::new(), Vec::new());
     for path in &arguments.shards {
         let name = path.display().to_string();

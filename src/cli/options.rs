@@ -3,7 +3,7 @@
 use super::console::{Console, catch_signals};
 use crate::error::{Error, Place, Result, excerpt};
 use crate::figure::chart::render::{FORMATS, render};
-use crate::figure::chart::{Figure, Style};
+use crate::figure::chart::{Figure, Style, has_letter};
 use crate::formats::model::{Built, Document};
 use crate::formats::output::Output;
 use crate::formats::source;
@@ -115,7 +115,12 @@ pub struct StyleArguments {
 }
 
 impl StyleArguments {
-    pub fn style(&self) -> Result<Style> {
+    pub fn style(&self, console: Console) -> Result<Style> {
+        let missing: String =
+            self.title.iter().flat_map(|title| title.chars()).filter(|&letter| !has_letter(letter)).collect();
+        console.warn(&Vec::from_iter((!missing.is_empty()).then(|| {
+            format!("the built-in font lacks `{}`; only SVG can show it, in the viewer's own fonts", excerpt(&missing))
+        })));
         let usual = Style::default();
         let dpi = self.dpi.map_or(usual.dpi, f64::from);
         let width = |text: &str| {
@@ -156,8 +161,11 @@ pub struct Plot {
 }
 
 impl PlotArguments {
-    pub fn prepare(&self, inputs: &[PathBuf]) -> Result<Option<Plot>> {
-        let style = self.style.style()?;
+    pub fn prepare(&self, inputs: &[PathBuf], console: Console) -> Result<Option<Plot>> {
+        let (style, StyleArguments { title, width, dpi, .. }) = (self.style.style(console)?, &self.style);
+        if self.plot.is_none() && (title.is_some() || width.is_some() || dpi.is_some()) {
+            console.warn(&["there is no figure to style; add --plot FIGURE".into()]);
+        }
         self.plot.as_ref().map(|path| Ok(Plot { output: Output::new(path, &FORMATS, inputs)?, style })).transpose()
     }
 }

@@ -121,6 +121,24 @@ impl Arguments {
             Err(_) if self.kind == Some(Kind::Raster) => "",
             usual => &usual?.unit,
         };
+        let is_one_of = |kinds: &[Kind]| self.kind.is_none_or(|kind| kinds.contains(&kind));
+        let misfits = [
+            (
+                self.times.is_some() && !is_one_of(&[Kind::Profile]),
+                "--times is for --kind profile; for a range, use --time",
+            ),
+            (
+                !self.at.is_empty() && !is_one_of(&[Kind::Traces, Kind::Waterfall]),
+                "--at is for traces and waterfalls; for a range, use --position",
+            ),
+            (
+                self.range.is_some() && matches!(self.kind, Some(Kind::Waterfall | Kind::Raster)),
+                "this kind has no axis for --range to set",
+            ),
+        ];
+        if let Some((_, message)) = misfits.into_iter().find(|misfit| misfit.0) {
+            return Err(Error::input(message));
+        }
         let times =
             self.times.as_ref().map(|text| argument("--times", text, |text| Values::numbers(text, &[Time], 100.0)));
         let selection = Selection {
@@ -167,7 +185,7 @@ pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
     let formats = ["png", "svg", "pdf", "csv", "gif"];
     let formats = &formats[..if file.kind == "run" { 5 } else { 4 }];
     let output = Output::new(&arguments.output, formats, std::slice::from_ref(&arguments.file))?;
-    let plot = Plot { output, style: arguments.style.style()? };
+    let plot = Plot { output, style: arguments.style.style(console)? };
     console.warn(&Vec::from_iter((!file.complete).then(|| format!("{} is from work that was interrupted", file.name))));
     if file.kind == "run" {
         arguments.of_run(&StoredRun::new(file)?, &plot)?;

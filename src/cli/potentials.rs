@@ -20,9 +20,9 @@ struct Bath {
     model: Option<PathBuf>,
     #[command(flatten)]
     settings: Settings,
-    /// The concentrations and temperature to start from: squid, frog or mammal
-    #[arg(long, value_name = "NAME", default_value = "squid")]
-    preparation: String,
+    /// The concentrations and temperature to start from: squid, frog or mammal [default: squid, or the model's]
+    #[arg(long, value_name = "NAME")]
+    preparation: Option<String>,
     /// In place of the preparation's
     #[arg(long, allow_hyphen_values = true)]
     temperature: Option<String>,
@@ -86,11 +86,16 @@ fn assign(
 }
 
 impl Bath {
-    /// The temperature, and the known ions as the preparation and any model have them.
-    fn solutions(&self, console: Console) -> Result<(f64, Vec<Species>)> {
-        let mut solutions = argument("--preparation", &self.preparation, Solutions::named)?;
-        if self.model.is_some() || !self.settings.is_empty() {
-            self.settings.load(self.model.as_deref())?.build(console)?.amend(&mut solutions);
+    /// The preparation's name, the temperature, and the known ions as the preparation and any model have them.
+    fn solutions(&self, console: Console) -> Result<(&str, f64, Vec<Species>)> {
+        let loaded = (self.model.is_some() || !self.settings.is_empty())
+            .then(|| self.settings.load(self.model.as_deref()))
+            .transpose()?;
+        let built = loaded.as_ref().map(|loaded| loaded.build(console)).transpose()?;
+        let name = self.preparation.as_deref().or(built.as_ref().map(|built| built.preparation())).unwrap_or("squid");
+        let mut solutions = argument("--preparation", name, Solutions::named)?;
+        if let Some((loaded, built)) = loaded.zip(built) {
+            built.amend(&loaded.document, &mut solutions);
         }
         let temperature = quantity("--temperature", &self.temperature, Temperature)?.unwrap_or(solutions.temperature);
         if !(-ZERO_CELSIUS < temperature && temperature <= 200.0) {
@@ -103,7 +108,7 @@ impl Bath {
             outside,
             permeability: 0.0,
         };
-        Ok((temperature, Ion::ALL.into_iter().zip(solutions.concentrations).map(species).collect()))
+        Ok((name, temperature, Ion::ALL.into_iter().zip(solutions.concentrations).map(species).collect()))
     }
 
     fn change(&self, all: &mut [Species]) -> Result<()> {
@@ -121,7 +126,7 @@ impl Bath {
 }
 
 pub fn nernst(arguments: Nernst, console: Console) -> Result<()> {
-    let (temperature, mut all) = arguments.bath.solutions(console)?;
+    let (preparation, temperature, mut all) = arguments.bath.solutions(console)?;
     match (arguments.ion.as_deref().map(Ion::parse), arguments.valence.map(f64::from)) {
         (_, Some(0.0)) => return Err(Error::input("a particle with no charge has no Nernst potential")),
         (Some(Ok(ion)), Some(valence)) if valence != ion.valence() => {
@@ -143,7 +148,7 @@ pub fn nernst(arguments: Nernst, console: Console) -> Result<()> {
         return Err(Error::input("this ion needs both --inside and --outside"));
     }
     let rows: Vec<Value> = all.iter().map(|species| species.facts(temperature)).collect();
-    let (table, mut facts) = (Table::of(&rows), json!({ "temperature_degc": temperature }));
+    let (table, mut facts) = (Table::of(&rows), json!({ "preparation": preparation, "temperature_degc": temperature }));
     if let [row] = &rows[..] {
         facts["potential_mv"] = row["potential_mv"].clone();
     }
@@ -156,7 +161,7 @@ pub fn nernst(arguments: Nernst, console: Console) -> Result<()> {
 pub fn ghk(arguments: Ghk, console: Console) -> Result<()> {
     /// 1e-6 cm/s, about the squid's resting permeability to potassium.
     const UNIT: f64 = 1e-9;
-    let (temperature, mut all) = arguments.bath.solutions(console)?;
+    let (preparation, temperature, mut all) = arguments.bath.solutions(console)?;
     arguments.bath.change(&mut all)?;
     assign("--permeability", &arguments.permeability, &mut all, |species, text| {
         species.permeability =
@@ -178,7 +183,7 @@ pub fn ghk(arguments: Ghk, console: Console) -> Result<()> {
         facts["permeability_cm_per_s"] = Permeability.express(species.permeability).into();
         facts
     };
-    let facts = json!({ "resting_potential_mv": rest, "temperature_degc": temperature, "ions": all.iter().map(ion).collect::<Value>() });
+    let facts = json!({ "resting_potential_mv": rest, "preparation": preparation, "temperature_degc": temperature, "ions": all.iter().map(ion).collect::<Value>() });
     arguments.outputs.prepare(None, console)?.deliver(facts, &table, &table, || {
         let (low, high) = extent(voltages.iter().copied().chain([rest])).unwrap_or_default();
         figures::constant_field(&currents(&all, temperature, &linspace(low, high, 201).collect::<Vec<_>>()), rest)

@@ -74,7 +74,7 @@ pub fn with_scratch_file<T>(
 pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
     let loaded = arguments.model.load()?;
     let (document, mut built) = (&loaded.document, loaded.build(console)?);
-    let (output, plot) = (loaded.output(&arguments.output, &["h5"])?, arguments.plot.prepare(&loaded.inputs)?);
+    let (output, plot) = (loaded.output(&arguments.output, &["h5"])?, arguments.plot.prepare(&loaded.inputs, console)?);
     loaded.output(&output.as_ref().map(|output| output.partial().path).filter(|path| path.exists()), &["h5"])?;
     let every = argument("--checkpoint-every", &arguments.checkpoint_every, |text| {
         Duration::try_from_secs_f64(Time.parse(text)? / 1e3).map_err(|_| Error::input("give a time of zero or more"))
@@ -107,9 +107,10 @@ pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
         None => {
             let bar = console.progress(run.setup.steps, "steps");
             run.complete_unrecorded(|steps| bar.set_position(steps))?;
-            summarise(&run.setup, &run.trial)
+            summarise(&run.setup, &run.trial)?
         }
     };
+    console.warn(&run.warnings());
     summary["files"] = files(&output, &plot);
     console.facts(&summary)
 }

@@ -13,9 +13,10 @@ use crate::formats::stored::Provenance;
 use crate::formats::tables::write_sweep;
 use crate::measure::Measure;
 use crate::measure::sweep::{Collector, Row, Shard, Sweep, walk};
-use crate::measure::table::Datum;
+use crate::measure::table::{Datum, unit_of};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
+use crate::units::figures;
 use serde_json::json;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -185,9 +186,11 @@ pub fn present(sweep: &Sweep, output: &Option<Output>, plot: &Option<Plot>, cons
             files(output, plot)
         ));
     }
-    let law = sweep.fit().map(
-        |law| json!({ "exponent": law.exponent, "exponent_error": law.exponent_error, "coefficient": law.coefficient }),
-    );
+    let law = sweep.fit().map(|law| {
+        let (x, y) = (unit_of(&sweep.parameters()[0]), unit_of(sweep.headline()));
+        let coefficient = format!("{} {y} at 1 {x}", figures(law.coefficient, 6));
+        json!({ "exponent": law.exponent, "exponent_error": law.exponent_error, "coefficient": coefficient })
+    });
     let rest = facts_text(&json!({ "files": files(output, plot), "power_law": law }));
     console.print(&(table_text(&sweep.digest()) + if rest.is_empty() { "" } else { "\n" } + &rest))
 }
@@ -202,7 +205,7 @@ pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
     let measure = |model: &Model| arguments.measure(model);
     let mut plan = Plan { document: loaded.document.clone(), points, measure: &measure, warnings: Mutex::default() };
     let provenance = plan.check().and_then(|first| Provenance::new(&plan.document, &first))?;
-    let (output, plot) = (loaded.output(&arguments.output, &TABLES)?, arguments.plot.prepare(&loaded.inputs)?);
+    let (output, plot) = (loaded.output(&arguments.output, &TABLES)?, arguments.plot.prepare(&loaded.inputs, console)?);
 
     let name =
         clap::ValueEnum::to_possible_value(&arguments.measure).map_or(String::new(), |name| name.get_name().to_owned());

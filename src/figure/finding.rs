@@ -60,11 +60,18 @@ fn length_constant(found: &LengthConstant) -> Panel {
         };
         panel.add(Mark::Dashes(marker), INK, format!("λ = {}", typeset_quantity(Length.express(lambda), "um")));
     }
+    if let Some((lambda, frequency)) = found.alternating.zip(found.frequency) {
+        let label = format!("amplitude at {}, on an endless cable", typeset_quantity(1e3 * frequency, "Hz"));
+        panel.add(Mark::Line(in_um(linspace(0.0, end, 200).map(|x| (x, (-x / lambda).exp())))), colour(2, 3), label);
+    }
     panel
 }
 
 fn search(found: &Search, labels: [String; 2]) -> Panel {
-    over_time().with_curves(labels.into_iter().zip(found.traces.iter().cloned()))
+    let mut panel = over_time().with_curves(labels.into_iter().zip(found.traces.iter().cloned()));
+    panel.y.label +=
+        &found.place.as_ref().map_or(String::new(), |place| format!(" at {}", place.replace(" um", " µm")));
+    panel
 }
 
 fn spontaneous(found: &Spontaneous) -> Panel {
@@ -87,7 +94,7 @@ pub fn draw(finding: &Finding, model: &Model) -> Figure {
         found.value.map_or(String::new(), |v| typeset_quantity(scale(v), unit))
     };
     let (panel, note) = match finding {
-        Finding::Run(_) => (over_time(), None),
+        Finding::Run(..) => (over_time(), None),
         Finding::Velocity(found) => (velocity(found), found.speed.is_none().then_some(&found.verdict.explanation)),
         Finding::LengthConstant(found) => (length_constant(found), found.slope.is_none().then_some(&found.explanation)),
         Finding::Threshold(found) => {

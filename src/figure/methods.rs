@@ -6,12 +6,12 @@ use crate::formats::stored::VERSION;
 use crate::measure::length_constant::LengthConstant;
 use crate::measure::setup::Setup;
 use crate::measure::velocity::{M_PER_S, Velocity};
-use crate::model::Model;
 use crate::model::channel::{Channel, Drive};
-use crate::model::geometry::Geometry;
+use crate::model::geometry::{Geometry, Offset};
 use crate::model::stimulus::{Action, Field, Shape, Stimulus};
+use crate::model::{Material, Model};
 use crate::units::Dimension::{self, *};
-use crate::units::with_error;
+use crate::units::{figures, with_error};
 
 pub fn show(value: f64, dimension: Dimension) -> String {
     typeset_quantity(dimension.express(value), dimension.unit())
@@ -59,7 +59,14 @@ pub fn geometry(model: &Model) -> String {
 }
 
 pub fn channel(channel: &Channel) -> String {
-    match channel.drive {
+    let mut speeds: Vec<String> = channel.gates.iter().map(|gate| figures(gate.speed, 4)).collect();
+    speeds.dedup();
+    let warmth = if speeds.iter().all(|speed| speed == "1") {
+        String::new()
+    } else {
+        format!(", with rates multiplied by {} for the temperature", listed(speeds))
+    };
+    let current = match channel.drive {
         Drive::Ohmic { reversal } => {
             format!("{}, reversing at {}", show(channel.maximum, ConductanceDensity), show(reversal, Voltage))
         }
@@ -67,7 +74,64 @@ pub fn channel(channel: &Channel) -> String {
             format!("{}, reversing at calcium's Nernst potential", show(channel.maximum, ConductanceDensity))
         }
         Drive::ConstantField { .. } => format!("constant-field, {}", show(channel.maximum, Permeability)),
-    }
+    };
+    current + &warmth
+}
+
+/// Where each stretch that differs lies, and how it differs.
+pub fn regions(model: &Model) -> Vec<String> {
+    let (base, geometry) = (model.material(), &model.geometry);
+    let place = |&index: &usize| {
+        let extent = &model.regions.extents[index];
+        let end = |word: &str, end: Option<Offset>| {
+            end.map(|end| {
+                format!("{word} {}", show(end.along(geometry.section_length(extent.section.unwrap_or(0))), Length))
+            })
+        };
+        let branch = extent
+            .section
+            .zip(geometry.cable())
+            .filter(|_| geometry.is_tree())
+            .map(|(own, cable)| format!("on {}", cable.sections[own].name));
+        let parts = [
+            extent.swc_type.map(|kind| format!("in SWC type {kind}")),
+            branch,
+            end("from", extent.from),
+            end("up to", extent.to),
+        ];
+        Some(parts.into_iter().flatten().collect::<Vec<_>>().join(" "))
+            .filter(|words| !words.is_empty())
+            .unwrap_or("everywhere".into())
+    };
+    let describe = |(set, own): &(Vec<usize>, Material)| {
+        let numbers = |own: &Material| {
+            [
+                ("the radius", own.radius.unwrap_or(0.0), Length),
+                ("the temperature", own.membrane.temperature, Temperature),
+                ("the axial resistivity", own.resistivity, Resistivity),
+                ("the capacitance", own.membrane.capacitance, SpecificCapacitance),
+                ("the share of myelin", own.myelin, Fraction),
+            ]
+        };
+        let changed = numbers(own).into_iter().zip(numbers(base)).filter(|(own, base)| own != base);
+        let mut changes: Vec<String> =
+            changed.map(|((name, value, dimension), _)| format!("{name} was {}", show(value, dimension))).collect();
+        let (old, new) = (&base.membrane.channels, &own.membrane.channels);
+        let is_same = |a: &Channel, b: &Channel| a.same_mechanism(b) && (a.maximum, a.drive) == (b.maximum, b.drive);
+        changes.extend(
+            new.iter()
+                .filter(|a| !old.iter().any(|b| is_same(a, b)))
+                .map(|own| format!("{} was {}", own.name, channel(own))),
+        );
+        changes.extend(
+            old.iter()
+                .filter(|a| new.iter().all(|b| a.name != b.name))
+                .map(|gone| format!("there was no {}", gone.name)),
+        );
+        (!changes.is_empty())
+            .then(|| format!("{}, {}", set.iter().map(place).collect::<Vec<_>>().join(" and "), listed(changes)))
+    };
+    model.regions.materials[1..].iter().filter_map(describe).collect()
 }
 
 pub fn stimulus(stimulus: &Stimulus, model: &Model) -> String {
@@ -87,7 +151,14 @@ pub fn stimulus(stimulus: &Stimulus, model: &Model) -> String {
         _ => format!("a current of {amplitude}"),
     };
     if !model.geometry.is_patch() && !matches!(stimulus.action, Action::Electrode(Field::Sampled(_))) {
-        words += &format!(" at {}", model.geometry.describe(stimulus.at).replace(" um", " µm"));
+        words += &match &model.geometry {
+            Geometry::Myelinated(fibre) if !stimulus.is_electrode() => {
+                let (dead, node) =
+                    (usize::from(fibre.passive_ends), model.geometry.along(stimulus.at) / fibre.dimensions.spacing);
+                format!(" into node {} (counting from 0)", (node.round() as usize).clamp(dead, fibre.nodes - 1 - dead))
+            }
+            geometry => format!(" at {}", geometry.describe(stimulus.at).replace(" um", " µm")),
+        };
     }
     words += &match timing.shape {
         Shape::Waveform(_) => ", scaled by a waveform,".into(),
@@ -115,16 +186,20 @@ pub fn paragraph(
     let entry = LIBRARY.membranes.find(membrane_name).ok().filter(|_| !["passive", "custom"].contains(&membrane_name));
     let basis = entry
         .map_or(String::new(), |entry| format!(", based on {},", entry.source.split(';').next().unwrap_or_default()));
-    let channels = membrane.channels.iter().map(|own| format!("{} ({})", own.name, channel(own))).collect();
+    let channels = membrane.channels.iter().map(|own| format!("{} channels ({})", own.name, channel(own))).collect();
     let mut text = format!(
-        "We simulated {} in loligo {VERSION}. The membrane{basis} was at {} and had a capacitance of {} and the conductances {}. ",
+        "With loligo {VERSION} we simulated {}. The membrane{basis} was at {} and had a capacitance of {}. It passed current through {}. ",
         geometry(model),
         show(membrane.temperature, Temperature),
         show(membrane.capacitance, SpecificCapacitance),
         listed(channels),
     );
-    if !model.regions.extents.is_empty() {
-        text += "Some regions differed from this, as the model file lists. ";
+    match regions(model) {
+        all if all.len() > 6 => {
+            text += &format!("{} stretches differed from this, as the model file lists. ", all.len())
+        }
+        all if !all.is_empty() => text += &format!("This held except that {}. ", all.join("; and ")),
+        _ => {}
     }
     if let Some(seed) = model.noise {
         text += &format!("Gated channels were discrete Markov chains (seed {seed}). ");
@@ -137,13 +212,14 @@ pub fn paragraph(
         true => format!("The run started from {start}, with no stimulus. "),
         false => format!("The run started from {start}, and the stimulus was {}. ", listed(stimuli)),
     };
+    let staggered = if model.is_active() { " with staggered gates" } else { "" };
     let space = match model.geometry.cable() {
         Some(_) => format!(" on {compartments} compartments (Δx\u{a0}=\u{a0}{})", show(setup.dx, Length)),
         None if compartments > 1 => format!(" on {compartments} compartments"),
         None => String::new(),
     };
     text += &format!(
-        "The equations were solved by the Crank–Nicolson method with staggered gates{space}, with Δt\u{a0}=\u{a0}{}, for {}. ",
+        "The equations were solved by the Crank–Nicolson method{staggered}{space}, with Δt\u{a0}=\u{a0}{}, for {}. ",
         show(setup.dt, Time),
         show(setup.steps as f64 * setup.dt, Time),
     );
@@ -157,7 +233,7 @@ pub fn paragraph(
         text += &format!("The {kind} was found from the times at which the spike crossed half its height");
         text += &match (found.rungs.last(), found.order.filter(|order| order.is_finite())) {
             (Some(finest), Some(order)) => format!(
-                ", on {} grids, each with half the steps of the one before (the finest Δt was {}; observed order {order:.2}). Richardson extrapolation gave {result}. ",
+                ", on {} grids, each twice as fine as the one before (the finest Δt was {}; observed order {order:.2}). Richardson extrapolation gave {result}. ",
                 found.rungs.len(),
                 show(finest.dt, Time),
             ),

@@ -31,7 +31,8 @@ pub fn caption(model: &Model) -> String {
         (Geometry::Cable(cable), None) if cable.swc_points.is_some() => "Reconstructed cell".into(),
         (geometry, None) => if geometry.is_tree() { "Branched axon" } else { "Non-uniform axon" }.into(),
     };
-    if model.is_active() {
+    let is_even = model.materials().all(|own| own.membrane.temperature == model.membrane().temperature);
+    if model.is_active() && is_even {
         format!("{shape}, {}", typeset_quantity(model.membrane().temperature, "degC"))
     } else {
         shape

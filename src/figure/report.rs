@@ -38,6 +38,7 @@ fn parameters(page: &mut Page, model: &Model, membrane_name: &str) {
         membrane.channels.iter().map(|channel| (format!("channel {}", channel.name), methods::channel(channel))),
     );
     pairs.extend(model.stimuli.iter().take(20).map(|own| (own.key.replace('.', " "), methods::stimulus(own, model))));
+    pairs.extend(methods::regions(model).into_iter().take(20).map(|words| ("region".into(), words)));
     page.section("Model");
     page.pairs(pairs);
 }
@@ -78,9 +79,14 @@ pub fn page(contents: &Contents, run: &StoredRun) -> Result<String> {
             page.figure(&finding::draw(finding, model), "Arrival time against position, with the fitted line");
         }
         if !found.rungs.is_empty() {
-            page.paragraph("Each grid has half the steps of the one before. The velocity above is their limit.");
+            page.paragraph("Each grid is twice as fine as the one before. The velocity above is their limit.");
             let grids = Table::of(facts["grids"].as_array().into_iter().flatten());
-            page.table("convergence", &grids.select(|column| !facts["grids"][0][column].is_null()));
+            page.table(
+                "convergence",
+                &grids.select(|column| {
+                    !facts["grids"][0][column].is_null() && !["steps", "compartments"].contains(&column)
+                }),
+            );
         }
         if found.spike.is_some() {
             page.section("The spike");
@@ -123,7 +129,10 @@ pub fn page(contents: &Contents, run: &StoredRun) -> Result<String> {
     let compartments = run.summary["compartments"].as_u64().unwrap_or(0);
     page.paragraph(&methods::paragraph(contents.setup, contents.membrane_name, compartments, velocity, lengths));
     page.section("To reproduce this");
-    page.paragraph("Save the model below as model.toml. The first command makes this page, and the others its parts.");
+    let inputs = if contents.provenance.inputs.is_empty() { "" } else { ", and the files that it names beside it" };
+    page.paragraph(&format!(
+        "Save the model below as model.toml{inputs}. The first command makes this page, and the others its parts."
+    ));
     page.code(&commands.iter().map(|command| format!("loligo {command}\n")).collect::<String>());
     page.download("model.toml", contents.provenance.model.as_bytes());
     contents.provenance.inputs.iter().for_each(|(name, text)| page.download(name, text.as_bytes()));

@@ -92,8 +92,16 @@ fn need_results(sweep: &Sweep, column: &str) -> Result<()> {
 
 pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<Figure> {
     need_results(sweep, column)?;
-    let ((x, places), values, bars) = (parameter_axis(sweep, 0), sweep.table.numbers(column), sweep.bars(column));
+    let ((x, places), mut values, mut bars) =
+        (parameter_axis(sweep, 0), sweep.table.numbers(column), sweep.bars(column));
     let law = sweep.fit().filter(|_| column == sweep.headline());
+    let mut y = Axis::of(column).within(range);
+    // A logarithmic axis can only show the size of negative values.
+    if law.is_some_and(|law| law.coefficient < 0.0) {
+        values.iter_mut().for_each(|value| *value = -*value);
+        bars.iter_mut().for_each(|bar| *bar = (-bar.1, -bar.0));
+        (y.label, y.range) = (format!("Minus {}", label(column)), range.map(|(low, high)| (-high, -low)));
+    }
     let mut groups = families(sweep);
     let is_scatter = groups.len() > 1 && groups.iter().all(|group| group.1.len() == 1) && levels(&places).len() > 1;
     if is_scatter {
@@ -101,10 +109,10 @@ pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<
     }
     let is_wide = extent(values.iter().copied())
         .is_some_and(|(low, high)| low > 0.0 && high > if x.log { 6.0 } else { 100.0 } * low);
-    let y = Axis { log: law.is_some() || is_wide, ..Axis::of(column).within(range) };
+    let y = Axis { log: law.is_some() || is_wide, ..y };
     let mut panel = Panel::new(Axis { log: x.log || law.is_some(), ..x }, y);
     if let Some((law, (low, high))) = law.zip(extent(places.iter().copied())) {
-        let line = [low, high].map(|x| (x, law.coefficient * x.powf(law.exponent)));
+        let line = [low, high].map(|x| (x, law.coefficient.abs() * x.powf(law.exponent)));
         let exponent = with_error(law.exponent, law.exponent_error).replace('-', "−");
         panel.add(Mark::Line(line.into()), colour(1, 2), format!("power law, exponent {exponent}"));
     }
@@ -150,7 +158,7 @@ pub fn map(sweep: &Sweep, column: &str, range: Option<(f64, f64)>, style: &Style
         let shown: Vec<usize> =
             (0..count).map(|i| level(ends.0 + (ends.1 - ends.0) * (i as f64 + 0.5) / count as f64)).collect();
         let ends = if axis.log { (ends.0.exp(), ends.1.exp()) } else { ends };
-        let range = axis.names.is_empty().then_some(ends).unwrap_or((first, last));
+        let range = if axis.names.is_empty() { ends } else { (first, last) };
         (axis.within(range), ends, places.into_iter().map(level).collect::<Vec<_>>(), shown)
     };
     let ((x, across, columns, shown_columns), (y, up, rows, shown_rows)) =

@@ -19,12 +19,16 @@ fn starts_as_number(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', '\u{2212}', '.']).starts_with(|c: char| c.is_ascii_digit())
 }
 
+fn is_unit(unit: &str) -> bool {
+    units::parse(&format!("1 {unit}"), &Dimension::ALL).is_ok()
+}
+
 /// A heading without its unit, and the unit: `time (ms)`, `time [ms]`, `time_ms`, `time/ms` or `time ms`.
 pub fn split_heading(heading: &str) -> (&str, &str) {
     if let Some((name, unit)) = heading.split_once(['(', '[']) {
         return (name.trim(), unit.trim().trim_end_matches([')', ']']).trim());
     }
-    let is_unit = |unit: &str| units::parse(&format!("1 {unit}"), &Dimension::ALL).is_ok();
+
     let ending = |marks: &[char]| heading.rsplit_once(marks).filter(|(_, unit)| is_unit(unit.trim()));
     match (units::split_key(heading), heading.split_once(['/', ' ']).filter(|(_, unit)| is_unit(unit.trim()))) {
         (_, Some((name, unit))) => (name.trim(), unit.trim_start_matches(['/', ' '])),
@@ -66,7 +70,13 @@ impl<'a> Sheet<'a> {
             let mut cells: Vec<String> =
                 record.iter().map(cell).filter(|c| delimiter != ' ' || !c.is_empty()).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            if cells.first().is_some_and(|first| !first.starts_with('#')) {
+            // NumPy writes its header as a comment, so one that is not yet among the data may be that.
+            let comment = cells.first().and_then(|first| first.strip_prefix('#')).map(|rest| rest.trim().to_owned());
+            let is_early = rows.last().is_none_or(|last: &Row| !starts_as_number(&last.cells[0]));
+            if let Some(rest) = &comment {
+                cells.splice(..1, Some(rest.clone()).filter(|rest| !rest.is_empty()));
+            }
+            if cells.first().is_some_and(|first| comment.is_none() || (is_early && !starts_as_number(first))) {
                 rows.push(Row { line, cells });
             }
         }
@@ -77,34 +87,63 @@ impl<'a> Sheet<'a> {
         Place::line(self.name, self.text, row.line)
     }
 
-    /// Two columns of numbers, the first rising. A column with no unit is in its dimension's usual one.
+    /// The unit that the last of the rows `above` the data to name one gives `column`; empty if none does.
+    fn unit<'b>(&self, above: &'b [Row], column: usize) -> Result<&'b str> {
+        for row in above.iter().rev().take(2) {
+            // Cut at spaces, a heading with its unit would shift the columns.
+            let (cell, fits) = (row.cells.get(column).map_or("", String::as_str), row.cells.len() == 2);
+            let names_unit = |cell: &String| !split_heading(cell).1.is_empty() || is_unit(cell);
+            if row.cells.len() > 2 && row.cells.iter().any(|cell| cell.len() > 1 && names_unit(cell)) {
+                return Err(Error::input("this heading names units, but does not have two columns")
+                    .help("write it as time_s factor, or with commas")
+                    .at(self.place(row)));
+            } else if fits && column == 1 && cell.eq_ignore_ascii_case("v") {
+                return Err(Error::input("is `V` the name of this column, or its unit?")
+                    .help("write potential (V) or potential (mV)")
+                    .at(self.place(row)));
+            } else if fits && is_unit(cell) && (column == 0 || cell.len() > 1) && cell != "t" {
+                return Ok(cell);
+            } else if fits && !split_heading(cell).1.is_empty() {
+                return Ok(split_heading(cell).1);
+            }
+        }
+        Ok("")
+    }
+
+    /// Two columns of numbers, the first rising. Times with no unit are in ms; other quantities need theirs.
     pub fn curve(&self, dimensions: [Option<Dimension>; 2]) -> Result<Vec<(f64, f64)>> {
         let is_data = |row: &Row| row.cells.len() > 1 && row.cells.iter().take(2).all(|cell| starts_as_number(cell));
         let first = self.rows.iter().position(is_data).unwrap_or(self.rows.len());
-        let header = first.checked_sub(1).map(|i| &self.rows[i]);
-        if let Some(row) = header.filter(|row| units::parse_number(&row.cells[0]).is_ok()) {
+        let above = &self.rows[..first];
+        let has_number = |row: &&Row| {
+            row.cells.len() <= 2
+                && !is_unit(&row.cells[0])
+                && row.cells.iter().any(|cell| units::parse_number(cell).is_ok())
+        };
+        if let Some(row) = above.last().filter(has_number) {
             return Err(Error::input("this row does not hold two finite numbers").at(self.place(row)));
         }
-        let unit = |column: usize| {
-            let named = header.and_then(|row| row.cells.get(column)).map_or("", |cell| split_heading(cell).1);
-            if named.is_empty() { dimensions[column].map_or("", Dimension::unit) } else { named }
-        };
-        let units = [unit(0), unit(1)];
-        if let (Some(row), None) = (header, dimensions[1])
-            && units::parse(&format!("1 {}", units[1]), &Dimension::ALL).is_ok()
-        {
+        let mut units = [self.unit(above, 0)?, self.unit(above, 1)?];
+        if units[0].is_empty() && dimensions[0] == Some(Dimension::Time) {
+            units[0] = "ms";
+        }
+        if dimensions[1].is_none() && is_unit(units[1]) {
             return Err(Error::input(format!(
-                "the second column is in {}, but must be a plain factor",
+                "the second column of {} is in {}, but must be a plain factor",
+                self.name,
                 excerpt(units[1])
             ))
-            .help("leave its unit out, and give the amplitude in the model")
-            .at(self.place(row)));
+            .help("leave its unit out, and give the amplitude in the model"));
         }
         let mut samples: Vec<(f64, f64)> = Vec::new();
         for row in &self.rows[first..] {
             let value = |column: usize| match (dimensions[column], &row.cells[column]) {
                 (None, cell) => units::parse_number(cell),
                 (Some(dimension), cell) if cell.ends_with(|c: char| c.is_alphabetic()) => dimension.parse(cell),
+                (Some(dimension), _) if units[column].is_empty() => {
+                    Err(Error::input(format!("column {} has no unit", column + 1))
+                        .help(format!("give it in a header, as in `name ({})`", dimension.unit())))
+                }
                 (Some(dimension), cell) => dimension.parse(&format!("{cell} {}", units[column])),
             };
             let sample = match row.cells.len() {
@@ -137,6 +176,10 @@ mod tests {
         for text in [
             "time (ms),factor\n0,0.5\n1.25,-1\n",
             "0,0.5\n1.25,-1",
+            "seconds,f\n0,0.5\n0.00125,-1",
+            "# time (s),f\n0,0.5\n# a note\n0.00125,-1",
+            "time,f\ns,1\n0,0.5\n0.00125,-1",
+            "# time_s f\n0 0.5\n0.00125 -1",
             "My pulse\n\ntime_us;factor\n0;0,5\n;\n1250;-1\n\n",
             "t/s\tf\n0\t0,5\n0,00125\t\u{2212}1\n",
             "# made by numpy\n0.0e0 5.0e-1\n1.25e0  -1e0\n",
@@ -149,7 +192,14 @@ mod tests {
 
     #[test]
     fn a_bad_row_is_named_by_its_line() {
-        for text in ["t,f\n0,1\n\n1,x\n", "t,f\n0,1\n\n0,2\n", "t,f\n0,1\n\n1,2,5\n", "t,f\n\n\n0,nan\n1,1\n2,1"] {
+        for text in [
+            "\n\n\nO,1\n5,1\n6,1",
+            "\n\n\n# time (s) f\n5 1\n6 1",
+            "t,f\n0,1\n\n1,x\n",
+            "t,f\n0,1\n\n0,2\n",
+            "t,f\n0,1\n\n1,2,5\n",
+            "t,f\n\n\n0,nan\n1,1\n2,1",
+        ] {
             assert!(waveform(text).unwrap_err().to_string().contains("w.csv:4"), "{text}");
         }
     }

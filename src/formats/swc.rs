@@ -89,12 +89,28 @@ impl File<'_> {
         let mut soma = None;
         while let Some(i) = pending.pop() {
             reached[i] = true;
-            soma = soma.or((self.samples[i].kind == SOMA).then_some(i));
+            if self.samples[i].kind == SOMA
+                && soma.is_none_or(|widest: usize| self.samples[i].radius > self.samples[widest].radius)
+            {
+                soma = Some(i);
+            }
             pending.extend(links[i].iter().filter(|&&next| !reached[next]));
         }
         match (reached.iter().position(|reached| !reached), soma.or(root)) {
             (None, Some(root)) => Ok((links, root)),
             (lost, _) => Err(self.fault(&self.samples[lost.unwrap_or(0)], "its parents form a loop".into())),
+        }
+    }
+
+    /// A soma of several points may end in a tip, which is given just enough radius to conduct.
+    fn blunt_soma(&mut self, links: &[Vec<usize>]) {
+        for (i, neighbours) in links.iter().enumerate() {
+            if let [next] = neighbours[..]
+                && [i, next].iter().all(|&own| self.samples[own].kind == SOMA)
+                && self.samples[i].radius == 0.0
+            {
+                self.samples[i].radius = 1e-3 * self.samples[next].radius;
+            }
         }
     }
 
@@ -116,7 +132,7 @@ impl File<'_> {
         let mut thin = self.samples.iter().filter(|sample| sample.radius <= 0.0);
         match thin.next() {
             Some(first) => Err(self
-                .fault(first, format!("the radius is zero or negative, at {} points from here on", 1 + thin.count()))
+                .fault(first, format!("the radius is zero or negative, here and at {} later points", thin.count()))
                 .help("mend them, or set morphology.minimum_radius, such as \"0.05 um\"")),
             None => Ok(()),
         }
@@ -208,6 +224,7 @@ pub fn parse(name: &str, text: &str, options: Options) -> Result<Cable> {
         return Err(Error::input(format!("{name} holds no SWC points")));
     }
     let (links, root) = file.links()?;
+    file.blunt_soma(&links);
     file.check_sizes(options)?;
     let cable = assemble(&file.samples, &links, root);
     if cable.soma_area == 0.0 && cable.sections.iter().all(|section| section.length() == 0.0) {

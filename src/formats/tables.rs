@@ -167,7 +167,8 @@ pub fn read_table(file: &Stored) -> Result<Table> {
 
 pub fn stored_sweep(file: &Stored) -> Result<Sweep> {
     if file.kind != "sweep" {
-        return Err(Error::input(format!("{} holds a {}, not a sweep", file.name, file.kind)));
+        return Err(Error::input(format!("{} holds a {}, not a sweep", file.name, file.kind))
+            .help("the command that made it draws it, with --plot"));
     }
     let table = read_table(file)?;
     file.read(|reader| {

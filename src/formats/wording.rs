@@ -44,10 +44,10 @@ pub fn typeset(unit: &str) -> String {
     unit.replace("degC", "°C").replace("ohm", "Ω").replace('*', " ").replace('u', "µ").replace('2', "²")
 }
 
-/// A number to six figures, with its unit.
-pub fn quantity(value: f64, unit: &str) -> String {
+/// A number to so many figures, with its unit.
+fn quantity(value: f64, unit: &str, digits: usize) -> String {
     let (unit, power) = handy(unit, value);
-    format!("{} {unit}", figures(shift(value, power), 6)).trim_end().to_owned()
+    format!("{} {unit}", figures(shift(value, power), digits)).trim_end().to_owned()
 }
 
 /// A cell of a table.
@@ -75,7 +75,8 @@ pub fn lines(facts: &Value) -> Vec<(String, String)> {
             }
             (Value::Number(number), _) if !number.is_f64() => number.to_string(),
             (_, Some(order)) if key == "observed_order" => format!("{order:.2}"),
-            (_, Some(number)) => quantity(number, unit),
+            // A spike's shape is good to a few parts in a thousand.
+            (_, Some(number)) => quantity(number, unit, if facts.get("peak_mv").is_some() { 4 } else { 6 }),
             (Value::String(text), _) => text.clone(),
             (Value::Array(all), _) if all.first().is_some_and(|first| !first.is_object()) => {
                 let (unit, power) = handy(unit, all[all.len() - 1].as_f64().unwrap_or(0.0));

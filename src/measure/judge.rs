@@ -1,9 +1,11 @@
 //! What became of the spike. `run` and `velocity` share this judgement.
 
 use super::course::View;
+use super::stability::is_unstable;
 use super::trial::Trial;
+use crate::error::Result;
 use crate::model::Model;
-use crate::numerics::fit::Line;
+use crate::numerics::{extent, fit::Line};
 use crate::simulation::Cell;
 use crate::simulation::drive::Target;
 use crate::units::{Dimension::Length, figures};
@@ -26,7 +28,7 @@ pub enum Outcome {
     NotConverged,
     /// The fibre fires with no stimulus, or its rest is unstable.
     Spontaneous,
-    /// A patch fired.
+    /// A patch fired, or a cell too compact for a spike to travel in.
     Fires,
     /// The membrane has no gated channels.
     Passive,
@@ -67,11 +69,20 @@ pub struct Verdict {
     pub blocked_at: Option<f64>,
     /// Distance from the root and arrival time, along the spike's path.
     pub arrivals: Vec<(f64, f64)>,
+    /// How many spikes came to the farthest place on that path that fired.
+    pub spikes: u64,
 }
 
 impl Verdict {
     pub fn new(outcome: Outcome, explanation: impl Into<String>) -> Verdict {
-        Verdict { outcome, explanation: explanation.into(), front: None, blocked_at: None, arrivals: Vec::new() }
+        Verdict {
+            outcome,
+            explanation: explanation.into(),
+            front: None,
+            blocked_at: None,
+            arrivals: Vec::new(),
+            spikes: 0,
+        }
     }
 }
 
@@ -81,19 +92,18 @@ pub const END_MARGIN: f64 = 7.0;
 const LAUNCH: f64 = 6.0;
 /// The two halves of a steady window agree to this.
 const STEADY: f64 = 2e-3;
+const STEADY_IN_NOISE: f64 = 0.02;
 
-/// What can be said with no simulation.
-pub fn foregone(cell: &Cell) -> Option<Verdict> {
+/// What can be said before any stimulus.
+pub fn foregone(cell: &Cell) -> Result<Option<Verdict>> {
     if !cell.model.is_active() {
-        return Some(Verdict::new(Outcome::Passive, "The membrane is passive, so it has no spike and no velocity."));
+        return Ok(Some(Verdict::new(
+            Outcome::Passive,
+            "The membrane is passive, so it has no spike and no velocity.",
+        )));
     }
-    let (unstable, nodes) = cell.rest.unstable_nodes(&cell.mesh);
-    (unstable == nodes).then(|| {
-        Verdict::new(
-            Outcome::Spontaneous,
-            "The resting state is unstable: the least disturbance sets the membrane off.",
-        )
-    })
+    let explanation = "The resting state is unstable: the least disturbance sets the membrane off.";
+    Ok(is_unstable(cell)?.then(|| Verdict::new(Outcome::Spontaneous, explanation)))
 }
 
 /// The line through the arrivals at those of `path` that lie from `from` to `to` away.
@@ -148,7 +158,7 @@ fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
             matches!(*drive.target, Target::Field { .. }) || view.distance[focus] <= LAUNCH * trial.scales.length
         })
     };
-    let is_restless = cell.model.noise.is_some() || cell.rest.unstable_nodes(&cell.mesh).0 > 0;
+    let is_restless = cell.model.noise.is_some();
     if let Some(&origin) = origins.iter().find(|&&at| begun(at).next().is_none() || (is_restless && !is_driven(at))) {
         let place =
             if cell.model.geometry.is_patch() { String::new() } else { format!(" at {}", describe(trial, origin)) };
@@ -165,12 +175,35 @@ fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
     })
 }
 
+/// Whether `tip` is silent only because the spike started beyond it. Under a strong stimulus the
+/// membrane is driven, not fired, and a stimulus may also go into a stretch that cannot fire.
+fn is_behind_launch(trial: &Trial, view: &View, tip: usize) -> bool {
+    let felt = trial.simulation.drives.iter().zip(&trial.course.foci).filter(|(drive, _)| drive.is_felt());
+    let cause = felt.map(|(_, &focus)| focus).min_by(|&a, &b| view.distance[a].total_cmp(&view.distance[b]));
+    let reach = LAUNCH * trial.scales.length;
+    !trial.stations()[tip].fired()
+        && cause.is_some_and(|focus| {
+            let path = view.path_to(tip);
+            let last_fired = path
+                .iter()
+                .rfind(|&&station| trial.stations()[station].fired())
+                .map_or(0.0, |&station| view.distance[station]);
+            path.contains(&focus)
+                && last_fired < view.distance[focus]
+                && view.distance[tip] - view.distance[focus] <= reach
+        })
+}
+
 /// The speed along `path`, of which the last `margin` is too near an end.
 fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdict {
     let model: &Model = &trial.cell().model;
     let length = view.distance[path[path.len() - 1]];
     let unsteady = |why: &str| {
-        let remedy = if margin > 0.0 { "Lengthen the fibre" } else { "Lengthen the run" };
+        let remedy = match model.initial_potential {
+            Some(_) => "Start from rest, with no initial_potential, on a long enough fibre",
+            None if margin > 0.0 => "Lengthen the fibre",
+            None => "Lengthen the run",
+        };
         Verdict::new(Outcome::Unsteady, format!("{why} {remedy}, or let `loligo velocity` choose its own."))
     };
     let too_short = || unsteady("The spike had too little room to reach a steady speed.");
@@ -184,13 +217,25 @@ fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdi
         let at = |share: f64| fired.iter().copied().find(|&station| view.distance[station] >= share * length);
         let ends = at(0.25).zip(at(0.75)).map(|(from, to)| [from, to]);
         let mean = ends.and_then(|ends| front(trial, view, &ends, (0.0, length)));
+        let spread = extent(fired.iter().map(|&station| trial.stations()[station].arrival))
+            .map_or(0.0, |(first, last)| last - first);
+        if spread < 2.0 * trial.scales.time {
+            return Verdict::new(
+                Outcome::Fires,
+                "The cell is so compact that it fired almost all at once, so there is no velocity.",
+            );
+        }
         return mean.map_or_else(too_short, |front| conducts("mean", front));
     }
     let end = length - margin;
     let windows = [(0.5, 1.0), (0.5, 0.75), (0.75, 1.0)].map(|(a, b)| front(trial, view, path, (a * end, b * end)));
     match windows {
         _ if end < LAUNCH * trial.scales.length => too_short(),
-        [Some(whole), ..] if model.noise.is_some() => conducts("mean", whole),
+        [Some(whole), Some(early), Some(late)]
+            if model.noise.is_some() && (late.speed / early.speed - 1.0).abs() <= STEADY_IN_NOISE =>
+        {
+            conducts("mean", whole)
+        }
         [Some(whole), Some(early), Some(late)] if (late.speed / early.speed - 1.0).abs() <= STEADY => {
             conducts("steady", whole)
         }
@@ -202,11 +247,13 @@ fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdi
     }
 }
 
-pub fn judge(trial: &Trial) -> Verdict {
+pub fn judge(trial: &Trial) -> Result<Verdict> {
+    let seen = judge_spikes(trial);
+    Ok(foregone(trial.cell())?.map_or(seen.clone(), |verdict| Verdict { spikes: seen.spikes, ..verdict }))
+}
+
+fn judge_spikes(trial: &Trial) -> Verdict {
     let (cell, course, stations) = (trial.cell(), &trial.course, trial.stations());
-    if let Some(verdict) = foregone(cell) {
-        return verdict;
-    }
     let origins = origins(trial);
     let Some(&origin) = origins.first() else {
         return Verdict::new(
@@ -215,7 +262,7 @@ pub fn judge(trial: &Trial) -> Verdict {
         );
     };
     let view = course.view(origin);
-    let tips = course.tips(&view);
+    let tips = course.tips(&view).into_iter().filter(|&tip| !is_behind_launch(trial, &view, tip)).collect::<Vec<_>>();
     let missed = view.farthest(tips.iter().copied().filter(|&tip| !stations[tip].fired()));
     let path = view.path_to(missed.or(view.farthest(tips.into_iter())).unwrap_or(origin));
     let reached = &path[..=path.iter().rposition(|&station| stations[station].fired()).unwrap_or(0)];
@@ -245,5 +292,5 @@ pub fn judge(trial: &Trial) -> Verdict {
     let shown = if cell.model.geometry.is_tree() { path } else { course.stations().collect() };
     let arrivals =
         shown.into_iter().filter(|&at| stations[at].fired()).map(|at| (course.distance[at], stations[at].arrival));
-    Verdict { arrivals: arrivals.collect(), ..verdict }
+    Verdict { arrivals: arrivals.collect(), spikes: stations[last].spikes, ..verdict }
 }

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 
-/// A measurement on one grid. Each grid has half the steps of the one before.
+/// A measurement on one grid. Each grid is twice as fine as the one before.
 #[derive(Debug, Clone, Copy)]
 pub struct Rung {
     pub dx: Option<f64>,

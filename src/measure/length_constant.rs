@@ -143,7 +143,7 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
     let cell = Cell::new(model, &Grid::new(dx))?;
     let input = cell.mesh.target(&cell.model.geometry, Position::START);
     found.resting_potential = cell.rest.voltage(input);
-    if cell.rest.unstable_nodes(&cell.mesh).0 > 0 {
+    if super::stability::is_unstable(&cell)? {
         found.explanation =
             "The resting state is unstable, so a small current has no steady response to measure.".into();
         return Ok(found);

@@ -10,6 +10,7 @@ pub mod scales;
 pub mod setup;
 pub mod spike;
 pub mod spontaneous;
+mod stability;
 pub mod sweep;
 pub mod table;
 pub mod threshold;
@@ -39,7 +40,8 @@ pub enum Measure {
 
 #[derive(Debug, Clone)]
 pub enum Finding {
-    Run(Value),
+    /// The summary, and any warnings.
+    Run(Value, Vec<String>),
     Velocity(velocity::Velocity),
     LengthConstant(length_constant::LengthConstant),
     Threshold(threshold::Search),
@@ -83,7 +85,10 @@ impl Measure {
             Measure::Run => {
                 let mut run = run::Run::new(setup::Setup::choose(model.clone())?)?;
                 run.complete_unrecorded(drop)?;
-                Finding::Run(run::summarise(&run.setup, &run.trial))
+                Finding::Run(
+                    run::summarise(&run.setup, &run.trial)?,
+                    [run.setup.warnings.clone(), run.warnings()].concat(),
+                )
             }
             Measure::Velocity(options) => Finding::Velocity(velocity::measure(model, options)?),
             Measure::LengthConstant { frequency } => {
@@ -104,7 +109,7 @@ impl Finding {
     /// Its JSON object, for the `model` that it was found on.
     pub fn facts(&self, model: &Model) -> Value {
         let facts = match self {
-            Finding::Run(facts) => facts.clone(),
+            Finding::Run(facts, _) => facts.clone(),
             Finding::Velocity(velocity) => velocity.facts(),
             Finding::LengthConstant(found) => found.facts(),
             Finding::Threshold(search) => search.threshold_facts(),
@@ -127,7 +132,7 @@ impl Finding {
     /// The keys of a model that played no part.
     pub fn set_aside(&self) -> &'static [&'static str] {
         match self {
-            Finding::Run(_) => &["record"],
+            Finding::Run(..) => &["record"],
             Finding::Velocity(velocity) => velocity.set_aside,
             Finding::LengthConstant(_) => length_constant::SET_ASIDE,
             Finding::Threshold(search) if search.is_timed => &["noise", "record"],
@@ -143,6 +148,7 @@ impl Finding {
         match self {
             Finding::Threshold(search) | Finding::Refractory(search) => &search.warnings,
             Finding::Spontaneous(found) => &found.warnings,
+            Finding::Run(_, warnings) => warnings,
             _ => &[],
         }
     }

@@ -45,16 +45,16 @@ pub fn describe(setup: &Setup, trial: &Trial) -> Value {
 }
 
 /// The summary of a finished run.
-pub fn summarise(setup: &Setup, trial: &Trial) -> Value {
-    let (mut facts, verdict) = (describe(setup, trial), judge(trial));
+pub fn summarise(setup: &Setup, trial: &Trial) -> Result<Value> {
+    let (mut facts, verdict) = (describe(setup, trial), judge(trial)?);
     facts["outcome"] = verdict.outcome.name().into();
     facts["velocity_m_per_s"] = verdict.front.map(|front| M_PER_S * front.speed).into();
     facts["window_um"] = json!(verdict.front.map(|front| front.ends.map(|end| Length.express(end.0))));
     facts["window_ms"] = json!(verdict.front.map(|front| front.ends.map(|end| end.1)));
     facts["blocked_at_um"] = verdict.blocked_at.map(|at| Length.express(at)).into();
-    facts["spikes"] = trial.stations().iter().map(|station| station.spikes).max().into();
+    facts["spikes"] = verdict.spikes.into();
     facts["explanation"] = verdict.explanation.as_str().into();
-    facts
+    Ok(facts)
 }
 
 impl Run {
@@ -64,6 +64,16 @@ impl Run {
         let mut recorder = Recorder::new(&trial.simulation)?;
         recorder.observe(&trial.simulation);
         Ok(Run { setup, trial, recorder })
+    }
+
+    /// What the steps so far give cause to doubt.
+    pub fn warnings(&self) -> Vec<String> {
+        let extreme = Some(self.trial.extreme).filter(|v| v.abs() > 1e3).map(|v| crate::units::figures(v, 3));
+        Vec::from_iter(
+            extreme.map(|v| {
+                format!("a stimulus drove the membrane to {v} mV, which no real one survives; check its unit")
+            }),
+        )
     }
 
     pub fn steps_taken(&self) -> u64 {

@@ -39,11 +39,12 @@ fn excitation_time(membrane: &Membrane, rest: f64) -> Option<f64> {
             if inward > 1.001 * peak.0 {
                 peak = (inward, t);
             } else if inward <= 0.0 && peak.0 > 0.0 {
-                return peak.1;
+                break;
             }
             charge += inward.max(0.0) * t * 0.095;
         }
-        peak.1.max(t / 3.0)
+        // A step that lets in only part of its charge says less about the spike.
+        peak.1.max(t / 3.0) / (charge / (membrane.capacitance * height)).min(1.0).sqrt()
     };
     let times = [20.0, 35.0, 50.0, 65.0, 80.0].into_iter().filter(|_| membrane.is_active()).map(after_step);
     times.min_by(f64::total_cmp).filter(|time| time.is_finite())

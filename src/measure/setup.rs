@@ -116,17 +116,20 @@ pub fn choose_amplitudes(model: &mut Model, scales: &Scales) -> Result<()> {
 fn choose_duration(model: &Model, scales: &Scales) -> Result<f64> {
     let endless = model.stimuli.iter().any(|stimulus| stimulus.timing.end().is_infinite());
     let last_edge = model.stimuli.iter().map(|stimulus| stimulus.timing.last_edge()).fold(0.0, f64::max);
-    if !model.is_active() || model.geometry.is_patch() || model.stimuli.is_empty() {
-        let spans = if model.is_active() && (endless || model.stimuli.is_empty()) { 60.0 } else { 10.0 };
-        return Ok(last_edge + spans * scales.settling);
+    let spans = if model.is_active() && (endless || model.stimuli.is_empty()) { 60.0 } else { 10.0 };
+    let settled = last_edge + spans * scales.settling;
+    if !model.is_active() || model.stimuli.is_empty() {
+        return Ok(settled);
     }
     // A pilot run, on a coarse grid, of the first pulse of each stimulus.
     let mut pilot = model.without_noise();
     let first = model.stimuli.iter().map(|stimulus| stimulus.timing.start).fold(f64::INFINITY, f64::min);
-    let cap = 100.0 * scales.settling;
+    let cap = (100.0 * scales.settling).max(1e3);
     for timing in pilot.stimuli.iter_mut().map(|stimulus| &mut stimulus.timing) {
         (timing.start, timing.count) = ((timing.start - first).min(cap), 1);
-        timing.duration = if timing.shape == Shape::Monophasic { timing.duration.min(cap) } else { timing.duration };
+        if timing.shape == Shape::Monophasic && timing.duration.is_finite() {
+            timing.duration = timing.duration.min(cap);
+        }
     }
     let (dx, dt) = scales.coarse();
     let mut trial = Trial::new(&Cell::new(pilot, &Grid::new(dx))?, dt, scales)?;
@@ -134,6 +137,10 @@ fn choose_duration(model: &Model, scales: &Scales) -> Result<f64> {
     let crossing = trial.stations().iter().map(|station| station.arrival).fold(0.0, f64::max);
     let last_pulse = |timing: &Timing| timing.start + (timing.count - 1) as f64 * timing.period;
     let launches = model.stimuli.iter().map(|stimulus| last_pulse(&stimulus.timing)).fold(first, f64::max);
+    if model.geometry.is_patch() {
+        // Under a step, long enough for a few spikes.
+        return Ok(settled.max(launches + crossing * if endless { 3.0 } else { 1.0 } + 10.0 * scales.settling));
+    }
     let tail = 15.0 * scales.time + scales.settling.min(50.0 * scales.time);
     let tail = if crossed { tail } else { tail.max(1.5 * trial.patience()) };
     Ok((launches + 1.05 * crossing).max(last_edge) + tail)
@@ -198,6 +205,9 @@ impl Setup {
         check_steps(duration, dt).map_err(|error| error.key("simulation.duration"))?;
         let steps = steps_in(duration, dt);
         warnings.extend(choose_record(&mut model, &scales, dx, dt, steps));
+        if model.record.interval.is_some_and(|interval| interval > steps * dt * (1.0 + 1e-9)) {
+            warnings.push("record.interval is longer than the run, so only the start is sampled".into());
+        }
         if model.geometry.cable().is_some() {
             model.dx = Some(dx);
         } else if model.dx.is_some() {

@@ -69,13 +69,30 @@ impl<'a> Passage<'a> {
         self.currents.push(currents);
     }
 
+    /// Whether the voltage has moved less than this `share` of the spike's height in the latter half of the time.
+    fn is_still(&self, share: f64) -> bool {
+        let [halfway, now] = [self.samples.len() / 2, self.samples.len() - 1].map(|i| self.samples[i].1);
+        self.highest > 10.0 && (now - halfway).abs() < share * self.highest
+    }
+
+    /// Whether a second spike has begun.
+    fn is_rising_again(&self) -> bool {
+        self.lowest < 0.3 * self.highest && self.samples.last().is_some_and(|last| last.1 > self.lowest.max(0.0) + 20.0)
+    }
+
+    /// Whether there is no more to see: it has recovered, or stays on a plateau.
+    pub fn is_over(&self) -> bool {
+        self.has_recovered() || (self.lowest > 0.5 * self.highest && self.samples.len() > 8 && self.is_still(1e-6))
+    }
+
     /// Whether the voltage has come back to rest from its undershoot; where it has none, to within
-    /// a hundredth of the spike's height and nearly still.
-    pub fn has_recovered(&self) -> bool {
-        let &[.., (before, earlier), (now, v)] = &self.samples[..] else { return false };
-        let is_still = (v - earlier).abs() / (now - before) * now < 0.01 * self.highest;
-        let has_returned = if self.lowest < -0.01 * self.highest { v > -1e-3 * self.highest } else { is_still };
-        self.highest > 10.0 && v < 0.01 * self.highest && has_returned
+    /// a thousandth of the spike's height and nearly still.
+    fn has_recovered(&self) -> bool {
+        let Some(&(_, v)) = self.samples.last() else { return false };
+
+        let has_returned =
+            if self.lowest < -1e-3 * self.highest { v > -1e-3 * self.highest } else { self.is_still(1e-3) };
+        self.highest > 10.0 && v < 1e-3 * self.highest && has_returned
     }
 
     /// Time and voltage.
@@ -98,7 +115,8 @@ impl<'a> Passage<'a> {
                 self.has_recovered() && self.membrane.channels.iter().any(|channel| channel.ion == Some(ion));
             if is_known { PMOL * dt * self.currents.iter().map(|currents| currents[i]).sum::<f64>() } else { f64::NAN }
         };
-        let has_trough = self.has_recovered() || samples[samples.len() - 1].1 > self.lowest;
+        let has_trough =
+            self.has_recovered() || samples[samples.len() - 1].1 > self.lowest + 1e-3 * height && self.lowest < 0.0;
         let trough = if has_trough { self.rest - maximum(&upturned).1 } else { f64::NAN };
         Some(Spike {
             numbers: [
@@ -125,18 +143,19 @@ impl Spike {
         let (mut state, begun) = (trial.simulation.blank_state(), trial.simulation.time());
         // The afterpotentials of a myelinated fibre last some thousands of times as long as its spike takes to rise.
         let longest = 1.5e4 * trial.scales.time;
-        while trial.simulation.time() < begun + longest
-            && !passage.has_recovered()
-            && trial.stations()[station].spikes < 2
-        {
+        while trial.simulation.time() < begun + longest && !passage.is_over() && !passage.is_rising_again() {
             trial.simulation.state(node, &mut state);
             passage.push(trial.simulation.time() - begun, &state);
             trial.step()?;
         }
-        Ok(passage.spike().filter(|_| trial.stations()[station].spikes == 1))
+        Ok(passage.spike().filter(|_| trial.stations()[station].fired()))
     }
 
-    /// The limit, from this on one grid and `fine` on one of half the steps.
+    pub fn half_width(&self) -> f64 {
+        self.numbers[3]
+    }
+
+    /// The limit, from this on one grid and `fine` on one twice as fine.
     pub fn extrapolated(self, fine: Spike) -> Spike {
         Spike {
             numbers: std::array::from_fn(|i| extrapolate(self.numbers[i], fine.numbers[i])),

@@ -95,8 +95,15 @@ impl Sweep {
 
     /// The column of the measure's main result.
     pub fn headline(&self) -> &str {
-        const HEADLINES: [&str; 6] =
-            ["velocity_", "length_constant_", "threshold_", "refractory_period_", "rate_hz", "input_resistance_"];
+        const HEADLINES: [&str; 7] = [
+            "velocity_",
+            "length_constant_",
+            "threshold_",
+            "refractory_period_",
+            "rate_hz",
+            "input_resistance_",
+            "spikes",
+        ];
         let results = &self.table.columns[self.parameters().len()..];
         let found = || HEADLINES.iter().filter_map(|start| results.iter().find(|column| column.starts_with(start)));
         let measured = found().find(|column| self.table.numbers(column).iter().any(|value| value.is_finite()));
@@ -154,21 +161,25 @@ impl Sweep {
         /// No point may miss by more than this share of its value, nor of the whole range of the logarithm.
         const MISS: f64 = 0.02;
         let ([x], y) = (self.parameters(), self.headline()) else { return None };
-        // Ratios of degrees Celsius mean nothing.
-        if unit_of(x) == "degC" || self.shard != Shard::WHOLE {
+        // Ratios of degrees Celsius, or of potentials, mean nothing.
+        if [x.as_str(), y].iter().any(|column| ["degC", "mV"].contains(&unit_of(column))) || self.shard != Shard::WHOLE
+        {
             return None;
         }
+        // A cathodic threshold is negative throughout.
+        let sign = self.table.numbers(y).into_iter().find(|y| !y.is_nan())?.signum();
         let measured = self.table.points(x, y).into_iter().zip(self.bars(y)).filter(|((_, y), _)| !y.is_nan());
-        let (logs, widths): (Vec<(f64, f64)>, Vec<f64>) =
-            measured.map(|((x, y), (low, high))| ((x.ln(), y.ln()), (0.5 * (high - low) / y).max(0.0))).unzip();
+        let (logs, widths): (Vec<(f64, f64)>, Vec<f64>) = measured
+            .map(|((x, y), (low, high))| ((x.ln(), (sign * y).ln()), (0.5 * (high - low) / y.abs()).max(0.0)))
+            .unzip();
         let line = Line::through(&logs).filter(|_| logs.len() >= 3)?;
         let (lowest, highest) = extent(logs.iter().map(|point| point.1))?;
         let miss = logs.iter().map(|&(x, y)| (y - line.at(x)).abs()).fold(0.0, f64::max);
         let widest = widths.into_iter().fold(0.0, f64::max);
-        (miss <= MISS * (highest - lowest).min(1.0)).then(|| PowerLaw {
+        (highest - lowest > 1e-9 && miss <= MISS * (highest - lowest).min(1.0)).then(|| PowerLaw {
             exponent: line.slope,
-            exponent_error: line.slope_error.hypot(widest / line.spread.sqrt()).max(1e-9),
-            coefficient: line.intercept.exp(),
+            exponent_error: line.slope_error.hypot(widest / line.spread.sqrt()).max(5e-6),
+            coefficient: sign * line.intercept.exp(),
         })
     }
 

@@ -34,6 +34,8 @@ pub struct Search {
     pub amplitude: Option<f64>,
     /// The voltage against time where the spike is looked for, just below and just above the value.
     pub traces: Vec<Vec<(f64, f64)>>,
+    /// Where that is, unless on a patch.
+    pub place: Option<String>,
     /// Whether the model's duration ended the trials.
     pub is_timed: bool,
     pub warnings: Vec<String>,
@@ -84,7 +86,7 @@ fn goals(trial: &Trial, index: usize) -> [usize; 2] {
 /// About the threshold of the only stimulus of `start`; if it has none, an amplitude that should do.
 pub fn rough(start: &Trial) -> Result<f64> {
     let guess = amplitude_for(start, 0, 15.0)?;
-    if !start.scales.excitable || foregone(start.cell()).is_some() {
+    if !start.scales.excitable || foregone(start.cell())?.is_some() {
         return Ok(guess);
     }
     let goal = goals(start, 0)[0];
@@ -130,6 +132,7 @@ impl Search {
             dimension: model.stimuli[index].dimension(),
             amplitude: None,
             traces: Vec::new(),
+            place: None,
             is_timed: model.stimuli[index].timing.end().is_infinite(),
             warnings: Vec::from_iter(setup::coarse_grid_warning(&model, scales)),
         };
@@ -162,15 +165,11 @@ impl Search {
     }
 }
 
-/// Where the spike is looked for, in words.
-fn goal_in_words(trial: &Trial, goal: usize) -> String {
-    let cell = trial.cell();
-    match cell.model.geometry.is_patch() {
-        true => "fires the patch".into(),
-        false => {
-            format!("sends a spike to {}", cell.model.geometry.describe(cell.mesh.position(trial.course.nodes[goal])))
-        }
-    }
+/// Notes in `search` where the spike is looked for, and says in words what a stimulus must do.
+fn goal_in_words(search: &mut Search, trial: &Trial, goal: usize) -> String {
+    let (cell, geometry) = (trial.cell(), &trial.cell().model.geometry);
+    search.place = (!geometry.is_patch()).then(|| geometry.describe(cell.mesh.position(trial.course.nodes[goal])));
+    search.place.as_ref().map_or("fires the patch".into(), |place| format!("sends a spike to {place}"))
 }
 
 /// The voltage at station `goal` in the last of `trials`, until it has had `spikes` and a while after; and as long in the others.
@@ -202,8 +201,8 @@ pub fn threshold(model: &Model, index: usize, illustrate: bool) -> Result<Search
     let stimulus = model.stimuli[index].clone();
     // Only a step with no end of its own is cut short by the written duration.
     let limit = model.duration.filter(|_| stimulus.timing.end().is_infinite()).unwrap_or(f64::INFINITY);
-    let (search, mut start) = Search::begin(model, &scales, index)?;
-    if let Some(verdict) = foregone(start.cell()) {
+    let (mut search, mut start) = Search::begin(model, &scales, index)?;
+    if let Some(verdict) = foregone(start.cell())? {
         return Ok(search.failing(verdict.explanation));
     }
     let [near, far] = goals(&start, index);
@@ -212,16 +211,22 @@ pub fn threshold(model: &Model, index: usize, illustrate: bool) -> Result<Search
     let guess = amplitude_for(&start, index, 15.0)?;
     let guess = written.filter(|&written| written != zero).map_or(guess, |written| guess.copysign(written - zero));
     start.advance_before(stimulus.timing.start)?;
-    let earlier = start.stations().iter().map(|station| station.spikes).collect::<Vec<_>>();
     let with = |factor: f64| {
         let mut trial = start.clone();
         trial.simulation.drives[index].amplitude = zero + factor * guess;
         trial
     };
+    // The spikes that the other stimuli send anyway do not count.
+    let mut control = start.clone();
+    let is_alone = control.simulation.drives.len() == 1 && control.cell().model.initial_potential.is_none();
+    if !is_alone {
+        control.simulation.drives.remove(index);
+        control.run(limit, |_| false)?;
+    }
+    let earlier: Vec<u64> = control.stations().iter().map(|station| station.spikes).collect();
     let reaches =
         |goal: usize, factor: f64| with(factor).run(limit, |trial| trial.stations()[goal].spikes > earlier[goal]);
-    // Spikes that the other stimuli send would pass for this one's.
-    let near = if start.simulation.drives.len() > 1 { far } else { near };
+    let near = if is_alone { near } else { far };
     let find = |goal: usize| least(1.0, (1e-4, 1e3), TOLERANCE, |factor| reaches(goal, factor));
     let mut bracket = find(near)?;
     if let Some((_, yes)) = bracket.filter(|_| near != far)
@@ -229,7 +234,7 @@ pub fn threshold(model: &Model, index: usize, illustrate: bool) -> Result<Search
     {
         bracket = find(far)?;
     }
-    let goal = goal_in_words(&start, far);
+    let goal = goal_in_words(&mut search, &start, far);
     Ok(match bracket {
         None => {
             let most = search.dimension.show(zero + 1e3 * guess);
@@ -272,12 +277,12 @@ pub fn refractory(model: &Model, illustrate: bool) -> Result<Search> {
     setup::choose_amplitudes(&mut model, &scales)?;
     let amplitude = model.stimuli[0].amplitude;
     let (search, start) = Search::begin(model, &scales, 0)?;
-    let search = Search { amplitude, ..search };
-    if let Some(verdict) = foregone(start.cell()) {
+    let mut search = Search { amplitude, ..search };
+    if let Some(verdict) = foregone(start.cell())? {
         return Ok(search.failing(verdict.explanation));
     }
     let far = goals(&start, 0)[1];
-    let (goal, twice) = (goal_in_words(&start, far), |trial: &Trial| trial.stations()[far].spikes > 1);
+    let (goal, twice) = (goal_in_words(&mut search, &start, far), |trial: &Trial| trial.stations()[far].spikes > 1);
     let mut once = start.clone();
     if once.run(f64::INFINITY, twice)? {
         return Ok(search.failing("One pulse already makes two spikes. Use a briefer or weaker one."));
@@ -290,18 +295,28 @@ pub fn refractory(model: &Model, illustrate: bool) -> Result<Search> {
         trial.simulation.drives.push(second);
         trial
     };
-    // No later trial has a shorter interval than one that failed, so each starts from there.
+    // A bisection tries no shorter interval than one that failed, so each trial starts from there.
     let mut saved = start.clone();
-    let bounds = (timing.pulse_length(), timing.pulse_length() + 1e3 * scales.settling.max(scales.time));
-    let bracket = least(bounds.0 + 20.0 * scales.time, bounds, TOLERANCE, |interval| {
-        let mut before = saved.clone();
+    let mut fires = |interval: f64| {
+        let mut before = if saved.simulation.time() <= timing.start + interval { saved.clone() } else { start.clone() };
         before.advance_before(timing.start + interval)?;
         let fired = with_second(before.clone(), interval).run(f64::INFINITY, twice)?;
         if !fired {
             saved = before;
         }
         Ok::<_, Error>(fired)
-    })?;
+    };
+    let bounds = (timing.pulse_length(), timing.pulse_length() + 1e3 * scales.settling.max(scales.time));
+    let mut bracket = least(bounds.0 + 20.0 * scales.time, bounds, TOLERANCE, &mut fires)?;
+    // A membrane that rings as it recovers is more excitable for a while, and doubling may have stepped over that.
+    if let Some((no, _)) = bracket {
+        for interval in (1..=8).rev().map(|i| no / 1.12f64.powi(i)).filter(|&interval| interval > 1.12 * bounds.0) {
+            if fires(interval)? {
+                bracket = least(interval, bounds, TOLERANCE, &mut fires)?;
+                break;
+            }
+        }
+    }
     Ok(match bracket {
         None => search.failing(format!("No second pulse within {} {goal}.", Time.show(bounds.1))),
         Some((no, yes)) if no == yes => search.failing("The second pulse fires even with no pause. Use a briefer one."),

@@ -13,6 +13,10 @@ use std::sync::Arc;
 
 /// Within this many mV of rest, nothing is under way.
 const CALM: f64 = 2.0;
+/// A voltage that moves less than this, in mV/ms, has settled.
+const CREEP: f64 = 1e-5;
+/// In ms: with no duration given, a spike that has not come by then never does.
+const LONGEST_WAIT: f64 = 3000.0;
 
 /// A clone is a saved state.
 #[derive(Debug, Clone)]
@@ -20,6 +24,8 @@ pub struct Trial {
     pub simulation: Simulation,
     pub course: Arc<Course>,
     pub scales: Scales,
+    /// The voltage farthest from zero that has been under a stimulus.
+    pub extreme: f64,
     watch: Watch,
 }
 
@@ -31,7 +37,13 @@ impl Trial {
     /// With stations also at the nodes `extra`.
     pub fn watching(simulation: Simulation, scales: &Scales, extra: &[usize]) -> Trial {
         let course = Arc::new(Course::new(&simulation.cell, &simulation.drives, scales, extra));
-        Trial { watch: Watch::new(&simulation, course.nodes.iter().copied()), simulation, course, scales: *scales }
+        Trial {
+            watch: Watch::new(&simulation, course.nodes.iter().copied()),
+            simulation,
+            course,
+            scales: *scales,
+            extreme: 0.0,
+        }
     }
 
     pub fn cell(&self) -> &Cell {
@@ -45,6 +57,9 @@ impl Trial {
     pub fn step(&mut self) -> Result<()> {
         self.simulation.step()?;
         self.watch.observe(&self.simulation);
+        for v in self.course.foci.iter().map(|&focus| self.simulation.voltage(self.course.nodes[focus])) {
+            self.extreme = if v.abs() > self.extreme.abs() { v } else { self.extreme };
+        }
         Ok(())
     }
 
@@ -94,7 +109,8 @@ impl Trial {
         let patience = self.patience() + 30.0 * self.scales.settling;
         let every = (self.scales.time / self.simulation.dt).clamp(4.0, 1e3) as u64;
         let (mut seen, mut news) = (0, last_edge.max(self.simulation.time()));
-        let mut restless = news;
+        let (mut restless, mut waits, mut earlier) = (news, 1.0, (0.0, 0.0));
+        let is_noisy = self.cell().model.noise.is_some();
         while self.simulation.time() < limit {
             self.step()?;
             let now = self.simulation.time();
@@ -104,18 +120,29 @@ impl Trial {
             if now <= last_edge || !self.simulation.steps().is_multiple_of(every) {
                 continue;
             }
-            // Only the first two spikes are news, or steady firing would never end a trial.
-            let count: u64 = self.stations().iter().map(|station| station.spikes.min(2)).sum();
+            // Where firing may go on for ever, only the first two spikes are news.
+            let most = if all_end && !is_noisy && now < last_edge + LONGEST_WAIT { u64::MAX } else { 2 };
+            let count: u64 = self.stations().iter().map(|station| station.spikes.min(most)).sum();
             if std::mem::replace(&mut seen, count) != count {
-                (news, restless) = (now, now);
+                (news, restless, waits) = (now, now, 1.0);
                 continue;
             }
             let (low, high) = self.deviation();
             if !all_end || high > CALM || (may_rebound && low < -CALM) {
                 restless = now;
             }
-            if now > news + patience || now > restless + if may_rebound { 3.0 * self.scales.settling } else { 0.0 } {
+            if now > restless + if may_rebound { 3.0 * self.scales.settling } else { 0.0 } {
                 break;
+            }
+            if now > news + waits * patience {
+                // A voltage that still creeps may yet fire: near a saddle-node the delay has no bound.
+                let (was_low, was_high) = std::mem::replace(&mut earlier, (low, high));
+                let creeps = (high - was_high).abs().max((low - was_low).abs()) > CREEP * patience;
+                let repeats = !all_end && self.stations().iter().any(|station| station.spikes > 2);
+                if !creeps || repeats || is_noisy || (now > news + LONGEST_WAIT && limit.is_infinite()) {
+                    break;
+                }
+                waits += 1.0;
             }
         }
         Ok(false)

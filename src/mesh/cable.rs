@@ -9,6 +9,9 @@ use crate::numerics::{extent, steps_in};
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
+/// Of the mesh, the state and a checkpoint together.
+const BYTES_FOR_A_COMPARTMENT: f64 = 150.0;
+
 /// A stretch of one section and one material, with a node at each end.
 struct Piece<'a> {
     section: usize,
@@ -162,6 +165,17 @@ pub fn build(model: &Model, cable: &Cable, grid: &Grid) -> Result<Mesh> {
     limits::check(total, limits::COMPARTMENTS, "compartments")
         .map_err(|error| error.key("simulation.dx").help("raise simulation.dx, or shorten the fibre"))?;
 
+    // Asking for all that a run will need now turns an abort later into a message.
+    let bytes = total * BYTES_FOR_A_COMPARTMENT;
+    if bytes > 1e8 && std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes as usize).is_err() {
+        return Err(Error::input(format!(
+            "{total} compartments need about {:.0} MB, and there is not that much memory",
+            bytes / 1e6
+        ))
+        .key("simulation.dx")
+        .help("raise simulation.dx, or shorten the fibre"));
+    }
+
     let (kinds, kind_of) = kinds::align(model);
     let mut builder = Builder { mesh: Mesh { kinds, ..Mesh::default() }, mixed: BTreeMap::new() };
     builder.add_node(NO_PARENT, 0.0, 0.0, kind_of[pieces[0].material_index], cable.soma_area);
@@ -175,11 +189,17 @@ pub fn build(model: &Model, cable: &Cable, grid: &Grid) -> Result<Mesh> {
         let (count, kind) = (count as usize, kind_of[piece.material_index]);
         let even = piece.even_interval(model, count);
         let last = &mut ends[piece.section];
-        for i in 1..=count {
-            let along = piece.node(i, count);
-            let (areas, axial) = even.unwrap_or_else(|| piece.interval(model, piece.node(i - 1, count), along));
+        let mut from = piece.from;
+        // Gates of two speeds cannot share a node and stay second order. So each side keeps its own
+        // half cell, and a sliver of cable joins the two.
+        let is_apart = count > 0 && !kinds::can_blend(builder.mesh.membrane(*last), &builder.mesh.kinds[kind as usize]);
+        let sliver = is_apart.then(|| from + 1e-4 * (piece.node(1, count) - from));
+        for (i, along) in sliver.into_iter().chain((1..=count).map(|i| piece.node(i, count))).enumerate() {
+            let regular = even.filter(|_| !is_apart || i > 1);
+            let (areas, axial) = regular.unwrap_or_else(|| piece.interval(model, from, along));
             builder.add_area(*last, kind, areas[0]);
             *last = builder.add_node(*last as u32, axial, along, kind, areas[1]);
+            from = along;
         }
         builder.mesh.sections[piece.section].1.end = builder.mesh.len();
     }

@@ -2,6 +2,7 @@
 
 use crate::model::Model;
 use crate::model::channel::{Channel, Drive};
+use crate::model::ions::Ion;
 use crate::model::membrane::Membrane;
 
 /// The model's distinct membranes, each given every channel that any has, and the index among
@@ -51,4 +52,15 @@ pub fn blend(parts: &[(&Membrane, f64)]) -> Membrane {
         }
     }
     mixed
+}
+
+/// Whether the two are one membrane at different densities, so that [`blend`] is exact.
+pub fn can_blend(a: &Membrane, b: &Membrane) -> bool {
+    let same_drive = |(a, b): (&Channel, &Channel)| matches!(a.drive, Drive::Ohmic { .. }) || a.drive == b.drive;
+    let calcium = |own: &Membrane| {
+        own.channels.iter().filter(|c| c.ion == Some(Ion::Calcium)).map(|c| c.maximum).collect::<Vec<_>>()
+    };
+    a.gates().zip(b.gates()).all(|(a, b)| a.speed == b.speed)
+        && a.channels.iter().zip(&b.channels).all(same_drive)
+        && (a.calcium.is_none() || (a.calcium == b.calcium && calcium(a) == calcium(b)))
 }

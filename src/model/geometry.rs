@@ -206,6 +206,9 @@ impl Geometry {
     pub fn describe(&self, position: Position) -> String {
         let along = crate::units::Dimension::Length.show(self.along(position));
         match self.cable().filter(|_| self.is_tree()) {
+            Some(cable) if cable.sections[position.section].length() == 0.0 => {
+                format!("the {}", cable.sections[position.section].name)
+            }
             Some(cable) => format!("{along} along {}", cable.sections[position.section].name),
             None => along,
         }

@@ -1,6 +1,8 @@
 //! Least squares and the spread of samples.
 
 use super::search::bisect;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::gamma::gamma_lr;
 
 /// `y = intercept + slope x`.
 #[derive(Debug, Clone, Copy)]
@@ -40,15 +42,14 @@ pub fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
 
 /// Student's t for a two-sided 95 % interval.
 pub fn student_95(freedom: usize) -> f64 {
-    let n = freedom as f64;
-    (n * (1.0 / puruspe::invbetai(0.05, n / 2.0, 0.5) - 1.0)).sqrt()
+    StudentsT::new(0.0, 1.0, freedom as f64).map_or(f64::NAN, |t| bisect(0.0, 20.0, |x| t.cdf(x) >= 0.975))
 }
 
 /// The exact (Garwood) 95 % interval for the mean of a Poisson count.
 pub fn poisson_95(count: u64) -> (f64, f64) {
     let k = count as f64;
     // The quantile of the gamma distribution of `shape`.
-    let quantile = |share: f64, shape: f64| bisect(0.0, 2.0 * shape + 10.0, |x| puruspe::gammp(shape, x) >= share);
+    let quantile = |share: f64, shape: f64| bisect(0.0, 2.0 * shape + 10.0, |x| gamma_lr(shape, x) >= share);
     (if count == 0 { 0.0 } else { quantile(0.025, k) }, quantile(0.975, k + 1.0))
 }
 
@@ -61,9 +62,13 @@ mod tests {
         assert!((student_95(9) - 2.2622).abs() < 1e-3);
         let (low, high) = poisson_95(10);
         assert!((low - 4.795).abs() < 1e-2 && (high - 18.39).abs() < 1e-2);
-        for (count, expected) in
-            [(0, (0.0, 3.689)), (100, (81.364, 121.627)), (400, (361.757, 441.186)), (10_000, (9804.95, 10197.95))]
-        {
+        for (count, expected) in [
+            (0, (0.0, 3.689)),
+            (100, (81.364, 121.627)),
+            (104, (84.975, 126.013)),
+            (400, (361.757, 441.186)),
+            (10_000, (9804.95, 10197.95)),
+        ] {
             let (low, high) = poisson_95(count);
             assert!((low - expected.0).abs() < 1e-2 && (high - expected.1).abs() < 1e-2, "{count}: {low} to {high}");
         }

@@ -1,5 +1,6 @@
 //! A model in time: its resting state, its stimuli, the time step, and what watches it.
 
+mod currents;
 pub mod drive;
 pub mod recorder;
 pub mod rest;
@@ -15,7 +16,7 @@ use crate::units::Dimension::Length;
 use drive::{Drive, Target};
 use rest::Rest;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 /// Set to make every computation in the process end with [`Error::Interrupted`].
 pub static INTERRUPT: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
@@ -35,6 +36,8 @@ pub struct Cell {
     pub model: Model,
     pub mesh: Mesh,
     pub rest: Rest,
+    /// Filled in when a measurement first asks.
+    pub is_unstable: OnceLock<bool>,
 }
 
 impl Cell {
@@ -46,7 +49,7 @@ impl Cell {
             limits::check(count, limits::COUNTED_CHANNELS, "discrete channels in a compartment")
                 .map_err(|error| error.key("noise").help("so many are as good as smooth; leave [noise] out"))?;
         }
-        Ok(Arc::new(Cell { rest: Rest::of(&mesh)?, model, mesh }))
+        Ok(Arc::new(Cell { rest: Rest::of(&mesh)?, model, mesh, is_unstable: OnceLock::new() }))
     }
 
     /// Path distance of a node from the root.
@@ -87,7 +90,7 @@ impl Simulation {
 
     /// With a given noise seed and instruction set.
     pub fn on(cell: &Arc<Cell>, dt: f64, seed: u64, set: InstructionSet) -> Simulation {
-        let Cell { model, mesh, rest } = &**cell;
+        let Cell { model, mesh, rest, .. } = &**cell;
         let myelin = mesh.sheath.as_ref().zip(rest.internodes.as_ref()).map(|(sheath, resting)| {
             let mut internodes = Internodes::new(sheath, 2.0 / dt, set);
             match model.initial_potential {
@@ -129,6 +132,11 @@ impl Simulation {
     #[inline]
     pub fn voltage(&self, node: usize) -> f64 {
         self.cable.voltage(node)
+    }
+
+    /// Raises the voltage of every node.
+    pub fn nudge(&mut self, by: f64) {
+        (0..self.cell.mesh.len()).for_each(|node| self.cable.set_voltage(node, self.cable.voltage(node) + by));
     }
 
     pub fn internodes(&self) -> Option<&Internodes> {

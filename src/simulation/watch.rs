@@ -93,12 +93,26 @@ impl Station {
         if v > self.top {
             self.top = v;
             self.sample_rise(t, v);
+            // A front that never recovers has no peak, only a plateau.
+            let is_level = (v - self.recent[1]) * (t - self.rise[0].0) < 1e-3 * dt * v;
+            if is_level && v >= self.least && v > self.candidate.1 + 0.01 {
+                self.peak(t, dt, v);
+            }
         } else if self.recent[1] == self.top && self.top >= self.least && self.top > self.candidate.1 {
             self.peak(t, dt, v);
         }
         if !self.regenerative && v >= LEAST_HEIGHT && !simulation.is_held(self.node) {
             simulation.state(self.node, state);
-            self.regenerative = simulation.channels(self.node, state).map(|(_, current)| current).sum::<f64>() < 0.0;
+            let cell = &simulation.cell;
+            let (mut net, mut inward) = (0.0, 0.0);
+            for ((_, current), channel) in
+                simulation.channels(self.node, state).zip(&cell.mesh.membrane(self.node).channels)
+            {
+                net += current;
+                inward -= if channel.gates.is_empty() { 0.0 } else { current.min(0.0) };
+            }
+            // All of a patch's injected current must leave through its channels, which keeps their sum outward.
+            self.regenerative = net < if cell.model.geometry.is_patch() { inward } else { 0.0 };
         }
         if self.regenerative && self.candidate.1 >= self.least.max(self.bottom + LEAST_HEIGHT) {
             self.spikes += u64::from(!std::mem::replace(&mut self.counted, true));

@@ -48,8 +48,8 @@ impl Factors {
             responses: [EMPTY; 2],
         };
         let mut before = [Row::ZERO; 3];
-        for j in 0..INTERNODE {
-            let [axolemma, myelin] = [0, 1].map(|layer| factors.storage[j][layer] + conductance[j][layer]);
+        for (j, conductance) in conductance.iter().enumerate() {
+            let [axolemma, myelin] = [0, 1].map(|layer| factors.storage[j][layer] + conductance[layer]);
             let ([a, p], [next_a, next_p]) = (factors.links[j], factors.links[j + 1]);
             let inner = axolemma + a + next_a - a * a * before[0];
             let outer = axolemma + myelin + p + next_p - p * p * before[1];

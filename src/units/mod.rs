@@ -171,7 +171,10 @@ pub fn parse(text: &str, kinds: &[Dimension]) -> Result<(f64, Dimension)> {
         return Err(Error::input(format!("`{shown}` has no unit"))
             .help(format!("write {wanted} with its unit, such as \"{shown} {usual}\"")));
     }
-    let reading = |kind: &Dimension| Some((kind.convert(&number, &unit)?, *kind));
+    const LONGEST_UNIT: usize = 80;
+    let reading = |kind: &Dimension| {
+        (unit.len() <= LONGEST_UNIT).then_some(()).and_then(|()| Some((kind.convert(&number, &unit)?, *kind)))
+    };
     match kinds.iter().find_map(reading) {
         Some((value, kind)) if value.is_finite() && kind.express(value).is_finite() => Ok((value, kind)),
         Some(_) => Err(Error::input(format!("`{shown}` is too large to be a number"))),
@@ -180,8 +183,11 @@ pub fn parse(text: &str, kinds: &[Dimension]) -> Result<(f64, Dimension)> {
                 Some((_, kind)) => format!("`{shown}` is {}, not {wanted}", kind.name()),
                 None => format!("`{}` is not a unit of {wanted}", excerpt(&unit)),
             };
-            let example = number::exact(number.value(0), 0);
-            Err(Error::input(fault).help(format!("write {wanted}, such as \"{example} {usual}\"")))
+            let help = match unit.starts_with(|c: char| c.is_ascii_digit() || "×x*".contains(c)) {
+                true => "write the number in one piece, such as 1000 or 2.38e2".to_owned(),
+                false => format!("write {wanted}, in a unit such as {usual}"),
+            };
+            Err(Error::input(fault).help(help))
         }
     }
 }

@@ -28,6 +28,14 @@ fn a_clamped_passive_cable_falls_as_a_cosh() {
 }
 
 #[test]
+fn of_two_clamps_on_one_place_the_later_holds_it() {
+    let recording =
+        run("passive", "stimulus.1.voltage=-5 mV; simulation.duration=20 ms; record.variables=clamp_current");
+    assert_eq!(last(&recording, "clamp_current", 0), 0.0);
+    assert_close(last(&recording, "clamp_current", 1), 60.0 / 8.25154, 1e-4);
+}
+
+#[test]
 fn a_clamp_holds_a_place_between_the_nodes_of_the_grid() {
     let recording = run("passive", "stimulus.0.at=2.5033 cm; simulation.duration=20 ms; record.at=2.5033 cm,5 cm");
     assert_near(last(&recording, "v", 0), 55.0, 1e-9);

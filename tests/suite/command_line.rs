@@ -66,6 +66,8 @@ fn a_spike_from_any_place_or_in_a_train_has_the_same_speed() {
         "stimulus.0.count=3 --set stimulus.0.period=4ms",
         "simulation.duration=4ms",
         "stimulus.0.voltage=0mV",
+        "stimulus.0={duration='0.2ms',current='100uA'}",
+        "stimulus.0={duration='0.2ms',current='3mA',at='2mm'}",
     ] {
         assert_close(number(&json(&format!("run squid --set {settings}"))["velocity_m_per_s"]), 18.732140, 1e-3);
     }
@@ -100,6 +102,13 @@ fn a_coarse_grid_draws_a_warning_that_names_a_better_one() {
     assert!(
         messages.contains("simulation.dx = \"100 um\"") && messages.contains("simulation.dt = \"0.005 ms\""),
         "{messages}"
+    );
+    assert!(Folder::new().ends(0, "sweep run squid --vary simulation.dt=0.1ms").1.contains("too coarse"));
+    assert!(
+        Folder::new()
+            .ends(0, "run squid --set stimulus.0={duration='0.2ms',current='7mA'}")
+            .1
+            .contains("check its unit")
     );
 }
 

@@ -31,6 +31,8 @@ fn a_spike_leaps_a_short_poisoned_stretch_but_not_a_long_one() {
     let found = json("sweep velocity ttx --vary region.0.to=4.3cm,6cm");
     assert_eq!([&found["rows"][0]["outcome"], &found["rows"][1]["outcome"]], ["conducts", "blocked"]);
     assert!(number(&found["rows"][0]["velocity_m_per_s"]) < 18.5);
+    assert_eq!(json("velocity ttx --set region.0.from=0cm --set region.0.to=0.5cm")["outcome"], "conducts");
+    assert_eq!(json("run ttx --set region.0.from=9.5cm --set region.0.to=10cm")["outcome"], "blocked");
 }
 
 #[test]
@@ -99,6 +101,7 @@ fn each_kind_of_soma_has_its_area() {
     assert_close(area("1 1 5 5 5 10 -1"), 1256.637, 1e-6);
     assert_close(area("1 1 0 0 0 10 -1\n2 1 0 -10 0 10 1\n3 1 0 10 0 10 1"), 1256.637, 1e-6);
     assert_close(area("1 1 0 0 0 2 -1\n2 1 1 0 0 0.2 1"), 14.232, 1e-4);
+    assert_close(area("1 1 0 0 0 0 -1\n2 1 4 0 0 3 1"), 15.0 * PI, 1e-3);
     assert_close(area("1 3 0 0 0 1 -1\n2 3 10 0 0 1 1\n3 3 0 20 0 1 1"), 60.0 * PI, 1e-9);
     // A neurite starts at its own first point, whichever end of it the file begins with.
     assert_close(area("1 1 0 0 0 10 -1\n2 3 10 0 0 1 1\n3 3 110 0 0 1 2"), 600.0 * PI, 1e-9);

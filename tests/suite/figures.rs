@@ -161,6 +161,7 @@ fn a_report_has_the_sections_that_apply() {
             .all(|part| squid.contains(part))
     );
     assert!(!squid.contains("http"));
+    assert!(page("ttx").contains("from 4\u{a0}cm up to 6\u{a0}cm, na was 0\u{a0}mS/cm²"));
     assert!(!page("passive").contains("elocity"));
     assert!(page("myelinated").contains("Velocity against diameter") && page("repetitive").contains("fired 7 spikes"));
 }

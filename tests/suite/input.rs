@@ -116,6 +116,7 @@ fn an_implausible_value_draws_a_warning() {
 fn a_request_past_a_limit_is_refused_by_name_within_a_gigabyte() {
     let cases = [
         ("run squid --set simulation.dx=1e-9um", "simulation.dx"),
+        ("run squid --set simulation.dx=0.003um", "simulation.dx"),
         ("run squid --set simulation.duration=1e12s", "simulation.duration"),
         ("run squid --set simulation.dt=1e-15ms", "simulation.dt"),
         ("run squid --set axon.length=1e9m", "axon.length"),

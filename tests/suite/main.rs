@@ -13,3 +13,4 @@ mod reference;
 mod storage;
 mod support;
 mod sweeps;
+mod unusual;

@@ -172,6 +172,8 @@ fn nernst_and_goldman_potentials() {
     let cases = [
         ("--ion K", -75.677),
         ("--ion na", 54.938),
+        ("myelinated --ion k", -89.059),
+        ("myelinated --ion k --set ions.na.outside=100mM", -89.059),
         ("--ion k --preparation mammal", -89.059),
         ("--ion ca --inside 0.1uM --outside 5mM --temperature 37degC", 144.588),
         ("--ion mg --valence 2 --inside 0.1uM --outside 5mM --temperature 37degC", 144.588),

@@ -15,6 +15,8 @@ pub struct Scale {
     power: i32,
     pub title: String,
     names: Vec<String>,
+    /// Below this lies a strip that is no part of the scale.
+    pub floor: Option<f64>,
 }
 
 #[derive(Debug, Default)]
@@ -63,7 +65,7 @@ impl Scale {
             (unit, power) = (format!("10{} {unit}", superscript(more)).trim_end().into(), power - more);
         }
         let title = if unit.is_empty() { axis.label.clone() } else { format!("{} ({unit})", axis.label) };
-        Scale { low, high, log, power, title, names: axis.names.clone() }
+        Scale { low, high, log, power, title, names: axis.names.clone(), floor: None }
     }
 
     /// How far along the axis `value` is, from 0 to 1.
@@ -77,6 +79,7 @@ impl Scale {
 
     /// Lowers the low end, to make a strip that holds no data.
     pub fn leave_room_below(&mut self) {
+        self.floor = Some(self.low);
         self.low = if self.log {
             self.low * (self.low / self.high).powf(0.08)
         } else {
@@ -96,6 +99,10 @@ impl Scale {
             let middle = 0.5 * (scale.low + scale.high);
             (scale.low, scale.high) = (middle - 0.5 * span, middle + 0.5 * span);
         }
+    }
+
+    pub fn names(&self) -> usize {
+        self.names.len()
     }
 
     fn holds(&self, value: f64) -> bool {
@@ -163,10 +170,13 @@ impl Scale {
             Ticks { labelled: labelled.collect(), minor: Vec::new() }
         });
         let logs = (self.log && self.high >= 6.0 * self.low).then(|| self.log_ticks()).into_iter().flatten();
-        named
+        let mut ticks = named
             .chain(logs.filter(|ticks| ticks.labelled.len() > 1))
             .chain(self.even_ticks())
             .find(apart)
-            .unwrap_or_default()
+            .unwrap_or_default();
+        ticks.labelled.retain(|tick| self.floor.is_none_or(|floor| tick.0 >= floor));
+        ticks.minor.retain(|&tick| self.floor.is_none_or(|floor| tick >= floor));
+        ticks
     }
 }

@@ -9,10 +9,15 @@ pub fn bytes() -> &'static [u8] {
     dejavu::sans::regular()
 }
 
+static FACE: LazyLock<ttf_parser::Face> =
+    LazyLock::new(|| ttf_parser::Face::parse(bytes(), 0).expect("the built-in font is valid"));
+
+pub fn has_letter(letter: char) -> bool {
+    letter.is_whitespace() || FACE.glyph_index(letter).is_some()
+}
+
 /// The width of `text` in a font of `size`.
 pub fn width_of(text: &str, size: f64) -> f64 {
-    static FACE: LazyLock<ttf_parser::Face> =
-        LazyLock::new(|| ttf_parser::Face::parse(bytes(), 0).expect("the built-in font is valid"));
     let em = f64::from(FACE.units_per_em());
     let advance = |c: char| FACE.glyph_index(c).and_then(|glyph| FACE.glyph_hor_advance(glyph)).map_or(em, f64::from);
     text.chars().map(advance).sum::<f64>() * size / em

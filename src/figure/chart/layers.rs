@@ -175,7 +175,8 @@ impl Layer {
                 mapping.distinct(points, 0.1 * em)
             }
             Mark::Crosses(all) => {
-                let mut places: Vec<_> = all.iter().map(|&x| (across(x).round(), frame.bottom() - 0.6 * em)).collect();
+                let mut places: Vec<_> =
+                    all.iter().map(|&x| (across(x).round(), frame.bottom() - 0.037 * frame.height)).collect();
                 places.dedup();
                 places
             }

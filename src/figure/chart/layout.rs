@@ -90,7 +90,11 @@ fn legend(canvas: &mut Canvas, entries: &[&Layer], (left, right): (f64, f64), to
 /// Draws the lower axis, and gives its lower edge. Without `labelled` it has only its ticks.
 fn lower_axis(canvas: &mut Canvas, frame: Frame, scale: &Scale, labelled: bool, page: f64) -> f64 {
     let (em, y) = (canvas.em, frame.bottom());
-    let ticks = scale.ticks(frame.width, |label| canvas.width_of(label).max(1.5 * em) + 1.2 * em);
+    let on_rows =
+        |rows: usize| scale.ticks(rows as f64 * frame.width, |label| canvas.width_of(label).max(1.5 * em) + 1.2 * em);
+    // Names that do not fit side by side take turns on several rows.
+    let rows = (1..4).find(|&rows| on_rows(rows).labelled.len() >= scale.names()).unwrap_or(4);
+    let ticks = on_rows(rows);
     let across = |value: f64| frame.left + scale.share(value) * frame.width;
     let marks = ticks.labelled.iter().map(|tick| (tick.0, TICK)).chain(ticks.minor.iter().map(|&at| (at, 0.55 * TICK)));
     canvas.lines(marks.map(|(at, size)| [(across(at), y), (across(at), y + size * em)]), INK, RULE * em, "");
@@ -98,12 +102,14 @@ fn lower_axis(canvas: &mut Canvas, frame: Frame, scale: &Scale, labelled: bool, 
         return y + TICK * em;
     }
     let mut y = y + (TICK + 0.15 + 0.5 * LINE) * em;
-    for (at, label) in &ticks.labelled {
-        let half = 0.5 * canvas.width_of(label);
-        if across(*at) + half < page && across(*at) > half {
-            canvas.text((across(*at), y), "middle", label);
+    for (i, (at, label)) in ticks.labelled.iter().enumerate() {
+        let half = 0.5 * canvas.width_of(label) + 0.1 * em;
+        let x = across(*at).min(page - half).max(half);
+        if scale.names() > 0 || x == across(*at) {
+            canvas.text((x, y + (i % rows) as f64 * LINE * em), "middle", label);
         }
     }
+    y += (rows - 1) as f64 * LINE * em;
     for line in wrap(&scale.title, |line| canvas.width_of(line) <= frame.width) {
         y += (LINE + 0.1) * em;
         canvas.text((frame.left + 0.5 * frame.width, y), "middle", &line);
@@ -162,6 +168,8 @@ impl Figure {
             others.iter().for_each(|layer| layer.draw(&mut canvas, &mapping));
             canvas.end_group();
             outline(&mut canvas, frame);
+            let floor = y.scale.floor.map(|floor| mapping.place((0.0, floor)).1);
+            canvas.lines(floor.map(|y| [(frame.left, y), (frame.right(), y)]), INK, RULE * em, "");
             y.draw(&mut canvas, frame, frame.left, -1.0, frame.left - edge);
             if let Some(z) = z {
                 let bar = Frame { left: frame.right() + 0.8 * em, width: em, ..frame };

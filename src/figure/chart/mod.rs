@@ -8,6 +8,7 @@ mod layout;
 pub mod render;
 
 pub use canvas::escape;
+pub use font::has_letter;
 
 use crate::formats::wording::label;
 use crate::measure::table::unit_of;

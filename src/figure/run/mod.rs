@@ -9,9 +9,10 @@ use super::chart::{Axis, Figure, INK, Mark, Panel, Style, colour};
 use super::{caption, typeset_quantity};
 use crate::error::{Error, Result};
 use crate::formats::run::Variable;
+use crate::formats::wording::handy;
 use crate::model::geometry::{Position, SOMA};
 use crate::numerics::{extent, linspace, round_down};
-use crate::units::Dimension::Length;
+use crate::units::{Dimension::Length, shift};
 
 /// What a variable is, in a few words. Gates, conductances and currents each share theirs.
 fn family(variable: &Variable) -> &'static str {
@@ -66,7 +67,10 @@ impl View<'_> {
                 typeset_quantity(Length.express(geometry.along(at)), "um")
             ),
             None if geometry.is_patch() => String::new(),
-            None => typeset_quantity(self.run.x[site], "um"),
+            None => {
+                let (unit, power) = handy("um", self.reach().1);
+                typeset_quantity(shift(self.run.x[site], power), unit)
+            }
         }
     }
 

@@ -6,7 +6,7 @@ use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::{self, Dimension, ZERO_CELSIUS};
 
 /// What other simulators call things, in lower case and without a suffix such as `_hh`.
-const FOREIGN: [(&[&str], &str); 20] = [
+const FOREIGN: [(&[&str], &str); 21] = [
     (&["ra", "ri", "rl", "resistivity"], "axon.axial_resistivity, such as \"35.4 ohm*cm\""),
     (&["cm"], "membrane.capacitance, such as \"1 uF/cm2\""),
     (&["diam"], "axon.diameter, such as \"476 um\""),
@@ -26,6 +26,7 @@ const FOREIGN: [(&[&str], &str); 20] = [
     (&["amp", "amplitude"], "current, such as \"7 uA\", in a [[stimulus]]"),
     (&["dur"], "duration, such as \"0.2 ms\", in a [[stimulus]]"),
     (&["del", "delay"], "start, such as \"0.5 ms\", in a [[stimulus]]"),
+    (&["secondorder"], "nothing: its method is always second order"),
     (&["iclamp", "seclamp", "stimuli"], "[[stimulus]]"),
 ];
 

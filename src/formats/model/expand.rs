@@ -72,6 +72,11 @@ pub fn of_library(name: &Item, files: &Files) -> Result<(Item, f64)> {
     Ok((membrane, entry.temperature.unwrap_or_default()))
 }
 
+/// The preparation whose concentrations suit the membrane `model`.
+pub fn preparation(model: &str) -> &'static str {
+    if model == "hh" { "squid" } else { "mammal" }
+}
+
 /// Lays the `membrane` and `ions` of `written` on those of `full`, and fills in what they leave open.
 pub fn expand(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
     let own = written.get("membrane");
@@ -85,7 +90,7 @@ pub fn expand(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
     own.into_iter().try_for_each(|own| lay(membrane, own, files))?;
     membrane.set("model", model.as_str());
 
-    let solutions = if model == "hh" { Solutions::SQUID } else { Solutions::MAMMAL };
+    let solutions = Solutions::named(preparation(&model))?;
     let mut wanted: Vec<Ion> = Ion::ALL.into_iter().filter(|ion| ions.has(ion.symbol())).collect();
     let mut has_pool = false;
     for (name, channel) in membrane.get_mut("channels").map_or(&mut [][..], Item::entries_mut) {

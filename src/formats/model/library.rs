@@ -1,9 +1,11 @@
 //! The channels and membranes that come with loligo.
 
+use super::Document;
 use super::conform::conform;
 use super::item::Item;
 use super::schema::{CHANNEL, Kind, MEMBRANE};
 use crate::error::{Error, Result, excerpt, suggest};
+use crate::model::membrane::Membrane;
 use crate::units::Dimension::Temperature;
 use std::sync::{LazyLock, OnceLock};
 
@@ -24,6 +26,32 @@ impl Entry {
     /// Its table. Only the entries that are used are checked, which keeps start-up short.
     pub fn definition(&self) -> &Item {
         self.checked.get_or_init(|| conform(self.written.clone(), self.kind, &self.name).expect(SOUND))
+    }
+
+    /// The tables of a model file that say the same.
+    pub fn to_toml(&self) -> String {
+        let mut root = Item::table();
+        match self.temperature {
+            Some(temperature) => {
+                root.or_quantity("temperature", temperature, Temperature);
+                root.or_insert("membrane", self.definition().clone()).set("model", self.name.as_str());
+            }
+            None => {
+                let channels = root.or_insert("membrane", Item::table()).or_insert("channels", Item::table());
+                channels.or_insert(&self.name, self.definition().clone());
+            }
+        }
+        root.to_toml()
+    }
+
+    /// A membrane that has just this in it.
+    pub fn membrane(&self) -> Result<Membrane> {
+        let mut document = Document::patch()?;
+        document.set("library", "membrane.model", if self.temperature.is_some() { &self.name } else { "custom" })?;
+        if self.temperature.is_none() {
+            document.set("library", &format!("membrane.channels.{}.use", self.name), &self.name)?;
+        }
+        Ok(document.build()?.model.membrane().clone())
     }
 }
 

@@ -114,7 +114,10 @@ fn drive(table: &Item, ion: Option<Ion>, around: &Surroundings) -> Result<Drive>
     if let (true, Some(reversal)) = (constant_field, table.get("reversal")) {
         return Err(reversal.fault("a constant-field current reverses where its concentrations say; leave this out"));
     }
-    if !constant_field && let Some(reversal) = table.require("reversal", "\"-77 mV\"")?.as_number() {
+    let misnamed = |error: crate::error::Error| {
+        error.help("a new channel needs one, such as reversal = \"-77 mV\"; to change an old one, check its name")
+    };
+    if !constant_field && let Some(reversal) = table.require("reversal", "").map_err(misnamed)?.as_number() {
         return Ok(Drive::Ohmic { reversal });
     }
     let ion = ion.ok_or_else(|| table.fault("which ion's concentrations does it follow?").help("add ion = \"k\""))?;

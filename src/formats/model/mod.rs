@@ -159,12 +159,18 @@ impl Built {
         self.ordered().to_json()
     }
 
-    /// Gives `solutions` the model's temperature, and the concentrations that it names.
-    pub fn amend(&self, solutions: &mut Solutions) {
+    /// The preparation whose concentrations hold where the model names none.
+    pub fn preparation(&self) -> &'static str {
+        expand::preparation(self.membrane_name())
+    }
+
+    /// Gives `solutions` the model's temperature, and the concentrations that `document` names.
+    pub fn amend(&self, document: &Document, solutions: &mut Solutions) {
         solutions.temperature = self.model.membrane().temperature;
         for (symbol, (inside, outside)) in Ion::SYMBOLS.iter().zip(&mut solutions.concentrations) {
             let pool = self.model.membrane().calcium.filter(|_| *symbol == "ca").map(|pool| pool.resting);
-            let own = |side: &str| self.full.find(&format!("ions.{symbol}.{side}")).and_then(Item::as_number);
+            let root = if pool.is_some() { &self.full } else { &document.root };
+            let own = |side: &str| root.find(&format!("ions.{symbol}.{side}")).and_then(Item::as_number);
             (*inside, *outside) = (own("inside").or(pool).unwrap_or(*inside), own("outside").unwrap_or(*outside));
         }
     }
@@ -172,33 +178,5 @@ impl Built {
     /// The name of the membrane's model.
     pub fn membrane_name(&self) -> &str {
         self.full.find("membrane.model").and_then(Item::as_text).unwrap_or_default()
-    }
-}
-
-impl library::Entry {
-    /// The tables of a model file that say the same.
-    pub fn to_toml(&self) -> String {
-        let mut root = Item::table();
-        match self.temperature {
-            Some(temperature) => {
-                root.or_quantity("temperature", temperature, Temperature);
-                root.or_insert("membrane", self.definition().clone()).set("model", self.name.as_str());
-            }
-            None => {
-                let channels = root.or_insert("membrane", Item::table()).or_insert("channels", Item::table());
-                channels.or_insert(&self.name, self.definition().clone());
-            }
-        }
-        root.to_toml()
-    }
-
-    /// A membrane that has just this in it.
-    pub fn membrane(&self) -> Result<crate::model::membrane::Membrane> {
-        let mut document = Document::patch()?;
-        document.set("library", "membrane.model", if self.temperature.is_some() { &self.name } else { "custom" })?;
-        if self.temperature.is_none() {
-            document.set("library", &format!("membrane.channels.{}.use", self.name), &self.name)?;
-        }
-        Ok(document.build()?.model.membrane().clone())
     }
 }

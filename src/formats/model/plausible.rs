@@ -38,9 +38,25 @@ pub fn warnings(written: &Item, model: &Model) -> Vec<String> {
             found.push(format!("{key} is {value}, outside the usual {low} to {high}; check its unit"));
         }
     });
+    let widest = model
+        .geometry
+        .cable()
+        .map(|cable| cable.sections.iter().flat_map(|own| &own.points).fold(0.0, |most, point| point.radius.max(most)));
+    if let Some(widest) = widest.filter(|&widest| written.has("morphology") && !(0.05e-4..0.15).contains(&widest)) {
+        found.push(format!("the cell's greatest radius is {}; check morphology.unit", Length.show(widest)));
+    }
     let channels = || model.materials().flat_map(|material| &material.membrane.channels);
     for channel in channels() {
-        let (Drive::Ohmic { reversal }, Some(ion)) = (channel.drive, channel.ion) else { continue };
+        let Drive::Ohmic { reversal } = channel.drive else { continue };
+        if reversal != 0.0 && reversal.abs() < 0.2 {
+            found.push(format!(
+                "channel {} reverses at {}; was that meant in volts?",
+                channel.name,
+                Voltage.show(reversal)
+            ));
+        }
+        // A leak has the sign of potassium.
+        let Some(ion) = channel.ion.or((channel.name == "leak").then_some(Ion::Potassium)) else { continue };
         let is_outward = matches!(ion, Ion::Potassium | Ion::Chloride);
         if (is_outward && reversal > 0.0) || (!is_outward && reversal < -10.0) {
             let (name, sign) = (&channel.name, if is_outward { "negative" } else { "positive" });
@@ -51,7 +67,7 @@ pub fn warnings(written: &Item, model: &Model) -> Vec<String> {
         }
         let given = |key: String| written.find(&key).is_some_and(|item| item.text("reversal").is_none());
         let is_fixed = written.find(&format!("membrane.channels.{}.reversal", channel.name)).and_then(Item::as_number);
-        if is_fixed.is_some() && given(format!("ions.{}", ion.symbol())) {
+        if channel.ion.is_some() && is_fixed.is_some() && given(format!("ions.{}", ion.symbol())) {
             let name = &channel.name;
             found.push(format!("channel {name} keeps its written reversal; write \"nernst\" there to follow [ions]"));
         }

@@ -117,7 +117,7 @@ impl Store {
         let Store { output, writer, draft, checkpoint, .. } = self;
         match stepped {
             Ok(()) => {
-                let summary = summarise(&run.setup, &run.trial);
+                let summary = summarise(&run.setup, &run.trial)?;
                 writer.close(Some(&summary)).map_err(|cause| output.failure(cause))?;
                 output.commit(draft)?;
                 checkpoint.remove();

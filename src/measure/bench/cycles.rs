@@ -37,7 +37,7 @@ fn turning_point([t0, v0, s0]: [f64; 3], [t1, v1, s1]: [f64; 3]) -> (f64, f64) {
 /// that never repeats, such as bursts, it gives the mean period.
 pub fn settle(membrane: &Membrane, current: f64, start: &[f64]) -> Result<Option<Cycle>> {
     /// In ms: slower firing counts as none.
-    const LONGEST_PERIOD: f64 = 5000.0;
+    const LONGEST_PERIOD: f64 = 2000.0;
     const MOST_PEAKS: usize = 1500;
     /// In mV.
     const LEAST_SWING: f64 = 0.1;
@@ -68,7 +68,9 @@ pub fn settle(membrane: &Membrane, current: f64, start: &[f64]) -> Result<Option
         }
         // A small hump between spikes is no peak of its own.
         if swing < LEAST_SWING
-            || peaks.last().is_some_and(|last| swing < 0.3 * (last[1] - last[2]) && time < 50.0 * LONGEST_PERIOD)
+            || peaks
+                .last()
+                .is_some_and(|last| swing < 0.3 * (last[1] - last[2]) && time < last[0] + 0.2 * LONGEST_PERIOD)
         {
             trough = trough.min(height);
             continue;
@@ -76,8 +78,8 @@ pub fn settle(membrane: &Membrane, current: f64, start: &[f64]) -> Result<Option
         peaks.push([time, height, std::mem::replace(&mut trough, f64::NAN)]);
         let &[.., a, b, c] = &peaks[..] else { continue };
         let period = c[0] - b[0];
-        let repeats = (period / (b[0] - a[0]) - 1.0).abs() < 1e-6 && ((b[1] - b[2]) / swing - 1.0).abs() < 1e-6;
-        if repeats || peaks.len() == MOST_PEAKS || time > 10.0 * LONGEST_PERIOD {
+        let repeats = (period / (b[0] - a[0]) - 1.0).abs() < 5e-6 && ((b[1] - b[2]) / swing - 1.0).abs() < 5e-6;
+        if repeats || peaks.len() == MOST_PEAKS || time > 3.0 * LONGEST_PERIOD {
             let half = peaks[peaks.len() / 2];
             let mean = (time - half[0]) / (peaks.len() - 1 - peaks.len() / 2) as f64;
             let is_fading = !repeats && swing < 0.9 * (half[1] - half[2]) && membrane.is_stable(height - 0.5 * swing);
@@ -105,6 +107,8 @@ struct Shooting<'a> {
     dynamic: Vec<usize>,
     sizes: Vec<f64>,
     current_size: f64,
+    /// The integrator steps that are left. A stiff membrane uses them up, and its branch stops short.
+    budget: std::cell::Cell<u32>,
 }
 
 impl Shooting<'_> {
@@ -124,6 +128,7 @@ impl Shooting<'_> {
                 let scaled = |j: usize| (solution.y[self.dynamic[j]] - self.centre[self.dynamic[j]]) / self.sizes[j];
                 return Some(DVector::from_fn(n, |j, _| scaled(j)));
             }
+            self.budget.set(self.budget.get().checked_sub(1)?);
             solution.step(span).then(|| see(solution.y[0]))?;
         }
         None
@@ -202,7 +207,8 @@ pub fn unstable_branch(membrane: &Membrane, v: f64) -> Result<Vec<Cycle>> {
         (mode[i % n] * Complex::new(cosine, sine)).re / sizes[i % n]
     };
     let mut tangent = DVector::from_fn(ARCS * n + 2, |i, _| if i < ARCS * n { along(i) } else { 0.0 }).normalize();
-    let shooting = Shooting { membrane, centre, dynamic, sizes, current_size: current.abs().max(1e-3) };
+    let shooting =
+        Shooting { membrane, centre, dynamic, sizes, current_size: current.abs().max(1e-3), budget: 800_000.into() };
     let mut u = DVector::zeros(ARCS * n + 2);
     (u[ARCS * n], u[ARCS * n + 1]) = ((TAU / omega).ln(), current / shooting.current_size);
 
@@ -213,7 +219,7 @@ pub fn unstable_branch(membrane: &Membrane, v: f64) -> Result<Vec<Cycle>> {
             Some((_, false)) => break,
             Some((next, _)) => {
                 (tangent, u, stride) = ((&next - &u).normalize(), next, (1.4 * stride).min(0.08));
-                branch.push(shooting.cycle(&u));
+                branch.extend(Some(shooting.cycle(&u)).filter(|_| shooting.budget.get() > 0));
             }
             None if stride > 1e-3 => stride *= 0.4,
             None => break,

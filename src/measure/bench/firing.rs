@@ -88,7 +88,7 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
                 break;
             }
         }
-        try_bisect::<crate::error::Error>((lower, all[lowest]), 2e-5 * all[lowest].abs(), &mut persists)?;
+        try_bisect::<crate::error::Error>((lower, all[lowest]), 1e-4 * all[lowest].abs(), &mut persists)?;
         stable.push(best.clone());
         onset = Some(best);
     }

@@ -50,13 +50,26 @@ pub fn passage(trial: &Trial, nodes: [usize; 2]) -> Option<Front> {
 }
 
 /// Why there is no passage from one end to the other.
-pub fn no_passage(trial: &Trial) -> Verdict {
-    let verdict = judge(trial);
-    if !matches!(verdict.outcome, Outcome::Conducts | Outcome::Unsteady) {
-        return verdict;
-    }
-    let explanation = "No single spike ran from one point to the other: it started between them, or missed one.";
-    Verdict { arrivals: verdict.arrivals, ..Verdict::new(Outcome::SeveralFronts, explanation) }
+pub fn no_passage(trial: &Trial, nodes: [usize; 2]) -> Result<Verdict> {
+    let verdict = judge(trial)?;
+    let silent = nodes.into_iter().find(|&node| !trial.stations()[trial.course.station(node)].fired());
+    let (outcome, explanation) = match silent {
+        _ if !matches!(verdict.outcome, Outcome::Conducts | Outcome::Unsteady) => return Ok(verdict),
+        Some(node) => {
+            let place = trial.cell().model.geometry.describe(trial.cell().mesh.position(node));
+            (
+                Outcome::NoSpike,
+                format!(
+                    "There was no spike to time at {place}. If a stimulus drives that place, choose one further on."
+                ),
+            )
+        }
+        None => (
+            Outcome::SeveralFronts,
+            "No single spike ran from one point to the other: two fronts part or meet between them.".into(),
+        ),
+    };
+    Ok(Verdict { arrivals: verdict.arrivals, ..Verdict::new(outcome, explanation) })
 }
 
 pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
@@ -75,14 +88,14 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     if model.is_active() {
         trial.run(f64::INFINITY, Trial::has_crossed)?;
     }
-    let verdict = judge(&trial);
+    let verdict = judge(&trial)?;
     let front = match given {
         _ if matches!(verdict.outcome, Outcome::Spontaneous | Outcome::Passive) => None,
         Some(nodes) => passage(&trial, nodes),
         None => verdict.front,
     };
     let Some(front) = front else {
-        return Ok(Velocity::new(if given.is_some() { no_passage(&trial) } else { verdict }, SET_ASIDE));
+        return Ok(Velocity::new(given.map_or(Ok(verdict), |nodes| no_passage(&trial, nodes))?, SET_ASIDE));
     };
 
     let ends = front.nodes.map(|node| cell.mesh.position(node));

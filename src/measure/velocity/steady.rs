@@ -26,7 +26,8 @@ pub struct Rig {
     pub scales: Scales,
     /// In front widths.
     length: f64,
-    pub amplitude: f64,
+    amplitude: f64,
+    foregone: Option<Verdict>,
 }
 
 /// A spike that reached the end of the window.
@@ -73,9 +74,9 @@ impl Rig {
         let pulse = Stimulus { timing: Timing::pulse(0.0, 2.0 * scales.time), ..Stimulus::automatic(Action::Current) };
         let regions = Regions { extents: Vec::new(), materials: model.regions.materials[..1].to_vec() };
         let model = Model { stimuli: vec![pulse], initial_potential: None, regions, ..model.clone() };
-        let mut rig = Rig { model, scales, length: SHORTEST, amplitude: 0.0 };
-        let smooth = Rig { model: rig.model.without_noise(), ..rig };
-        rig.amplitude = amplitude_for(&smooth.trial(0)?, 0, 50.0)?;
+        let mut rig = Rig { model, scales, length: SHORTEST, amplitude: 0.0, foregone: None };
+        let smooth = Rig { model: rig.model.without_noise(), foregone: None, ..rig }.trial(0)?;
+        (rig.amplitude, rig.foregone) = (amplitude_for(&smooth, 0, 50.0)?, foregone(smooth.cell())?);
         Ok(rig)
     }
 
@@ -96,9 +97,10 @@ impl Rig {
         Trial::new(&Cell::new(self.model(), &Grid::new(dx))?, dt, &self.scales)
     }
 
-    /// Distances from the launch: the last that is clear of the far end.
+    /// The greatest distance from the launch that is clear of the far end. The margin grows with the
+    /// fibre, in case it is the end that makes the speed drift.
     pub fn usable(&self) -> f64 {
-        (self.length - END_MARGIN) * self.scales.length
+        self.length * (1.0 - END_MARGIN / SHORTEST) * self.scales.length
     }
 
     /// The crossing, or how far the spike got, in front widths.
@@ -144,6 +146,13 @@ impl Rig {
         Ok(Ok(Crossing { trial, front, drift }))
     }
 
+    fn observe(&self, level: u32) -> Result<Option<Spike>> {
+        let trial = self.trial(level)?;
+        let station = trial.course.view(0).on_the_way(trial.course.nodes.len() - 1, 0.7 * self.usable());
+        let node = trial.course.nodes[station];
+        Spike::observe(trial, node)
+    }
+
     /// Crosses with a stimulus that launches, on a fibre long enough for the drift to be within `allowed`.
     fn settle(&mut self, level: u32, allowed: f64) -> Result<Option<Crossing>> {
         let (usual, mut boosts) = (self.amplitude, 0);
@@ -167,14 +176,25 @@ impl Rig {
 
 pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
     let mut rig = Rig::new(model)?;
-    if let Some(verdict) = foregone(rig.trial(0)?.cell()) {
+    if let Some(verdict) = rig.foregone.take() {
         return Ok(Velocity::new(verdict, OWN_SET_UP));
     }
-    let (mut last, mut finest) = (None, 0);
+    let (mut last, mut finest, mut first_shape) = (None, 0, None);
     let estimate = climb(tolerance, |level| {
         // Timing on a coarse grid is too rough to show a smaller drift.
         let allowed = (0.25 * tolerance).max(1e-3 / 16f64.powi(level as i32));
-        let Some(crossing) = rig.settle(level, allowed)? else { return Ok(None) };
+        let Some(mut crossing) = rig.settle(level, allowed)? else { return Ok(None) };
+        if first_shape.is_none() {
+            let spike = rig.observe(level)?;
+            first_shape = Some((level, rig.length, spike));
+            // A pulse needs a fibre several times its own length, or its back feels the ends.
+            let width = spike.map_or(0.0, |spike| spike.half_width()) * crossing.front.speed / rig.scales.length;
+            if width > 0.3 * rig.length && model.geometry.cable().is_some() {
+                rig.length = (5.0 * width).min(LONGEST).round();
+                let Some(again) = rig.settle(level, allowed)? else { return Ok(None) };
+                crossing = again;
+            }
+        }
         let simulation = &crossing.trial.simulation;
         let rung = Rung {
             dx: model.geometry.cable().map(|_| rig.steps(level).0),
@@ -200,7 +220,8 @@ pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
         ..Verdict::new(Outcome::Conducts, explanation)
     };
     let mut velocity = Velocity::new(verdict, OWN_SET_UP);
-    let coarsest = finest + 1 - estimate.rungs.len() as u32;
+    // The shape needs a long tail, so it takes coarser grids than the speed did.
+    let coarsest = (finest - 2).min(finest + 3 - estimate.rungs.len() as u32);
     velocity.settle(estimate, tolerance);
     if velocity.speed.is_none() && drift > 0.5 * tolerance * front.speed {
         let change = figures(100.0 * drift / front.speed, 2);
@@ -208,13 +229,9 @@ pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
         velocity.verdict.explanation = format!("After {length} the speed was still {change} % from settled.");
     }
     if velocity.speed.is_some() {
-        let observe = |level: u32| {
-            let trial = rig.trial(level)?;
-            let node =
-                trial.course.nodes[trial.course.view(0).on_the_way(trial.course.nodes.len() - 1, 0.7 * rig.usable())];
-            Spike::observe(trial, node)
-        };
-        velocity.spike = observe(coarsest)?.zip(observe(coarsest + 1)?).map(|(coarse, fine)| coarse.extrapolated(fine));
+        let known = first_shape.filter(|&(level, length, _)| (level, length) == (coarsest, rig.length));
+        let coarse = known.map_or_else(|| rig.observe(coarsest), |known| Ok(known.2))?;
+        velocity.spike = coarse.zip(rig.observe(coarsest + 1)?).map(|(coarse, fine)| coarse.extrapolated(fine));
         velocity.perimeter = perimeter(model, Position::START);
     }
     Ok(velocity)

@@ -39,14 +39,14 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     let mut scatter = Scatter { trials: options.trials, conducting: 0, jitter: f64::NAN, deviation: f64::NAN };
     velocity.scatter = Some(scatter.clone());
     let mut pilot = Trial::new(&Cell::new(smooth, &Grid::new(dx))?, dt, &scales)?;
-    if let Some(verdict) = foregone(pilot.cell()) {
+    if let Some(verdict) = foregone(pilot.cell())? {
         return Ok(Velocity { verdict, ..velocity });
     }
     let ends = match ends {
         Some(ends) => ends,
         None => {
             pilot.run(f64::INFINITY, Trial::has_crossed)?;
-            let verdict = judge(&pilot);
+            let verdict = judge(&pilot)?;
             let Some(front) = verdict.front else { return Ok(Velocity { verdict, ..velocity }) };
             front.nodes.map(|node| pilot.cell().mesh.position(node))
         }
@@ -57,10 +57,10 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
         let mut trial = Trial::watching(Simulation::numbered(&cell, dt, number as u64)?, &scales, &nodes);
         let stations = nodes.map(|node| trial.course.station(node));
         trial.run(f64::INFINITY, |trial| stations.iter().all(|&at| trial.stations()[at].has_fired_and_fallen()))?;
-        let verdict = judge(&trial);
+        let verdict = judge(&trial)?;
         Ok(match passage(&trial, nodes).filter(|_| verdict.outcome != Outcome::Spontaneous) {
             Some(front) => Verdict { outcome: Outcome::Conducts, front: Some(front), blocked_at: None, ..verdict },
-            None => no_passage(&trial),
+            None => no_passage(&trial, nodes)?,
         })
     };
     let verdicts = (0..options.trials).into_par_iter().map(attempt).collect::<Result<Vec<Verdict>>>()?;

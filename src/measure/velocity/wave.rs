@@ -87,22 +87,29 @@ impl<'a> Wave<'a> {
     /// Follows the pulse between two solutions that run off on either side. Whenever they part, a
     /// new pair is found between them.
     fn follow(&self, (below, above): (f64, f64)) -> Result<Passage<'_>> {
-        const MOST_RESTARTS: usize = 150;
+        const MOST_RESTARTS: usize = 30;
+        /// Rounding may have moved the pulse out of the pair, so the search spans this many times their distance.
+        const REACH: f64 = 100.0;
         let (mut passage, step) = (Passage::new(self.membrane, self.rest[0]), self.time / 16.0);
         let (mut pair, mut samples) = ([self.foot(below), self.foot(above)], 0.0);
         for _ in 0..MOST_RESTARTS {
             let mut solutions = pair.clone().map(|y| self.integrator(&y, TOLERANCE));
-            while (solutions[0].y[0] - solutions[1].y[0]).abs() < 1e-3 {
+            while (solutions[0].y[0] - solutions[1].y[0]).abs() < 1e-3
+                && (self.bounds.0..self.bounds.1).contains(&solutions[0].y[0])
+            {
                 passage.push(samples * step, &solutions[0].y[..self.rest.len()]);
                 samples += 1.0;
-                if passage.has_recovered() || samples > 1e5 || !solutions.iter_mut().all(|one| one.reach(one.t + step))
-                {
+                if passage.is_over() || samples > 1e5 || !solutions.iter_mut().all(|one| one.reach(one.t + step)) {
                     return Ok(passage);
                 }
             }
             let [low, high] = solutions.map(|solution| solution.y);
             let mix = |share: f64| -> Vec<f64> { low.iter().zip(&high).map(|(a, b)| a + share * (b - a)).collect() };
-            let (no, yes) = try_bisect((-0.5, 1.5), 1e-5, |share| self.rises(&mix(share), TOLERANCE))?;
+            let (no, yes) = try_bisect((-REACH, REACH), 1e-5, |share| self.rises(&mix(share), TOLERANCE))?;
+            // If the two no longer run off on either side, there is nothing between them to follow.
+            if no == -REACH || yes == REACH {
+                break;
+            }
             pair = [mix(no), mix(yes)];
         }
         Ok(passage)
@@ -113,7 +120,7 @@ pub fn measure(model: &Model) -> Result<Velocity> {
     let finding = |verdict: Verdict| Velocity { method: "wave", ..Velocity::new(verdict, OWN_SET_UP) };
     let (membrane, scales) = (model.membrane(), Scales::of(model)?);
     let bare = Model { geometry: model.geometry.resized(scales.length), stimuli: Vec::new(), ..model.clone() };
-    if let Some(verdict) = foregone(&*Cell::new(bare, &Grid::new(scales.length))?) {
+    if let Some(verdict) = foregone(&*Cell::new(bare, &Grid::new(scales.length))?)? {
         return Ok(finding(verdict));
     }
     let rest = membrane.steady_state(membrane.resting_potential()?);
