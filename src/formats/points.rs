@@ -177,7 +177,8 @@ impl Points {
         }
         let parameter = |(column, heading): (usize, &String)| {
             let (key, unit) = if resolve(heading).is_ok() { (heading.as_str(), "") } else { split_heading(heading) };
-            let (key, kind) = resolve(key).map_err(|error| error.at(sheet.place(header)))?;
+            let (key, kind) =
+                resolve(key).map_err(|error| error.key("each heading must be a model key").at(sheet.place(header)))?;
             let mut values = Values { series: Series::List(Vec::new()), dimension: None };
             let cell = |row: &super::sheet::Row| {
                 let cell = &row.cells[column];

@@ -54,13 +54,24 @@ impl<'a> Sheet<'a> {
             .flexible(true)
             .from_reader(text.as_bytes());
         let mut rows = Vec::new();
-        let (mut line, mut counted) = (1, 0);
+        let (mut line, mut counted, mut has_decimal_comma, mut grouped) = (1, 0, false, None);
         for record in reader.records() {
             let record = record.map_err(|cause| Error::input(format!("{name} is not a CSV file: {cause}")))?;
             let start = record.position().map_or(counted, |position| position.byte() as usize);
             let start = start + text.as_bytes()[start..].iter().take_while(|&&b| b == b'\n').count();
             line += text.as_bytes()[counted..start].iter().filter(|&&b| b == b'\n').count();
             counted = start;
+            // Where commas are decimal, a point before three digits marks thousands.
+            let is_number = |cell: &&str| starts_as_number(cell.trim());
+            has_decimal_comma |= record.iter().filter(is_number).any(|cell| cell.contains(','));
+            let is_grouped = |cell: &&str| {
+                let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
+                cell.trim()
+                    .trim_start_matches('-')
+                    .split_once('.')
+                    .is_some_and(|(whole, rest)| !whole.starts_with('0') && digits(rest) == 3)
+            };
+            grouped = grouped.or(record.iter().filter(is_number).find(is_grouped).map(|cell| (line, excerpt(cell))));
             let cell = |cell: &str| match cell.trim().trim_matches('"') {
                 cell if found == Some(';') && starts_as_number(cell) && !cell.contains('.') => {
                     cell.replacen(',', ".", 1)
@@ -71,7 +82,13 @@ impl<'a> Sheet<'a> {
                 record.iter().map(cell).filter(|c| delimiter != ' ' || !c.is_empty()).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             // NumPy writes its header as a comment, so one that is not yet among the data may be that.
-            let comment = cells.first().and_then(|first| first.strip_prefix('#')).map(|rest| rest.trim().to_owned());
+            let is_cell_error =
+                |first: &&String| first.ends_with(['!', '?']) && !first.contains(' ') || *first == "#N/A";
+            let comment = cells
+                .first()
+                .filter(|first| !is_cell_error(first))
+                .and_then(|first| first.strip_prefix('#'))
+                .map(|rest| rest.trim().to_owned());
             let is_early = rows.last().is_none_or(|last: &Row| !starts_as_number(&last.cells[0]));
             if let Some(rest) = &comment {
                 cells.splice(..1, Some(rest.clone()).filter(|rest| !rest.is_empty()));
@@ -79,6 +96,13 @@ impl<'a> Sheet<'a> {
             if cells.first().is_some_and(|first| comment.is_none() || (is_early && !starts_as_number(first))) {
                 rows.push(Row { line, cells });
             }
+        }
+        if let Some((line, cell)) = grouped.filter(|_| has_decimal_comma) {
+            return Err(Error::input(format!(
+                "`{cell}` is ambiguous: this file has decimal commas, so the point may mark thousands"
+            ))
+            .help("save it with no thousands separators")
+            .at(Place::line(name, text, line)));
         }
         Ok(Sheet { name, text, rows })
     }
@@ -95,7 +119,7 @@ impl<'a> Sheet<'a> {
             let names_unit = |cell: &String| !split_heading(cell).1.is_empty() || is_unit(cell);
             if row.cells.len() > 2 && row.cells.iter().any(|cell| cell.len() > 1 && names_unit(cell)) {
                 return Err(Error::input("this heading names units, but does not have two columns")
-                    .help("write it as time_s factor, or with commas")
+                    .help("keep two, with the time or position first; if spaces part them, write a unit as in time_s")
                     .at(self.place(row)));
             } else if fits && column == 1 && cell.eq_ignore_ascii_case("v") {
                 return Err(Error::input("is `V` the name of this column, or its unit?")
@@ -133,7 +157,7 @@ impl<'a> Sheet<'a> {
                 self.name,
                 excerpt(units[1])
             ))
-            .help("leave its unit out, and give the amplitude in the model"));
+            .help("put the time first and the factor second, and give the amplitude in the model"));
         }
         let mut samples: Vec<(f64, f64)> = Vec::new();
         for row in &self.rows[first..] {
@@ -193,6 +217,8 @@ mod tests {
     #[test]
     fn a_bad_row_is_named_by_its_line() {
         for text in [
+            "t;f\n0;0,5\n\n1.200;1\n",
+            "t,f\n0,1\n\n#N/A,1\n2,1",
             "\n\n\nO,1\n5,1\n6,1",
             "\n\n\n# time (s) f\n5 1\n6 1",
             "t,f\n0,1\n\n1,x\n",

@@ -28,8 +28,13 @@ impl Files {
         let name = item.as_text().unwrap_or_default();
         let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
         if !texts.contains_key(name) {
-            let text = text::read(&self.path(name), limits::DATA_BYTES)
-                .map_err(|error| item.blame(error.help("paths are relative to the model file")))?;
+            let text = text::read(&self.path(name), limits::DATA_BYTES).map_err(|error| {
+                item.blame(if self.path(name).exists() {
+                    error
+                } else {
+                    error.help("paths are relative to the model file")
+                })
+            })?;
             texts.insert(name.to_owned(), text.into());
         }
         Ok((name, texts[name].clone()))
