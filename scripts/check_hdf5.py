@@ -68,7 +68,9 @@ def check_tables(folder: Path) -> None:
 def check_agreement(binaries: list[str], folders: list[Path]) -> None:
     for name in COMMANDS:
         files = [folder / f"{name}.h5" for folder in folders]
-        subprocess.run(["h5diff", "--compare", *files], check=True)
+        # It also succeeds when it cannot compare two objects, which is right only for empty ones.
+        notes = subprocess.run(["h5diff", "--compare", *files], check=True, stdout=subprocess.PIPE, text=True).stdout
+        assert all("empty dataset" in note for note in notes.splitlines()), notes
         tables = set()
         for binary, file in [(binary, file) for binary in binaries for file in files]:
             loligo(binary, "plot", file, "-o", folders[0] / "read.csv")

@@ -52,8 +52,7 @@ impl Output {
             _ => {}
         }
         let output = Output { path: path.to_owned(), extension, target };
-        output
-            .draft()
+        tempfile::tempfile_in(folder(&output.target))
             .map_err(|cause| refusal(&cause.kind()).help("choose a folder that exists and that you may write to"))?;
         Ok(output)
     }

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::figure::chart::Cells;
 use crate::formats::model::position;
 use crate::formats::run::{StoredRun, Variable};
-use crate::model::geometry::{Offset, Position};
+use crate::model::geometry::{Geometry, Offset, Position};
 use crate::numerics::{extent, linspace};
 use crate::units::Dimension::{Length, Time};
 use std::ops::Range;
@@ -95,7 +95,7 @@ impl<'a> View<'a> {
     /// About `count` evenly spread sites. On a myelinated fibre they are nodes.
     pub fn spread(&self, count: usize) -> Vec<usize> {
         let is_node = |&site: &usize| match &self.run.model.geometry {
-            crate::model::geometry::Geometry::Myelinated(fibre) => {
+            Geometry::Myelinated(fibre) => {
                 let node = Length.absorb(self.run.x[site]) / fibre.dimensions.spacing;
                 (node - node.round()).abs() < 1e-6
                     && !(fibre.passive_ends && (node < 0.5 || node > fibre.nodes as f64 - 1.5))
@@ -174,6 +174,13 @@ impl<'a> View<'a> {
         let sites: Vec<usize> = self.sites.iter().copied().filter(|&site| !base[site].is_nan()).collect();
         let place = |site: usize, height: usize| (run.x[site] - first) / (last - first) * (height - 1) as f64;
         let is_even = sites.iter().enumerate().all(|(i, &site)| (place(site, sites.len()) - i as f64).abs() < 0.01);
+        // A node of Ranvier is a thousandth of an internode long, and is drawn as a fifth.
+        let down = match &run.model.geometry {
+            Geometry::Myelinated(fibre) => {
+                down.min(5 * (Length.absorb(last - first) / fibre.dimensions.spacing).ceil() as usize + 1)
+            }
+            _ => down,
+        };
         let (width, height) = (across.min(self.rows.len()), if is_even { down.min(sites.len()).max(2) } else { down });
         let levels: Vec<usize> = sites.iter().map(|&site| place(site, height).round() as usize).collect();
         // Each column of cells, as a value and its distance from the start.
@@ -199,6 +206,12 @@ impl<'a> View<'a> {
         }
         let ((from, to), half) = (self.span(), 0.5 * (last - first) / (height - 1) as f64);
         let x = (from - 0.5 * run.interval, to + 0.5 * run.interval);
-        Ok(Cells { values, width, x, y: (first - half, last + half), smooth: true })
+        Ok(Cells {
+            values,
+            width,
+            x,
+            y: (first - half, last + half),
+            smooth: !matches!(run.model.geometry, Geometry::Myelinated(_)),
+        })
     }
 }

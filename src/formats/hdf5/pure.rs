@@ -21,8 +21,9 @@ impl Writer {
     }
 
     pub fn dataset(&mut self, name: &str, layout: Layout) -> Outcome<()> {
-        let most: Vec<Option<usize>> = [None].into_iter().chain(layout.width.map(Some)).collect();
-        let (shape, chunk, level) = (layout.shape(0), layout.shape(layout.chunk_rows), COMPRESSION.into());
+        let most: Vec<Option<u64>> = [None].into_iter().chain(layout.width.map(|width| Some(width as u64))).collect();
+        let with_rows = |rows: usize| layout.shape(rows).into_iter().map(|length| length as u64).collect::<Vec<_>>();
+        let (shape, chunk, level) = (with_rows(0), with_rows(layout.chunk_rows), COMPRESSION.into());
         let dataset = match layout.precision {
             Precision::Single => self
                 .file
@@ -101,17 +102,17 @@ impl Reader {
 
     /// The path of every dataset.
     pub fn names(&self) -> Outcome<Vec<String>> {
-        Ok(self.0.dataset_names().iter().map(|name| name.trim_start_matches('/').to_owned()).collect())
+        Ok(self.0.dataset_names()?.iter().map(|name| name.trim_start_matches('/').to_owned()).collect())
     }
 
     pub fn shape(&self, name: &str) -> Outcome<Vec<usize>> {
-        Ok(self.0.dataset(name)?.shape())
+        Ok(self.0.dataset(name)?.shape()?.into_iter().map(|length| length as usize).collect())
     }
 
     pub fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Outcome<Vec<f64>> {
         let dataset = self.0.dataset(name)?;
-        let counts: Vec<usize> = [rows.len()].into_iter().chain(dataset.shape().into_iter().skip(1)).collect();
-        Ok(dataset.read_numeric_slice_as(&[rows.start, 0][..counts.len().min(2)], &counts)?)
+        let counts: Vec<u64> = [rows.len() as u64].into_iter().chain(dataset.shape()?.into_iter().skip(1)).collect();
+        Ok(dataset.read_numeric_slice_as(&[rows.start as u64, 0][..counts.len().min(2)], &counts)?)
     }
 
     pub fn texts(&self, name: &str) -> Outcome<Vec<String>> {
