@@ -73,6 +73,17 @@ fn the_spike_has_its_shape_and_cost() {
 }
 
 #[test]
+fn the_travelling_wave_recovers_as_the_cable_does() {
+    for degrees in [6.3, 18.5, 30.0] {
+        let [cable, wave] = ["cable", "wave"].map(|method| {
+            let found = json(&format!("velocity squid --method {method} --set temperature={degrees}degC"));
+            number(&found["spike"]["potassium_exit_pmol_per_cm2"])
+        });
+        assert_close(wave, cable, 2e-3);
+    }
+}
+
+#[test]
 fn threshold_and_refractory_period_of_the_axon() {
     assert_close(number(&json("threshold squid --set stimulus.0.duration=0.2ms")["threshold_ua"]), 3.573, 5e-3);
     let found = json("refractory squid --set stimulus.0.duration=0.2ms --set stimulus.0.current=10uA");

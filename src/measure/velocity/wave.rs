@@ -49,12 +49,12 @@ impl<'a> Wave<'a> {
         y
     }
 
-    /// Whether the solution from `y` runs off upwards.
-    fn rises(&self, y: &[f64], tolerance: f64) -> Result<bool> {
+    /// Whether the solution from `y` passes `ceiling` before it runs off downwards.
+    fn rises(&self, y: &[f64], ceiling: f64, tolerance: f64) -> Result<bool> {
         check_interrupt()?;
         let mut solution = self.integrator(y, tolerance);
         for _ in 0..200_000 {
-            if !(self.bounds.0..self.bounds.1).contains(&solution.y[0]) {
+            if !(self.bounds.0..ceiling).contains(&solution.y[0]) {
                 return Ok(solution.y[0] > self.rest[0]);
             }
             if !solution.step(f64::INFINITY) {
@@ -70,7 +70,7 @@ impl<'a> Wave<'a> {
         for (highest, factor, count) in [(30.0, 0.8, 36), (4.0, 0.985, 300)] {
             let mut above = None;
             for k in (0..count).map(|i| highest / self.time * f64::powi(factor, i)) {
-                match (self.rises(&self.foot(k), 1e-7)?, above) {
+                match (self.rises(&self.foot(k), self.bounds.1, 1e-7)?, above) {
                     (true, _) => above = Some(k),
                     (false, Some(above)) => return Ok(Some((k, above))),
                     (false, None) => {}
@@ -81,7 +81,7 @@ impl<'a> Wave<'a> {
     }
 
     fn narrow(&self, bracket: (f64, f64), tolerance: f64) -> Result<(f64, f64)> {
-        try_bisect(bracket, 1e-11 * bracket.0, |k| self.rises(&self.foot(k), tolerance))
+        try_bisect(bracket, 1e-11 * bracket.0, |k| self.rises(&self.foot(k), self.bounds.1, tolerance))
     }
 
     /// Follows the pulse between two solutions that run off on either side. Whenever they part, a
@@ -105,7 +105,11 @@ impl<'a> Wave<'a> {
             }
             let [low, high] = solutions.map(|solution| solution.y);
             let mix = |share: f64| -> Vec<f64> { low.iter().zip(&high).map(|(a, b)| a + share * (b - a)).collect() };
-            let (no, yes) = try_bisect((-REACH, REACH), 1e-5, |share| self.rises(&mix(share), TOLERANCE))?;
+            // Behind the spike, an upstroke counts as running off however it ends. Otherwise the search
+            // settles on a wave of two spikes, which has all but the same K.
+            let (rest, top) = (self.rest[0], self.bounds.1);
+            let ceiling = if low[0] < rest { rest + 0.1 * (top - rest) } else { top };
+            let (no, yes) = try_bisect((-REACH, REACH), 1e-5, |share| self.rises(&mix(share), ceiling, TOLERANCE))?;
             // If the two no longer run off on either side, there is nothing between them to follow.
             if no == -REACH || yes == REACH {
                 break;
