@@ -28,12 +28,16 @@ fn send(signal: &str, child: &Child) {
     assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
 }
 
-/// Kills `line` at random moments, and resumes it, until it ends by itself. Gives the number of kills.
-fn kill_until_done(folder: &Folder, line: &str, seed: u64) -> u64 {
+/// Kills `line` and resumes it until it ends by itself, and gives the number of kills. The first comes as
+/// soon as `checkpoint` is there, since a short run may end before a random moment does.
+fn kill_until_done(folder: &Folder, line: &str, checkpoint: &str, seed: u64) -> u64 {
+    let line = format!("{line} --resume");
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
     let ends = |kills: &u64| {
-        let mut child = start(folder, &format!("{line} --resume"));
-        std::thread::sleep(Duration::from_micros(random.random_range(0..60_000 + 5000 * kills)));
+        let mut child = if *kills == 0 { start_until(folder, &line, checkpoint, 0) } else { start(folder, &line) };
+        if *kills > 0 {
+            std::thread::sleep(Duration::from_micros(random.random_range(0..60_000 + 5000 * kills)));
+        }
         child.kill().unwrap();
         let output = child.wait_with_output().unwrap();
         assert!(output.status.code().is_none_or(|code| code == 0), "{output:?}");
@@ -46,11 +50,11 @@ fn kill_until_done(folder: &Folder, line: &str, seed: u64) -> u64 {
 #[test]
 fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
     let myelinated = "run myelinated --set simulation.duration=40ms --set stimulus.0.count=9 --set stimulus.0.period=4ms -o r.h5 --checkpoint-every 5ms";
-    let calcium = "run squid --set membrane.model=thalamic-relay --set axon.length=3cm --set simulation.duration=20ms -o r.h5 --checkpoint-every 5ms";
+    let calcium = "run squid --set membrane.model=thalamic-relay --set axon.length=3cm --set simulation.duration=800ms --set stimulus.0.count=20 --set stimulus.0.period=40ms -o r.h5 --checkpoint-every 5ms";
     for (seed, line) in (0..).zip([NOISY, myelinated, calcium]) {
         let (whole, broken) = (Folder::new(), Folder::new());
         whole.json(line);
-        assert!(kill_until_done(&broken, line, seed) > 0);
+        assert!(kill_until_done(&broken, line, "r.h5.checkpoint", seed) > 0);
         assert!(identical(&whole.recording("r.h5"), &broken.recording("r.h5")), "{line}");
         assert_eq!(broken.names(), ["r.h5"]);
     }
@@ -61,7 +65,7 @@ fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
 fn a_sweep_that_is_killed_at_random_resumes_to_the_same_table() {
     let (whole, broken) = (Folder::new(), Folder::new());
     whole.json(SWEEP);
-    assert!(kill_until_done(&broken, SWEEP, 9) > 0);
+    assert!(kill_until_done(&broken, SWEEP, "t.csv.checkpoint", 9) > 0);
     assert_eq!(whole.read("t.csv"), broken.read("t.csv"));
 }
 
