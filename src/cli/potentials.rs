@@ -10,7 +10,7 @@ use crate::measure::table::Table;
 use crate::model::ions::{Ion, Solutions};
 use crate::numerics::{extent, linspace};
 use crate::units::Dimension::{Concentration, Permeability, Temperature, Voltage};
-use crate::units::{ZERO_CELSIUS, parse_number};
+use crate::units::{check_temperature, parse_number};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -98,9 +98,7 @@ impl Bath {
             built.amend(&loaded.document, &mut solutions);
         }
         let temperature = quantity("--temperature", &self.temperature, Temperature)?.unwrap_or(solutions.temperature);
-        if !(-ZERO_CELSIUS < temperature && temperature <= 200.0) {
-            return Err(Error::input("a temperature must be above 0 K and at most 200 degC"));
-        }
+        check_temperature(temperature)?;
         let species = |(ion, (inside, outside)): (Ion, (f64, f64))| Species {
             name: ion.symbol().into(),
             valence: ion.valence(),

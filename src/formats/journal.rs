@@ -1,7 +1,7 @@
 //! The checkpoint of a sweep: a line of JSON for the sweep, then one for each finished point.
 
 use super::output::{Lock, Output};
-use super::stored::{FORMAT_VERSION, Provenance};
+use super::stored::{FORMAT_VERSION, Provenance, is_newer};
 use crate::error::{Error, Result};
 use crate::measure::sweep::Row;
 use crate::measure::table::Datum;
@@ -35,7 +35,7 @@ impl Journal {
                 break;
             } else if kept == 0 {
                 let header: Value = serde_json::from_slice(&line).map_err(|_| refusal("is damaged"))?;
-                if header["format_version"].as_i64().is_some_and(|version| version > FORMAT_VERSION) {
+                if is_newer(&header) {
                     return Err(refusal("is from a newer loligo"));
                 } else if header["identity"] != identity {
                     return Err(refusal("is from another sweep or model"));

@@ -10,6 +10,11 @@ use std::path::Path;
 pub const FORMAT_VERSION: i64 = 1;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+/// Whether the JSON header of a stored file gives a later format version than this one.
+pub fn is_newer(header: &serde_json::Value) -> bool {
+    header["format_version"].as_i64().is_some_and(|version| version > FORMAT_VERSION)
+}
+
 /// What a result was made from and by.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Provenance {

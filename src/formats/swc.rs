@@ -198,7 +198,7 @@ fn assemble(samples: &[Sample], links: &[Vec<usize>], root: usize) -> Cable {
             _ => format!("type{kind}_{count}"),
         };
         *count += 1;
-        let start = parent.map_or(0.0, |parent| sections[parent].start + sections[parent].length());
+        let start = parent.map_or(0.0, |parent| sections[parent].end());
         sections.push(Section { name, parent, start, swc_type: Some(kind), points });
     }
     Cable {

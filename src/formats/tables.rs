@@ -2,7 +2,7 @@
 
 use super::hdf5::{self, Outcome, Writer};
 use super::output::Output;
-use super::stored::{FORMAT_VERSION, Provenance, Stored};
+use super::stored::{FORMAT_VERSION, Provenance, Stored, is_newer};
 use super::text;
 use crate::error::{Error, Result};
 use crate::measure::sweep::{Shard, Sweep};
@@ -206,7 +206,7 @@ pub fn read_shard(path: &Path) -> Result<(Sweep, Provenance)> {
         );
     };
     let description: Value = serde_json::from_str(first).unwrap_or_default();
-    if description["format_version"].as_i64().is_some_and(|version| version > FORMAT_VERSION) {
+    if is_newer(&description) {
         return Err(Error::input(format!(
             "{name} has format version {}, from a newer loligo",
             description["format_version"]

@@ -107,7 +107,7 @@ pub fn foregone(cell: &Cell) -> Result<Option<Verdict>> {
 }
 
 /// The line through the arrivals at those of `path` that lie from `from` to `to` away.
-pub fn front(trial: &Trial, view: &View, path: &[usize], (from, to): (f64, f64)) -> Option<Front> {
+fn front(trial: &Trial, view: &View, path: &[usize], (from, to): (f64, f64)) -> Option<Front> {
     let within = |&station: &usize| {
         (from * (1.0 - 1e-9)..=to * (1.0 + 1e-9)).contains(&view.distance[station]) && trial.stations()[station].fired()
     };
@@ -143,7 +143,7 @@ fn origins(trial: &Trial) -> Vec<usize> {
 }
 
 fn describe(trial: &Trial, station: usize) -> String {
-    trial.cell().model.geometry.describe(trial.cell().mesh.position(trial.course.nodes[station]))
+    trial.cell().describe(trial.course.nodes[station])
 }
 
 /// Whether the spikes came from more than one place, or from no stimulus.
@@ -249,7 +249,10 @@ fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdi
 
 pub fn judge(trial: &Trial) -> Result<Verdict> {
     let seen = judge_spikes(trial);
-    Ok(foregone(trial.cell())?.map_or(seen.clone(), |verdict| Verdict { spikes: seen.spikes, ..verdict }))
+    Ok(match foregone(trial.cell())? {
+        Some(verdict) => Verdict { spikes: seen.spikes, ..verdict },
+        None => seen,
+    })
 }
 
 fn judge_spikes(trial: &Trial) -> Verdict {

@@ -136,7 +136,7 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
         let alternating = frequency.map(|at| lambda(decay(membrane.admittance(rest, at))));
         theory = Some((lambda(slope), lambda(chord), alternating, resistance * lambda(slope)));
         let reach = ENDLESS * lambda(slope).max(alternating.unwrap_or(0.0));
-        let regions = crate::model::Regions { extents: Vec::new(), materials: model.regions.materials[..1].to_vec() };
+        let regions = model.regions.cleared();
         model = Model { geometry: model.geometry.resized(length.min(reach)), regions, ..model };
         dx = dx.max(length.min(reach) / 1e6).min(length / 50.0);
     }

@@ -8,7 +8,7 @@ use crate::model::geometry::{Geometry, Position};
 use crate::model::ions::{FARADAY, Ion};
 use crate::model::membrane::Membrane;
 use crate::model::myelin::NODE_LENGTH;
-use crate::numerics::interpolate::{crossing, maximum};
+use crate::numerics::interpolate::{crossing, maximum, minimum};
 use serde_json::{Value, json};
 use std::f64::consts::{PI, TAU};
 
@@ -104,7 +104,6 @@ impl<'a> Passage<'a> {
         let samples = &self.samples;
         let top = samples.iter().position(|sample| sample.1 == self.highest).filter(|_| samples.len() > 8)?;
         let (dt, height) = (samples[1].0 - samples[0].0, maximum(samples).1);
-        let upturned: Vec<(f64, f64)> = samples[top..].iter().map(|&(t, v)| (t, -v)).collect();
         let slope = |w: &[(f64, f64)]| (w[2].0, (8.0 * (w[3].1 - w[1].1) - (w[4].1 - w[0].1)) / (12.0 * dt));
         let slopes: Vec<(f64, f64)> = samples.windows(5).take(top + 1).map(slope).collect();
         let up = samples[..top].iter().rposition(|sample| sample.1 < 0.5 * height)?;
@@ -117,7 +116,7 @@ impl<'a> Passage<'a> {
         };
         let has_trough =
             self.has_recovered() || samples[samples.len() - 1].1 > self.lowest + 1e-3 * height && self.lowest < 0.0;
-        let trough = if has_trough { self.rest - maximum(&upturned).1 } else { f64::NAN };
+        let trough = if has_trough { self.rest + minimum(&samples[top..]).1 } else { f64::NAN };
         Some(Spike {
             numbers: [
                 self.rest + height,

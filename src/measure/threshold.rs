@@ -168,7 +168,7 @@ impl Search {
 /// Notes in `search` where the spike is looked for, and says in words what a stimulus must do.
 fn goal_in_words(search: &mut Search, trial: &Trial, goal: usize) -> String {
     let (cell, geometry) = (trial.cell(), &trial.cell().model.geometry);
-    search.place = (!geometry.is_patch()).then(|| geometry.describe(cell.mesh.position(trial.course.nodes[goal])));
+    search.place = (!geometry.is_patch()).then(|| cell.describe(trial.course.nodes[goal]));
     search.place.as_ref().map_or("fires the patch".into(), |place| format!("sends a spike to {place}"))
 }
 

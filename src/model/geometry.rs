@@ -79,6 +79,11 @@ impl Section {
         self.last().along
     }
 
+    /// The distance of its far end from the root.
+    pub fn end(&self) -> f64 {
+        self.start + self.length()
+    }
+
     pub fn point_at(&self, along: f64) -> Point {
         let next = self.points.partition_point(|point| point.along < along).min(self.points.len() - 1);
         let (a, b) = (self.points[next.saturating_sub(1)], self.points[next]);
@@ -124,7 +129,7 @@ impl Cable {
 
     /// The section that ends farthest from the root.
     pub fn farthest_tip(&self) -> usize {
-        let reach = |i: &usize| self.sections[*i].start + self.sections[*i].length();
+        let reach = |i: &usize| self.sections[*i].end();
         (0..self.sections.len()).rev().max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(0)
     }
 }

@@ -49,6 +49,11 @@ pub struct Regions {
 pub type Stretch = ((f64, f64), Vec<usize>);
 
 impl Regions {
+    /// No regions, and only the material that lies outside them.
+    pub fn cleared(&self) -> Regions {
+        Regions { extents: Vec::new(), materials: self.materials[..1].to_vec() }
+    }
+
     /// `section` cut at the boundaries of `extents`.
     pub fn stretches(extents: &[Extent], geometry: &Geometry, section: usize) -> Vec<Stretch> {
         let length = geometry.section_length(section);

@@ -45,6 +45,12 @@ pub fn maximum(samples: &[(f64, f64)]) -> (f64, f64) {
     }
 }
 
+/// The lowest point of a sampled curve.
+pub fn minimum(samples: &[(f64, f64)]) -> (f64, f64) {
+    let (t, depth) = maximum(&samples.iter().map(|&(t, y)| (t, -y)).collect::<Vec<_>>());
+    (t, -depth)
+}
+
 /// The straight line between the samples around `t`; `None` outside them.
 pub fn linear(samples: &[(f64, f64)], t: f64) -> Option<f64> {
     let next = samples.partition_point(|sample| sample.0 < t);

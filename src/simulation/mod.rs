@@ -41,6 +41,11 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// Where `node` is, in words.
+    pub fn describe(&self, node: usize) -> String {
+        self.model.geometry.describe(self.mesh.position(node))
+    }
+
     pub fn new(model: Model, grid: &Grid) -> Result<Arc<Cell>> {
         let mesh = Mesh::new(&model, grid)?;
         let largest = mesh.area.iter().copied().fold(0.0, f64::max);

@@ -40,6 +40,14 @@ fn exponentials<S: Simd>(simd: S, v: &[Row], out: &mut Targets) {
     }
 }
 
+/// exp(-(v+65)/20) and exp(-(v+65)/10), from exp(-(v+65)/80).
+#[inline(always)]
+fn powers<S: Simd>(e80: S::f64s) -> (S::f64s, S::f64s) {
+    let e40 = e80 * e80;
+    let e20 = e40 * e40;
+    (e20, e20 * e20)
+}
+
 /// `u / (1 - exp(-u))` as a numerator and a denominator, given `exp(-u)` as `decay` times `factor`.
 #[inline(always)]
 fn lin<S: Simd>(simd: S, u: S::f64s, decay: S::f64s, factor: f64) -> (S::f64s, S::f64s) {
@@ -64,9 +72,7 @@ pub fn targets<S: Simd>(simd: S, v: &[Row], out: &mut Targets) {
     for (i, v) in v.iter().enumerate().take(BLOCK) {
         for k in vectors::<S>() {
             let (v, e80, e18) = (v.get(simd, k), out[0][i].get(simd, k), out[1][i].get(simd, k));
-            let e40 = e80 * e80;
-            let e20 = e40 * e40;
-            let e10 = e20 * e20;
+            let (e20, e10) = powers::<S>(e80);
 
             let (a, d) = lin(simd, v.mul_add(splat(0.1), splat(4.0)), e10, 2.5f64.exp());
             let m = relaxation(simd, a, (e18 * 4.0).mul_add(d, a), d);
@@ -97,9 +103,7 @@ pub fn advance<S: Simd>(simd: S, tile: &mut Tile, rows: Range<usize>, time: f64,
     for (i, v) in v.iter().enumerate().take(BLOCK) {
         for k in vectors::<S>() {
             let (v, e80, e18) = (v.get(simd, k), out[0][i].get(simd, k), out[1][i].get(simd, k));
-            let e40 = e80 * e80;
-            let e20 = e40 * e40;
-            let e10 = e20 * e20;
+            let (e20, e10) = powers::<S>(e80);
             // The denominators of alpha_m, beta_h and alpha_n, each over its rate's constant factor.
             let dm = e10.mul_add(splat(-10.0 * 2.5f64.exp()), splat(10.0));
             let dh = e10.mul_add(splat(E * E * E), splat(1.0));

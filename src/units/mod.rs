@@ -16,6 +16,14 @@ use symbols::Unit;
 /// 0 degC in kelvin.
 pub const ZERO_CELSIUS: f64 = 273.15;
 
+/// Refuses a temperature, in degC, that no preparation can have.
+pub fn check_temperature(degrees: f64) -> Result<()> {
+    match -ZERO_CELSIUS < degrees && degrees <= 200.0 {
+        true => Ok(()),
+        false => Err(Error::input("a temperature must be above 0 K and at most 200 degC")),
+    }
+}
+
 /// A kind of quantity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Dimension {

@@ -3,7 +3,7 @@
 use super::item::{Item, Value, rivals};
 use super::schema::{Key, Kind, MODEL, Range};
 use crate::error::{Error, Result, excerpt, suggest};
-use crate::units::{self, Dimension, ZERO_CELSIUS};
+use crate::units::{self, Dimension};
 
 /// What other simulators call things, in lower case and without a suffix such as `_hh`.
 const FOREIGN: [(&[&str], &str); 21] = [
@@ -92,8 +92,8 @@ fn scalar(value: &Value, kind: &Kind) -> Result<Value> {
     Ok(match *kind {
         Kind::Quantity(dimensions, range) => {
             let (value, dimension) = units::parse(&text, dimensions)?;
-            if dimension == Dimension::Temperature && !(-ZERO_CELSIUS < value && value <= 200.0) {
-                return Err(Error::input("a temperature must be above 0 K and at most 200 degC"));
+            if dimension == Dimension::Temperature {
+                units::check_temperature(value)?;
             }
             Value::Quantity(within(value, range)?, dimension)
         }

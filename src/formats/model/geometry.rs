@@ -207,7 +207,7 @@ pub fn position(text: &str, geometry: &Geometry, branch: Option<usize>) -> Resul
         // On a reconstruction, a plain distance counts along the longest path from the root.
         (_, Some((cable, _)), ..) if branch.is_none() => {
             let path = cable.path_to(cable.farthest_tip());
-            let end = |section: usize| cable.sections[section].start + cable.sections[section].length();
+            let end = |section: usize| cable.sections[section].end();
             let whole = end(path[path.len() - 1]);
             let distance = offset(text, Some(whole))?.along(whole).min(whole);
             let section = path[path.partition_point(|&section| end(section) < distance).min(path.len() - 1)];

@@ -69,9 +69,8 @@ pub fn field(table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Fie
         }
         let samples = curve(file, files, [Some(Length), Some(Voltage)])?;
         let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
-        let reach = geometry.cable().map_or(geometry.section_length(0), |cable| {
-            cable.sections[cable.farthest_tip()].start + geometry.section_length(cable.farthest_tip())
-        });
+        let reach =
+            geometry.cable().map_or(geometry.section_length(0), |cable| cable.sections[cable.farthest_tip()].end());
         if geometry.is_open() || first > 1e-3 * reach || last < 0.999 * reach {
             let (first, last) = (Length.show(first), Length.show(last));
             return Err(file

@@ -9,7 +9,7 @@ use super::write::Plan;
 use crate::error::{Error, Result};
 use crate::formats::hdf5::Precision;
 use crate::formats::output::{Lock, Output};
-use crate::formats::stored::{FORMAT_VERSION, Provenance};
+use crate::formats::stored::{FORMAT_VERSION, Provenance, is_newer};
 use crate::simulation::recorder::Block;
 use serde_json::{Value, json};
 use std::io::{BufReader, Read, Seek, Write};
@@ -64,7 +64,7 @@ impl Checkpoint {
         let damaged = || self.refusal("is damaged, or is not that of a run");
         let end = bytes.iter().position(|&byte| byte == b'\n').ok_or_else(damaged)?;
         let header: Value = serde_json::from_slice(&bytes[..end]).map_err(|_| damaged())?;
-        if header["format_version"].as_i64().is_some_and(|version| version > FORMAT_VERSION) {
+        if is_newer(&header) {
             return Err(self.refusal(&format!("has format version {}, from a newer loligo", header["format_version"])));
         }
         let sound = |(body, sum): &(&[u8], &[u8; 4])| body.len() > end && crc32fast::hash(body).to_le_bytes() == **sum;

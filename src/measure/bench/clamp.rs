@@ -5,7 +5,7 @@ use crate::error::{Error, Result, excerpt, suggest};
 use crate::measure::table::{Datum, Table};
 use crate::model::ions::Ion;
 use crate::model::membrane::{FIRST_GATE, Membrane};
-use crate::numerics::interpolate::maximum;
+use crate::numerics::interpolate::{maximum, minimum};
 use crate::simulation::check_interrupt;
 
 /// Samples in a step. They crowd towards its start, where things move fastest.
@@ -86,9 +86,8 @@ fn hold(membrane: &Membrane, state: &mut [f64], v: f64, duration: f64, mut sampl
 
 /// The time and value of the point farthest from zero.
 fn peak(samples: &[(f64, f64)]) -> (f64, f64) {
-    let upturned: Vec<(f64, f64)> = samples.iter().map(|&(t, y)| (t, -y)).collect();
-    let (high, low) = (maximum(samples), maximum(&upturned));
-    if high.1 >= low.1 { high } else { (low.0, -low.1) }
+    let (high, low) = (maximum(samples), minimum(samples));
+    if high.1 >= -low.1 { high } else { low }
 }
 
 pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
@@ -122,7 +121,7 @@ pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
 
         let over_time = |column: &str| trace.points("time_ms", column);
         let total = over_time("current_ua_per_cm2");
-        let inward = -maximum(&total.iter().map(|&(t, i)| (t, -i)).collect::<Vec<_>>()).1;
+        let inward = minimum(&total).1;
         let mut row = Vec::from_iter(prepulse.map(|v| ("prepulse_mv".to_owned(), v)));
         let own = [
             ("voltage_mv", step),

@@ -56,7 +56,7 @@ pub fn no_passage(trial: &Trial, nodes: [usize; 2]) -> Result<Verdict> {
     let (outcome, explanation) = match silent {
         _ if !matches!(verdict.outcome, Outcome::Conducts | Outcome::Unsteady) => return Ok(verdict),
         Some(node) => {
-            let place = trial.cell().model.geometry.describe(trial.cell().mesh.position(node));
+            let place = trial.cell().describe(node);
             (
                 Outcome::NoSpike,
                 format!(

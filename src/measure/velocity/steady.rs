@@ -9,14 +9,14 @@ use crate::measure::spike::{Spike, perimeter};
 use crate::measure::threshold::amplitude_for;
 use crate::measure::trial::Trial;
 use crate::mesh::Grid;
+use crate::model::Model;
 use crate::model::geometry::Position;
 use crate::model::stimulus::{Action, Stimulus, Timing};
-use crate::model::{Model, Regions};
 use crate::numerics::fit::Line;
 use crate::simulation::Cell;
 use crate::units::{Dimension::Length, figures};
 
-/// The fibre starts this many front widths long, and doubles while the speed drifts.
+/// The fibre starts this many front widths long, and grows while the speed drifts.
 const SHORTEST: f64 = 32.0;
 const LONGEST: f64 = 2400.0;
 
@@ -72,7 +72,7 @@ impl Rig {
     pub fn new(model: &Model) -> Result<Rig> {
         let scales = Scales::of(model)?;
         let pulse = Stimulus { timing: Timing::pulse(0.0, 2.0 * scales.time), ..Stimulus::automatic(Action::Current) };
-        let regions = Regions { extents: Vec::new(), materials: model.regions.materials[..1].to_vec() };
+        let regions = model.regions.cleared();
         let model = Model { stimuli: vec![pulse], initial_potential: None, regions, ..model.clone() };
         let mut rig = Rig { model, scales, length: SHORTEST, amplitude: 0.0, foregone: None };
         let smooth = Rig { model: rig.model.without_noise(), foregone: None, ..rig }.trial(0)?;
