@@ -1,10 +1,10 @@
 //! The public face of the library.
 
 use crate::error::{Error, Result};
-use crate::formats::model::{Document, Files};
-use crate::formats::run::{StoredRun, raw_bytes};
+use crate::formats::input::model::{Document, Files};
 use crate::formats::source;
-use crate::formats::stored::Stored;
+use crate::formats::stored::file::Stored;
+use crate::formats::stored::run::{StoredRun, raw_bytes};
 use crate::measure::judge::Outcome;
 use crate::measure::length_constant;
 use crate::measure::run::Run;
@@ -152,7 +152,7 @@ impl Model {
         let mut run = Setup::choose(self.0.build()?.model).and_then(Run::new).map_err(|error| self.0.locate(error))?;
         let x = run.recorder.distances(&run.setup.model).map(|x| Length.express(x)).collect();
         let (tracks, rows) = (run.recorder.tracks.clone(), run.rows() as usize);
-        crate::formats::output::check_size(raw_bytes(&run))?;
+        crate::formats::output::file::check_size(raw_bytes(&run))?;
         let mut values = tracks.iter().map(|track| room_for(rows * track.width)).collect::<Result<Vec<_>>>()?;
         let (mut time, mut spikes) = (room_for(rows)?, Vec::new());
         run.complete(|block| {

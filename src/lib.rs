@@ -51,7 +51,7 @@ pub fn command_line() -> std::process::ExitCode {
 
 #[cfg(fuzzing)]
 #[doc(hidden)]
-pub use formats::exercise;
+pub use formats::input::exercise;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

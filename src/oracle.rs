@@ -1,6 +1,6 @@
 //! The fast solver against plain ones, on every instruction set that this processor has.
 
-use crate::formats::model::{Document, Files};
+use crate::formats::input::model::{Document, Files};
 use crate::mesh::operator::Operator;
 use crate::mesh::{Grid, Mesh};
 use crate::model::Model;

@@ -4,8 +4,8 @@ use super::console::{Console, facts_text};
 use super::options::ModelArguments;
 use super::run::set_up;
 use crate::error::Result;
-use crate::formats::output::check_size;
-use crate::formats::run::raw_bytes;
+use crate::formats::output::file::check_size;
+use crate::formats::stored::run::raw_bytes;
 use crate::measure::run::{Run, describe};
 
 #[derive(Debug, clap::Args)]

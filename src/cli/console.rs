@@ -1,7 +1,7 @@
 //! Printing, progress and signals. Results go to standard output, and all else to standard error.
 
 use crate::error::{Error, Result};
-use crate::formats::wording::{cell, label, lines, wrap};
+use crate::formats::output::wording::{cell, label, lines, wrap};
 use crate::measure::table::{Table, unit_of};
 use crate::simulation::INTERRUPT;
 use indicatif::{ProgressBar, ProgressStyle};

@@ -2,7 +2,7 @@
 
 use super::console::Console;
 use crate::error::{Error, Result};
-use crate::formats::output::Output;
+use crate::formats::output::file::Output;
 use crate::formats::source::{PRESETS, preset};
 use serde_json::{Value, json};
 use std::path::PathBuf;

@@ -4,7 +4,7 @@ use super::console::Console;
 use super::options::{ModelArguments, PlotArguments, argument, files, quantity};
 use crate::error::Result;
 use crate::figure::finding;
-use crate::formats::model::{Document, position};
+use crate::formats::input::model::{Document, position};
 use crate::measure::{Finding, Measure, velocity};
 use crate::model::Model;
 use crate::units::Dimension::Frequency;

@@ -4,8 +4,8 @@ use super::console::{Console, catch_signals};
 use super::options::{PlotArguments, TABLES};
 use super::sweep::present;
 use crate::error::{Error, Result};
-use crate::formats::output::Output;
-use crate::formats::tables::{read_shard, write_sweep};
+use crate::formats::output::file::Output;
+use crate::formats::stored::tables::{read_shard, write_sweep};
 use crate::measure::sweep::Sweep;
 use std::path::PathBuf;
 

@@ -14,7 +14,7 @@ mod run;
 mod sweep;
 
 use crate::error::{Error, Result};
-use crate::formats::model::schema;
+use crate::formats::input::model::schema;
 use clap::{CommandFactory, Parser, Subcommand};
 use console::Console;
 use measure::{LengthConstantOptions, MeasureCommand, NoOptions, ThresholdOptions, VelocityOptions};

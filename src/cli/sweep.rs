@@ -5,12 +5,12 @@ use super::measure::{LengthConstantOptions, ThresholdOptions, VelocityOptions, u
 use super::options::{ModelArguments, Plot, PlotArguments, TABLES, argument, files};
 use crate::error::{Error, Result};
 use crate::figure;
-use crate::formats::journal::Journal;
-use crate::formats::model::{Built, Document};
-use crate::formats::output::Output;
-use crate::formats::points::Points;
-use crate::formats::stored::Provenance;
-use crate::formats::tables::write_sweep;
+use crate::formats::input::model::{Built, Document};
+use crate::formats::input::points::Points;
+use crate::formats::output::file::Output;
+use crate::formats::stored::file::Provenance;
+use crate::formats::stored::journal::Journal;
+use crate::formats::stored::tables::write_sweep;
 use crate::measure::Measure;
 use crate::measure::sweep::{Collector, Row, Shard, Sweep, walk};
 use crate::measure::table::{Datum, unit_of};

@@ -1,8 +1,8 @@
 //! A methods paragraph for a manuscript, written from the real settings.
 
 use super::typeset_quantity;
-use crate::formats::model::library::LIBRARY;
-use crate::formats::stored::VERSION;
+use crate::formats::input::model::library::LIBRARY;
+use crate::formats::stored::file::VERSION;
 use crate::measure::length_constant::LengthConstant;
 use crate::measure::setup::Setup;
 use crate::measure::velocity::{M_PER_S, Velocity};

@@ -9,7 +9,7 @@ pub mod report;
 pub mod run;
 pub mod sweep;
 
-use crate::formats::wording::{handy, typeset};
+use crate::formats::output::wording::{handy, typeset};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::units::{Dimension::Length, figures, shift};

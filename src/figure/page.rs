@@ -1,8 +1,8 @@
 //! One self-contained HTML page. It has no script, and asks for nothing over the network.
 
 use super::chart::{Figure, Style, escape};
-use crate::formats::tables::to_csv;
-use crate::formats::wording::{cell, label, lines, typeset};
+use crate::formats::output::wording::{cell, label, lines, typeset};
+use crate::formats::stored::tables::to_csv;
 use crate::measure::table::{Table, flatten, unit_of};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::Value;

@@ -3,7 +3,7 @@
 use super::chart::{Axis, Cells, Figure, INK, Mark, Panel, Style, colour};
 use super::typeset_quantity;
 use crate::error::{Error, Result, excerpt};
-use crate::formats::wording::label;
+use crate::formats::output::wording::label;
 use crate::measure::sweep::Sweep;
 use crate::measure::table::{Datum, unit_of};
 use crate::numerics::extent;

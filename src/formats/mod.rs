@@ -1,18 +1,6 @@
-//! Files in and out.
+//! Text and files, in and out. Nothing here computes.
 
-#[cfg(any(test, fuzzing))]
-pub mod exercise;
-mod hdf5;
-pub mod journal;
-pub mod model;
-mod neuroml;
+pub mod input;
 pub mod output;
-pub mod points;
-pub mod run;
-mod sheet;
 pub mod source;
 pub mod stored;
-mod swc;
-pub mod tables;
-mod text;
-pub mod wording;

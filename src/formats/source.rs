@@ -1,8 +1,8 @@
 //! Where a model comes from: a file, a result, standard input or a preset.
 
-use super::model::{Document, Files};
-use super::stored::Stored;
-use super::{hdf5, text};
+use super::input::model::{Document, Files};
+use super::stored::file::Stored;
+use super::{input::text, stored::hdf5};
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::limits::MODEL_BYTES;
 use std::path::Path;

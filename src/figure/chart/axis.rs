@@ -1,7 +1,7 @@
 //! An axis's range, unit and ticks.
 
 use super::Axis;
-use crate::formats::wording::{handy, typeset};
+use crate::formats::output::wording::{handy, typeset};
 use crate::numerics::extent;
 use crate::units::{figures, shift};
 

@@ -6,7 +6,7 @@ use super::axis::{Scale, Ticks};
 use super::canvas::{Canvas, Frame};
 use super::layers::Mapping;
 use super::{Figure, INK, Layer, Mark, Panel, Style};
-use crate::formats::wording::wrap;
+use crate::formats::output::wording::wrap;
 
 // In units of the font size.
 const LINE: f64 = 1.3;

@@ -10,7 +10,7 @@ pub mod render;
 pub use canvas::escape;
 pub use font::has_letter;
 
-use crate::formats::wording::label;
+use crate::formats::output::wording::label;
 use crate::measure::table::unit_of;
 
 /// Okabe and Ito's colours, which stay apart under colour blindness.

@@ -2,9 +2,9 @@
 
 use super::View;
 use crate::error::Result;
-use crate::formats::output::Output;
-use crate::formats::run::Variable;
-use crate::formats::tables::Csv;
+use crate::formats::output::file::Output;
+use crate::formats::stored::run::Variable;
+use crate::formats::stored::tables::Csv;
 use crate::measure::table::Datum;
 use crate::numerics::round_figures;
 use crate::units::figures;

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::figure::chart::Cells;
-use crate::formats::model::position;
-use crate::formats::run::{StoredRun, Variable};
+use crate::formats::input::model::position;
+use crate::formats::stored::run::{StoredRun, Variable};
 use crate::model::geometry::{Geometry, Offset, Position};
 use crate::numerics::{extent, linspace};
 use crate::units::Dimension::{Length, Time};

@@ -3,7 +3,7 @@
 use super::files::Files;
 use super::item::{Item, Value};
 use crate::error::{Error, Result, excerpt, suggest};
-use crate::formats::swc;
+use crate::formats::input::import::swc;
 use crate::limits;
 use crate::model::geometry::{Cable, Geometry, Offset, Position, SOMA, Section};
 use crate::model::myelin::{self, Dimensions, Myelinated};

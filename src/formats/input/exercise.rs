@@ -64,8 +64,8 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    const CELL: &str = include_str!("../../tests/fixtures/cell.swc");
-    const CHANNEL: &str = include_str!("../../tests/fixtures/slow-k.channel.nml");
+    const CELL: &str = include_str!("../../../tests/fixtures/cell.swc");
+    const CHANNEL: &str = include_str!("../../../tests/fixtures/slow-k.channel.nml");
     const WORDS: [&str; 16] =
         ["0", "-1", "1e308", "1e-320", "nan", "auto", "\"", "[", "\n", "", "µ", "50 %", "2", ",", "<a>", "3 cm"];
 

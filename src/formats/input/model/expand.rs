@@ -5,7 +5,7 @@ use super::files::Files;
 use super::item::{Item, Value};
 use super::library::LIBRARY;
 use crate::error::Result;
-use crate::formats::neuroml;
+use crate::formats::input::import::neuroml;
 use crate::model::ions::{Ion, Solutions};
 use crate::units::Dimension::*;
 

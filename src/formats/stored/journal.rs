@@ -1,8 +1,8 @@
 //! The checkpoint of a sweep: a line of JSON for the sweep, then one for each finished point.
 
-use super::output::{Lock, Output};
-use super::stored::{FORMAT_VERSION, Provenance, is_newer};
+use super::file::{FORMAT_VERSION, Provenance, is_newer};
 use crate::error::{Error, Result};
+use crate::formats::output::file::{Lock, Output};
 use crate::measure::sweep::Row;
 use crate::measure::table::Datum;
 use serde_json::{Map, Value, json};

@@ -2,7 +2,7 @@
 
 use super::item::Item;
 use crate::error::Result;
-use crate::formats::text;
+use crate::formats::input::text;
 use crate::limits;
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Laying out a run in HDF5.
 
-use crate::formats::hdf5::{Layout, Outcome, Precision, Writer};
-use crate::formats::stored::Provenance;
+use crate::formats::stored::file::Provenance;
+use crate::formats::stored::hdf5::{Layout, Outcome, Precision, Writer};
 use crate::measure::run::Run;
 use crate::simulation::recorder::{Block, Columns, Track};
 use crate::units::Dimension::Length;

@@ -1,8 +1,8 @@
 //! What every result file has in common. `docs/results.md` describes the format.
 
 use super::hdf5::{self, Outcome, Reader, Writer};
-use super::model::{Built, Document, Files};
 use crate::error::{Error, Result, excerpt};
+use crate::formats::input::model::{Built, Document, Files};
 use crate::solver::InstructionSet;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
@@ -104,7 +104,7 @@ fn guarded<T>(name: &str, read: impl FnOnce() -> Outcome<T>) -> Result<T> {
 impl Stored {
     pub fn open(path: &Path) -> Result<Stored> {
         let name = path.display().to_string();
-        std::fs::File::open(path).map_err(|cause| super::text::unreadable(&name, &cause))?;
+        std::fs::File::open(path).map_err(|cause| crate::formats::input::text::unreadable(&name, &cause))?;
         if !hdf5::has_signature(path) {
             return Err(Error::input(format!("{name} is not a loligo result: it is not an HDF5 file"))
                 .help("make one with `loligo run MODEL -o FILE.h5`"));

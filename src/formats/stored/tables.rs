@@ -1,10 +1,10 @@
 //! Tables and sweeps as CSV and HDF5 files.
 
+use super::file::{FORMAT_VERSION, Provenance, Stored, is_newer};
 use super::hdf5::{self, Outcome, Writer};
-use super::output::Output;
-use super::stored::{FORMAT_VERSION, Provenance, Stored, is_newer};
-use super::text;
 use crate::error::{Error, Result};
+use crate::formats::input::text;
+use crate::formats::output::file::Output;
 use crate::measure::sweep::{Shard, Sweep};
 use crate::measure::table::{Datum, Table, unit_of};
 use serde_json::{Value, json};

@@ -4,7 +4,7 @@ use super::files::Files;
 use super::geometry::position_of;
 use super::item::{Item, Value};
 use crate::error::Result;
-use crate::formats::sheet::Sheet;
+use crate::formats::input::sheet::Sheet;
 use crate::limits;
 use crate::model::geometry::Geometry;
 use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing, Waveform};

@@ -7,9 +7,9 @@
 
 use super::write::Plan;
 use crate::error::{Error, Result};
-use crate::formats::hdf5::Precision;
-use crate::formats::output::{Lock, Output};
-use crate::formats::stored::{FORMAT_VERSION, Provenance, is_newer};
+use crate::formats::output::file::{Lock, Output};
+use crate::formats::stored::file::{FORMAT_VERSION, Provenance, is_newer};
+use crate::formats::stored::hdf5::Precision;
 use crate::simulation::recorder::Block;
 use serde_json::{Value, json};
 use std::io::{BufReader, Read, Seek, Write};

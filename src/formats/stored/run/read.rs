@@ -1,7 +1,7 @@
 //! Reading a stored run, a block at a time.
 
 use crate::error::{Error, Result, excerpt};
-use crate::formats::stored::Stored;
+use crate::formats::stored::file::Stored;
 use crate::model::Model;
 use crate::simulation::check_interrupt;
 use serde_json::Value;

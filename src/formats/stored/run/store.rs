@@ -3,8 +3,8 @@
 use super::checkpoint::Checkpoint;
 use super::write::{Plan, RunWriter, raw_bytes};
 use crate::error::{Error, Result};
-use crate::formats::output::{Output, check_size};
-use crate::formats::stored::Provenance;
+use crate::formats::output::file::{Output, check_size};
+use crate::formats::stored::file::Provenance;
 use crate::measure::run::{Run, summarise};
 use crate::simulation::recorder::Block;
 use crate::solver::Tape;

@@ -1,0 +1,4 @@
+//! Reading the formats of other programs.
+
+pub mod neuroml;
+pub mod swc;
