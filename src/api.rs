@@ -150,7 +150,7 @@ impl Model {
     /// Simulates the model, and keeps what its `[record]` asks for, in double precision.
     pub fn run(&self) -> Result<Recording> {
         let mut run = Setup::choose(self.0.build()?.model).and_then(Run::new).map_err(|error| self.0.locate(error))?;
-        let x = run.recorder.distances(&run.setup.model).map(|x| Length.express(x)).collect();
+        let x = run.recorder.distances(&run.setup.model).map(|x| Length.to_unit(x)).collect();
         let (tracks, rows) = (run.recorder.tracks.clone(), run.rows() as usize);
         crate::formats::output::file::check_size(raw_bytes(&run))?;
         let mut values = tracks.iter().map(|track| room_for(rows * track.width)).collect::<Result<Vec<_>>>()?;

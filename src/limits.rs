@@ -1,7 +1,7 @@
 //! The largest inputs that are accepted, each well above real use.
 
 use crate::error::{Error, Result};
-use crate::units::figures;
+use crate::units::significant_figures;
 
 pub const COMPARTMENTS: f64 = 5e7;
 pub const STEPS: f64 = 1e10;
@@ -27,5 +27,9 @@ pub fn check(count: f64, limit: f64, things: &str) -> Result<()> {
     if count <= limit {
         return Ok(());
     }
-    Err(Error::input(format!("this asks for {} {things}; the limit is {}", figures(count, 3), figures(limit, 3))))
+    Err(Error::input(format!(
+        "this asks for {} {things}; the limit is {}",
+        significant_figures(count, 3),
+        significant_figures(limit, 3)
+    )))
 }

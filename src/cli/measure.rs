@@ -4,9 +4,10 @@ use super::console::Console;
 use super::options::{ModelArguments, PlotArguments, argument, files, quantity};
 use crate::error::Result;
 use crate::figure::finding;
-use crate::formats::input::model::{Document, position};
+use crate::formats::input::model::Document;
 use crate::measure::{Finding, Measure, velocity};
 use crate::model::Model;
+use crate::model::place::parse_position;
 use crate::units::Dimension::Frequency;
 
 #[derive(Debug, clap::Args)]
@@ -51,11 +52,12 @@ pub struct VelocityOptions {
 
 impl VelocityOptions {
     pub fn measure(&self, model: &Model) -> Result<Measure> {
-        if self.trials.is_some() && model.noise.is_none() {
+        if self.trials.is_some() && model.noise_seed.is_none() {
             return Err(crate::Error::input("--trials is for a model with [noise]"));
         }
         let usual = velocity::Options::default();
-        let place = |flag: &str, text: &String| argument(flag, text, |text| position(text, &model.geometry, None));
+        let place =
+            |flag: &str, text: &String| argument(flag, text, |text| parse_position(text, &model.geometry, None));
         let ends = |(from, to)| Ok::<_, crate::Error>([place("--from", from)?, place("--to", to)?]);
         Ok(Measure::Velocity(velocity::Options {
             tolerance: self.tolerance.unwrap_or(usual.tolerance),

@@ -210,7 +210,8 @@ fn gates(options: &Gates, Specimen { membrane, title, facts, destination, .. }: 
     let calcium = calcium.or(membrane.calcium.map(|pool| pool.resting)).unwrap_or(0.0);
     let table = bench::gates(&membrane, &voltages, calcium);
     destination.deliver(facts, &table, &table, || {
-        let (low, high) = crate::numerics::extent(voltages.iter().copied()).unwrap_or_default();
+        let crate::numerics::Interval { low, high } =
+            crate::numerics::extent(voltages.iter().copied()).unwrap_or_default();
         let fine: Vec<f64> = crate::numerics::linspace(low, high, 301).collect();
         figures::gates(&bench::gates(&membrane, &fine, calcium), title)
     })
@@ -268,9 +269,8 @@ fn channels(arguments: &Channels, console: Console) -> Result<()> {
         let membrane = entry.membrane()?;
         let (voltages, calcium) = (crate::numerics::linspace(-110.0, 50.0, 161).collect::<Vec<_>>(), 1e-3);
         let gates = bench::gates(&membrane, &voltages, calcium);
-        let steady = bench::gate_names(&membrane)
-            .into_iter()
-            .map(|name| (gates.points("voltage_mv", &format!("{name}.steady")), name));
+        let steady =
+            membrane.gate_names().into_iter().map(|name| (gates.points("voltage_mv", &format!("{name}.steady")), name));
         curves.extend(steady.map(|(points, name)| (name, points)));
     }
     let panel = Panel::new(Axis::new("Membrane potential", "mV"), Axis::new("Steady state", ""));

@@ -78,7 +78,7 @@ pub struct Arguments {
 /// `FROM:TO`, in `unit`.
 fn range(flag: &str, text: &Option<String>, unit: &str) -> Result<Option<(f64, f64)>> {
     let end = |text: &str| match Dimension::ALL.into_iter().find(|dimension| dimension.unit() == unit) {
-        Some(dimension) => dimension.parse(text).map(|value| dimension.express(value)),
+        Some(dimension) => dimension.parse(text).map(|value| dimension.to_unit(value)),
         None => parse_number(text.trim().trim_end_matches(unit).trim()),
     };
     let read = |text: &str| {

@@ -106,7 +106,11 @@ impl Bath {
             outside,
             permeability: 0.0,
         };
-        Ok((name, temperature, Ion::ALL.into_iter().zip(solutions.concentrations).map(species).collect()))
+        Ok((
+            name,
+            temperature,
+            Ion::ALL.into_iter().zip(solutions.concentrations.map(|c| (c.inside, c.outside))).map(species).collect(),
+        ))
     }
 
     fn change(&self, all: &mut [Species]) -> Result<()> {
@@ -178,12 +182,13 @@ pub fn ghk(arguments: Ghk, console: Console) -> Result<()> {
     let (rest, table) = (resting_potential(&all, temperature), currents(&all, temperature, &voltages));
     let ion = |species: &Species| {
         let mut facts = species.facts(temperature);
-        facts["permeability_cm_per_s"] = Permeability.express(species.permeability).into();
+        facts["permeability_cm_per_s"] = Permeability.to_unit(species.permeability).into();
         facts
     };
     let facts = json!({ "resting_potential_mv": rest, "preparation": preparation, "temperature_degc": temperature, "ions": all.iter().map(ion).collect::<Value>() });
     arguments.outputs.prepare(None, console)?.deliver(facts, &table, &table, || {
-        let (low, high) = extent(voltages.iter().copied().chain([rest])).unwrap_or_default();
+        let crate::numerics::Interval { low, high } =
+            extent(voltages.iter().copied().chain([rest])).unwrap_or_default();
         figures::constant_field(&currents(&all, temperature, &linspace(low, high, 201).collect::<Vec<_>>()), rest)
     })
 }

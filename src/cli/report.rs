@@ -32,7 +32,7 @@ pub struct Arguments {
 /// Velocity against size, for a uniform fibre, and the argument that gives it.
 fn size_sweep(document: &Document, model: &Model) -> Result<Option<(String, Sweep)>> {
     let axis = match (&model.geometry, model.uniform_radius()) {
-        _ if model.noise.is_some() => return Ok(None),
+        _ if model.noise_seed.is_some() => return Ok(None),
         (Geometry::Myelinated(_), _) if model.is_uniform() => "myelinated.diameter=2um:16um:8".to_owned(),
         (_, Some(radius)) => {
             let [least, most] =
@@ -61,7 +61,7 @@ pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
     let written = loaded.build(console)?.model;
     let output = loaded.output(&Some(arguments.output.clone()), &["html", "htm"])?;
     if !loaded.document.has("record.variables") || written.record.variables.is_empty() {
-        let gates = crate::measure::bench::gate_names(written.membrane());
+        let gates = written.membrane().gate_names();
         loaded.document.set(
             "report",
             "record.variables",

@@ -16,7 +16,7 @@ use crate::measure::sweep::{Collector, Row, Shard, Sweep, walk};
 use crate::measure::table::{Datum, unit_of};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
-use crate::units::figures;
+use crate::units::significant_figures;
 use serde_json::json;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -126,7 +126,10 @@ impl Plan<'_> {
             (self.measure)(&model)?.check(&model).map_err(|error| document.locate(error))?;
             self.warn(warnings);
             if let Geometry::Myelinated(fibre) = &model.geometry {
-                geometries.extend((!document.has("myelinated.geometry")).then_some(fibre.dimensions.tabulated));
+                geometries.extend(
+                    (!document.has("myelinated.geometry"))
+                        .then_some(fibre.dimensions.source == crate::model::myelin::MyelinGeometry::Tabulated),
+                );
             }
         }
         if geometries.contains(&false) {
@@ -188,7 +191,7 @@ pub fn present(sweep: &Sweep, output: &Option<Output>, plot: &Option<Plot>, cons
     }
     let law = sweep.fit().map(|law| {
         let (x, y) = (unit_of(&sweep.parameters()[0]), unit_of(sweep.headline()));
-        let coefficient = format!("{} {y} at 1 {x}", figures(law.coefficient, 6));
+        let coefficient = format!("{} {y} at 1 {x}", significant_figures(law.coefficient, 6));
         json!({ "exponent": law.exponent, "exponent_error": law.exponent_error, "coefficient": coefficient })
     });
     let rest = facts_text(&json!({ "files": files(output, plot), "power_law": law }));

@@ -78,7 +78,8 @@ pub fn clamp(family: &Family, title: String) -> Figure {
             panels,
         );
     }
-    let varies = |column: &str| extent(summary.numbers(column)).is_some_and(|(low, high)| high > low);
+    let varies =
+        |column: &str| extent(summary.numbers(column)).map(|r| (r.low, r.high)).is_some_and(|(low, high)| high > low);
     let (key, axis) = if varies("prepulse_mv") {
         ("prepulse_mv", Axis::new("Prepulse", "mV"))
     } else {
@@ -112,7 +113,7 @@ pub fn clamp(family: &Family, title: String) -> Figure {
 }
 
 pub fn firing(found: &Firing, title: String) -> Figure {
-    let (low, high) = extent(found.rows.numbers("current_ua_per_cm2")).unwrap_or_default();
+    let crate::numerics::Interval { low, high } = extent(found.rows.numbers("current_ua_per_cm2")).unwrap_or_default();
     let current = || Axis::new("Injected current", "uA/cm2").within((low, high));
     let along = |cycles: &[Cycle], value: fn(&Cycle) -> f64| {
         cycles.iter().map(|own| (own.current, value(own))).collect::<Vec<_>>()

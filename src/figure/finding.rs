@@ -12,7 +12,7 @@ use crate::numerics::linspace;
 use crate::units::{Dimension::Length, with_error};
 
 fn in_um(points: impl IntoIterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
-    points.into_iter().map(|(x, y)| (Length.express(x), y)).collect()
+    points.into_iter().map(|(x, y)| (Length.to_unit(x), y)).collect()
 }
 
 fn over_time() -> Panel {
@@ -35,7 +35,7 @@ fn velocity(found: &Velocity) -> Panel {
         panel.add(Mark::Line(ends), colour(1, 2), speed);
     }
     if let Some(at) = verdict.blocked_at {
-        panel.add(Mark::Crosses(vec![Length.express(at)]), colour(1, 2), "block");
+        panel.add(Mark::Crosses(vec![Length.to_unit(at)]), colour(1, 2), "block");
     }
     panel
 }
@@ -58,7 +58,7 @@ fn length_constant(found: &LengthConstant) -> Panel {
         } else {
             Vec::new()
         };
-        panel.add(Mark::Dashes(marker), INK, format!("λ = {}", typeset_quantity(Length.express(lambda), "um")));
+        panel.add(Mark::Dashes(marker), INK, format!("λ = {}", typeset_quantity(Length.to_unit(lambda), "um")));
     }
     if let Some((lambda, frequency)) = found.alternating.zip(found.frequency) {
         let label = format!("amplitude at {}, on an endless cable", typeset_quantity(1e3 * frequency, "Hz"));
@@ -98,7 +98,7 @@ pub fn draw(finding: &Finding, model: &Model) -> Figure {
         Finding::Velocity(found) => (velocity(found), found.speed.is_none().then_some(&found.verdict.explanation)),
         Finding::LengthConstant(found) => (length_constant(found), found.slope.is_none().then_some(&found.explanation)),
         Finding::Threshold(found) => {
-            let threshold = value(found, found.dimension.unit(), &|v| found.dimension.express(v));
+            let threshold = value(found, found.dimension.unit(), &|v| found.dimension.to_unit(v));
             let labels = ["1 % below".into(), format!("1 % above the threshold of {threshold}")];
             (search(found, labels), found.value.is_none().then_some(&found.explanation))
         }

@@ -6,15 +6,15 @@ use crate::formats::stored::file::VERSION;
 use crate::measure::length_constant::LengthConstant;
 use crate::measure::setup::Setup;
 use crate::measure::velocity::{M_PER_S, Velocity};
-use crate::model::channel::{Channel, Drive};
+use crate::model::channel::{Channel, DrivingForce};
 use crate::model::geometry::{Geometry, Offset};
 use crate::model::stimulus::{Action, Field, Shape, Stimulus};
 use crate::model::{Material, Model};
 use crate::units::Dimension::{self, *};
-use crate::units::{figures, with_error};
+use crate::units::{significant_figures, with_error};
 
 pub fn show(value: f64, dimension: Dimension) -> String {
-    typeset_quantity(dimension.express(value), dimension.unit())
+    typeset_quantity(dimension.to_unit(value), dimension.unit())
 }
 
 fn listed(mut items: Vec<String>) -> String {
@@ -31,7 +31,7 @@ pub fn geometry(model: &Model) -> String {
         Geometry::Patch { area } => format!("an isopotential patch of {}", show(*area, Area)),
         Geometry::Myelinated(fibre) => format!(
             "a myelinated fibre (the double cable of McIntyre, Richardson and Grill 2002, {} geometry) of outer diameter {}, with {} nodes {} apart",
-            if fibre.dimensions.tabulated { "tabulated" } else { "interpolated" },
+            fibre.dimensions.source.name(),
             show(fibre.dimensions.diameter, Length),
             fibre.nodes,
             show(fibre.dimensions.spacing, Length),
@@ -59,21 +59,21 @@ pub fn geometry(model: &Model) -> String {
 }
 
 pub fn channel(channel: &Channel) -> String {
-    let mut speeds: Vec<String> = channel.gates.iter().map(|gate| figures(gate.speed, 4)).collect();
+    let mut speeds: Vec<String> = channel.gates.iter().map(|gate| significant_figures(gate.rate_factor, 4)).collect();
     speeds.dedup();
     let warmth = if speeds.iter().all(|speed| speed == "1") {
         String::new()
     } else {
         format!(", with rates multiplied by {} for the temperature", listed(speeds))
     };
-    let current = match channel.drive {
-        Drive::Ohmic { reversal } => {
+    let current = match channel.driving_force {
+        DrivingForce::Ohmic { reversal } => {
             format!("{}, reversing at {}", show(channel.maximum, ConductanceDensity), show(reversal, Voltage))
         }
-        Drive::CalciumNernst { .. } => {
+        DrivingForce::CalciumNernst { .. } => {
             format!("{}, reversing at calcium's Nernst potential", show(channel.maximum, ConductanceDensity))
         }
-        Drive::ConstantField { .. } => format!("constant-field, {}", show(channel.maximum, Permeability)),
+        DrivingForce::ConstantField { .. } => format!("constant-field, {}", show(channel.maximum, Permeability)),
     };
     current + &warmth
 }
@@ -103,7 +103,7 @@ pub fn regions(model: &Model) -> Vec<String> {
             .filter(|words| !words.is_empty())
             .unwrap_or("everywhere".into())
     };
-    let describe = |(set, own): &(Vec<usize>, Material)| {
+    let describe = |crate::model::RegionMaterial { material: own, regions: set }: &crate::model::RegionMaterial| {
         let numbers = |own: &Material| {
             [
                 ("the radius", own.radius.unwrap_or(0.0), Length),
@@ -117,7 +117,9 @@ pub fn regions(model: &Model) -> Vec<String> {
         let mut changes: Vec<String> =
             changed.map(|((name, value, dimension), _)| format!("{name} was {}", show(value, dimension))).collect();
         let (old, new) = (&base.membrane.channels, &own.membrane.channels);
-        let is_same = |a: &Channel, b: &Channel| a.same_mechanism(b) && (a.maximum, a.drive) == (b.maximum, b.drive);
+        let is_same = |a: &Channel, b: &Channel| {
+            a.same_mechanism(b) && (a.maximum, a.driving_force) == (b.maximum, b.driving_force)
+        };
         changes.extend(
             new.iter()
                 .filter(|a| !old.iter().any(|b| is_same(a, b)))
@@ -201,7 +203,7 @@ pub fn paragraph(
         all if !all.is_empty() => text += &format!("This held except that {}. ", all.join("; and ")),
         _ => {}
     }
-    if let Some(seed) = model.noise {
+    if let Some(seed) = model.noise_seed {
         text += &format!("Gated channels were discrete Markov chains (seed {seed}). ");
     }
     let start = model.initial_potential.map_or("the computed resting state".into(), |v| show(v, Voltage));

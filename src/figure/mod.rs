@@ -12,17 +12,19 @@ pub mod sweep;
 use crate::formats::output::wording::{handy, typeset};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
-use crate::units::{Dimension::Length, figures, shift};
+use crate::units::{Dimension::Length, significant_figures, times_power_of_ten};
 
 /// A number to four figures with its unit, as it is printed.
 pub fn typeset_quantity(value: f64, unit: &str) -> String {
     let (unit, power) = handy(unit, value);
-    format!("{}\u{a0}{}", figures(shift(value, power), 4).replace('-', "−"), typeset(unit)).trim_end().to_owned()
+    format!("{}\u{a0}{}", significant_figures(times_power_of_ten(value, power), 4).replace('-', "−"), typeset(unit))
+        .trim_end()
+        .to_owned()
 }
 
 /// The model in a few words.
 pub fn caption(model: &Model) -> String {
-    let um = |length: f64| typeset_quantity(Length.express(length), "um");
+    let um = |length: f64| typeset_quantity(Length.to_unit(length), "um");
     let shape = match (&model.geometry, model.uniform_radius()) {
         (Geometry::Patch { .. }, _) => "Patch of membrane".into(),
         (Geometry::Myelinated(fibre), _) => format!("Myelinated fibre, diameter {}", um(fibre.dimensions.diameter)),

@@ -46,7 +46,7 @@ fn parameter_axis(sweep: &Sweep, index: usize) -> (Axis, Vec<f64>) {
             axis.names.extend((*place as usize == axis.names.len()).then_some(word));
         }
         axis.unit.clear();
-    } else if let Some((low, high)) = extent(places.iter().copied()) {
+    } else if let Some((low, high)) = extent(places.iter().copied()).map(|r| (r.low, r.high)) {
         // Logarithmic where that spreads the points more evenly.
         let levels = levels(&places);
         let middle = 0.5 * (levels[levels.len() / 2] + levels[(levels.len() - 1) / 2]);
@@ -108,10 +108,11 @@ pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<
         groups = vec![(String::new(), (0..places.len()).collect())];
     }
     let is_wide = extent(values.iter().copied())
+        .map(|r| (r.low, r.high))
         .is_some_and(|(low, high)| low > 0.0 && high > if x.log { 6.0 } else { 100.0 } * low);
     let y = Axis { log: law.is_some() || is_wide, ..y };
     let mut panel = Panel::new(Axis { log: x.log || law.is_some(), ..x }, y);
-    if let Some((law, (low, high))) = law.zip(extent(places.iter().copied())) {
+    if let Some((law, (low, high))) = law.zip(extent(places.iter().copied()).map(|r| (r.low, r.high))) {
         let line = [low, high].map(|x| (x, law.coefficient.abs() * x.powf(law.exponent)));
         let exponent = with_error(law.exponent, law.exponent_error).replace('-', "−");
         panel.add(Mark::Line(line.into()), colour(1, 2), format!("power law, exponent {exponent}"));

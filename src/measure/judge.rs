@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::numerics::{extent, fit::Line};
 use crate::simulation::Cell;
 use crate::simulation::drive::Target;
-use crate::units::{Dimension::Length, figures};
+use crate::units::{Dimension::Length, significant_figures};
 
 /// What a fibre did.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -113,7 +113,8 @@ fn front(trial: &Trial, view: &View, path: &[usize], (from, to): (f64, f64)) -> 
     };
     let window: Vec<usize> = path.iter().copied().filter(within).collect();
     let points: Vec<_> = window.iter().map(|&at| (view.distance[at], trial.stations()[at].arrival)).collect();
-    let line = Line::through(&points).filter(|line| line.slope > 0.0)?;
+    let line = Line::through(&points.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>())
+        .filter(|line| line.slope > 0.0)?;
     let ends = [window[0], window[window.len() - 1]];
     Some(Front {
         speed: 1.0 / line.slope,
@@ -158,7 +159,7 @@ fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
             matches!(*drive.target, Target::Field { .. }) || view.distance[focus] <= LAUNCH * trial.scales.length
         })
     };
-    let is_restless = cell.model.noise.is_some();
+    let is_restless = cell.model.noise_seed.is_some();
     if let Some(&origin) = origins.iter().find(|&&at| begun(at).next().is_none() || (is_restless && !is_driven(at))) {
         let place =
             if cell.model.geometry.is_patch() { String::new() } else { format!(" at {}", describe(trial, origin)) };
@@ -217,8 +218,8 @@ fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdi
         let at = |share: f64| fired.iter().copied().find(|&station| view.distance[station] >= share * length);
         let ends = at(0.25).zip(at(0.75)).map(|(from, to)| [from, to]);
         let mean = ends.and_then(|ends| front(trial, view, &ends, (0.0, length)));
-        let spread = extent(fired.iter().map(|&station| trial.stations()[station].arrival))
-            .map_or(0.0, |(first, last)| last - first);
+        let spread =
+            extent(fired.iter().map(|&station| trial.stations()[station].arrival)).map_or(0.0, |range| range.width());
         if spread < 2.0 * trial.scales.time {
             return Verdict::new(
                 Outcome::Fires,
@@ -232,7 +233,7 @@ fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdi
     match windows {
         _ if end < LAUNCH * trial.scales.length => too_short(),
         [Some(whole), Some(early), Some(late)]
-            if model.noise.is_some() && (late.speed / early.speed - 1.0).abs() <= STEADY_IN_NOISE =>
+            if model.noise_seed.is_some() && (late.speed / early.speed - 1.0).abs() <= STEADY_IN_NOISE =>
         {
             conducts("mean", whole)
         }
@@ -240,7 +241,7 @@ fn judge_speed(trial: &Trial, view: &View, path: &[usize], margin: f64) -> Verdi
             conducts("steady", whole)
         }
         [_, Some(early), Some(late)] => {
-            let change = figures(100.0 * (late.speed / early.speed - 1.0), 2);
+            let change = significant_figures(100.0 * (late.speed / early.speed - 1.0), 2);
             unsteady(&format!("The speed was still changing, by {change} % over the last {}.", Length.show(0.5 * end)))
         }
         _ => too_short(),

@@ -171,7 +171,7 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
 
 impl LengthConstant {
     pub fn facts(&self) -> Value {
-        let (um, ohm) = (|x: Option<f64>| x.map(|x| Length.express(x)), |r: Option<f64>| r.map(|r| OHM * r));
+        let (um, ohm) = (|x: Option<f64>| x.map(|x| Length.to_unit(x)), |r: Option<f64>| r.map(|r| OHM * r));
         let mut facts = json!({
             "length_constant_um": um(self.slope),
             "measured_length_constant_um": um(self.measured),
@@ -183,7 +183,7 @@ impl LengthConstant {
             "resting_potential_mv": self.resting_potential,
         });
         if let Some(frequency) = self.frequency {
-            facts["frequency_hz"] = Frequency.express(frequency).into();
+            facts["frequency_hz"] = Frequency.to_unit(frequency).into();
             facts["ac_length_constant_um"] = um(self.alternating).into();
             facts["input_impedance_ohm"] = ohm(self.impedance.map(|z| z.norm_sqr().sqrt())).into();
             facts["input_phase_degrees"] = self.impedance.map(|z| z.im.atan2(z.re).to_degrees()).into();

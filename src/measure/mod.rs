@@ -157,7 +157,7 @@ impl Finding {
 /// Adds which dimensions a myelinated fibre has.
 pub fn with_geometry(mut facts: Value, model: &Model) -> Value {
     if let Geometry::Myelinated(fibre) = &model.geometry {
-        facts["geometry"] = if fibre.dimensions.tabulated { "tabulated" } else { "interpolated" }.into();
+        facts["geometry"] = fibre.dimensions.source.name().into();
     }
     facts
 }

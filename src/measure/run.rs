@@ -26,19 +26,19 @@ pub fn describe(setup: &Setup, trial: &Trial) -> Value {
     };
     let is_fibre = !model.geometry.is_patch() && !model.geometry.is_tree();
     let mut facts = json!({
-        "radius_um": radius.map(|radius| Length.express(radius)),
-        "diameter_um": radius.map(|radius| Length.express(2.0 * radius)),
-        "length_um": is_fibre.then(|| Length.express(model.geometry.section_length(0))),
-        "membrane_area_um2": Area.express(cell.mesh.total_area()),
+        "radius_um": radius.map(|radius| Length.to_unit(radius)),
+        "diameter_um": radius.map(|radius| Length.to_unit(2.0 * radius)),
+        "length_um": is_fibre.then(|| Length.to_unit(model.geometry.section_length(0))),
+        "membrane_area_um2": Area.to_unit(cell.mesh.total_area()),
         "temperature_degc": model.membrane().temperature,
         "resting_potential_mv": cell.resting_potential(),
         "compartments": cell.mesh.compartments(),
-        "dx_um": model.geometry.cable().map(|_| Length.express(setup.dx)),
+        "dx_um": model.geometry.cable().map(|_| Length.to_unit(setup.dx)),
         "steps": setup.steps,
         "dt_ms": setup.dt,
         "duration_ms": model.duration,
     });
-    if let Some(seed) = model.noise {
+    if let Some(seed) = model.noise_seed {
         facts["seed"] = seed.into();
     }
     super::with_geometry(facts, model)
@@ -49,9 +49,9 @@ pub fn summarise(setup: &Setup, trial: &Trial) -> Result<Value> {
     let (mut facts, verdict) = (describe(setup, trial), judge(trial)?);
     facts["outcome"] = verdict.outcome.name().into();
     facts["velocity_m_per_s"] = verdict.front.map(|front| M_PER_S * front.speed).into();
-    facts["window_um"] = json!(verdict.front.map(|front| front.ends.map(|end| Length.express(end.0))));
+    facts["window_um"] = json!(verdict.front.map(|front| front.ends.map(|end| Length.to_unit(end.0))));
     facts["window_ms"] = json!(verdict.front.map(|front| front.ends.map(|end| end.1)));
-    facts["blocked_at_um"] = verdict.blocked_at.map(|at| Length.express(at)).into();
+    facts["blocked_at_um"] = verdict.blocked_at.map(|at| Length.to_unit(at)).into();
     facts["spikes"] = verdict.spikes.into();
     facts["explanation"] = verdict.explanation.as_str().into();
     Ok(facts)
@@ -68,7 +68,8 @@ impl Run {
 
     /// What the steps so far give cause to doubt.
     pub fn warnings(&self) -> Vec<String> {
-        let extreme = Some(self.trial.extreme).filter(|v| v.abs() > 1e3).map(|v| crate::units::figures(v, 3));
+        let extreme =
+            Some(self.trial.extreme).filter(|v| v.abs() > 1e3).map(|v| crate::units::significant_figures(v, 3));
         Vec::from_iter(
             extreme.map(|v| {
                 format!("a stimulus drove the membrane to {v} mV, which no real one survives; check its unit")
@@ -93,7 +94,7 @@ impl Run {
     pub fn advance(&mut self, recording: bool) -> Result<()> {
         // In steps of one smooth compartment. A noisy one costs some tens of them.
         const WORK: usize = 1_000_000;
-        let each = if self.setup.model.noise.is_some() { 30 } else { 1 };
+        let each = if self.setup.model.noise_seed.is_some() { 30 } else { 1 };
         let is_parallel = self.trial.simulation.is_parallel();
         let mut work = || {
             for _ in 0..=WORK / (each * self.trial.cell().mesh.compartments() + 100) {

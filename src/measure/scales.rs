@@ -28,7 +28,8 @@ fn excitation_time(membrane: &Membrane, rest: f64) -> Option<f64> {
     let after_step = |height: f64| {
         let mut state = start.clone();
         state[0] += height;
-        let targets: Vec<(f64, f64)> = membrane.gates().map(|gate| gate.relaxation(state[0], state[1])).collect();
+        let targets: Vec<(f64, f64)> =
+            membrane.gates().map(|gate| gate.relaxation(state[0], state[1])).map(|r| (r.steady, r.rate)).collect();
         let (mut t, mut charge, mut peak) = (1e-4, 0.0, (0.0, f64::INFINITY));
         while t < 1e3 && charge < membrane.capacitance * height {
             t *= 1.1;

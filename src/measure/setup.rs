@@ -30,7 +30,7 @@ fn total_length(geometry: &Geometry) -> f64 {
 
 /// Gives an open fibre room for a spike to settle, or for five length constants, and for every place that is named.
 pub fn choose_length(model: &mut Model) -> Result<Scales> {
-    if model.geometry.is_open() {
+    if model.geometry.has_open_length() {
         let ends = model.regions.extents.iter().flat_map(|extent| [extent.from, extent.to]).flatten();
         let named = model.positions().map(|(_, at)| at.offset).chain(ends).map(|offset: Offset| offset.along(0.0));
         let room = 1.25 * named.fold(0.0, f64::max);
@@ -50,14 +50,14 @@ pub fn choose_length(model: &mut Model) -> Result<Scales> {
 
 /// The default `(dx, dt)`, whatever the model says.
 pub fn default_grid(model: &Model, scales: &Scales) -> (f64, f64) {
-    let (dx, dt) = match (scales.excitable, model.noise) {
+    let (dx, dt) = match (scales.excitable, model.noise_seed) {
         (true, None) => scales.grid(16.0, 16.0),
         // Chance outweighs the grid's error, and counting channels is dear.
         (true, Some(_)) => scales.grid(4.0, 16.0),
         (false, _) => scales.grid(50.0, 100.0),
     };
     let pulses = model.stimuli.iter().map(|stimulus| match &stimulus.timing.shape {
-        Shape::Waveform(waveform) => waveform.finest().max(stimulus.timing.pulse_length() / 1e5),
+        Shape::Waveform(waveform) => waveform.shortest_interval().max(stimulus.timing.pulse_length() / 1e5),
         _ => stimulus.timing.duration / 4.0,
     });
     let brief = pulses.chain(model.duration.map(|duration| duration / 100.0)).fold(dt, f64::min).max(dt / 20.0);

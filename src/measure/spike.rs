@@ -103,12 +103,13 @@ impl<'a> Passage<'a> {
     pub fn spike(&self) -> Option<Spike> {
         let samples = &self.samples;
         let top = samples.iter().position(|sample| sample.1 == self.highest).filter(|_| samples.len() > 8)?;
-        let (dt, height) = (samples[1].0 - samples[0].0, maximum(samples).1);
+        let points = &samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>();
+        let (dt, height) = (samples[1].0 - samples[0].0, maximum(points).y);
         let slope = |w: &[(f64, f64)]| (w[2].0, (8.0 * (w[3].1 - w[1].1) - (w[4].1 - w[0].1)) / (12.0 * dt));
         let slopes: Vec<(f64, f64)> = samples.windows(5).take(top + 1).map(slope).collect();
         let up = samples[..top].iter().rposition(|sample| sample.1 < 0.5 * height)?;
         let down = samples[top..].iter().position(|sample| sample.1 < 0.5 * height).map(|i| top + i - 1);
-        let half_width = down.map(|down| crossing(samples, down, 0.5 * height) - crossing(samples, up, 0.5 * height));
+        let half_width = down.map(|down| crossing(points, down, 0.5 * height) - crossing(points, up, 0.5 * height));
         let moved = |i: usize, ion: Ion| {
             let is_known =
                 self.has_recovered() && self.membrane.channels.iter().any(|channel| channel.ion == Some(ion));
@@ -116,12 +117,12 @@ impl<'a> Passage<'a> {
         };
         let has_trough =
             self.has_recovered() || samples[samples.len() - 1].1 > self.lowest + 1e-3 * height && self.lowest < 0.0;
-        let trough = if has_trough { self.rest + minimum(&samples[top..]).1 } else { f64::NAN };
+        let trough = if has_trough { self.rest + minimum(&points[top..]).y } else { f64::NAN };
         Some(Spike {
             numbers: [
                 self.rest + height,
                 trough,
-                maximum(&slopes).1,
+                maximum(&slopes.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()).y,
                 half_width.unwrap_or(f64::NAN),
                 -moved(0, Ion::Sodium),
                 moved(1, Ion::Potassium),

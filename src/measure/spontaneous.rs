@@ -31,7 +31,7 @@ pub struct Spontaneous {
 }
 
 pub fn check(model: &Model) -> Result<()> {
-    match model.noise {
+    match model.noise_seed {
         Some(_) => Ok(()),
         None => {
             Err(Error::input("this model has no channel noise to fire it").help("add [noise], or --set noise.seed=1"))
@@ -47,7 +47,7 @@ pub fn measure(model: &Model) -> Result<Spontaneous> {
     let (dx, dt) = setup::grid(&model, &scales)?;
     let duration = model.duration.unwrap_or(DURATION);
     check_steps(duration, dt)?;
-    let (seed, warnings) = (model.noise.unwrap_or(0), Vec::from_iter(setup::coarse_grid_warning(&model, &scales)));
+    let (seed, warnings) = (model.noise_seed.unwrap_or(0), Vec::from_iter(setup::coarse_grid_warning(&model, &scales)));
     let is_free = model.stimuli.is_empty() && model.initial_potential.is_none();
     let stretches = if is_free { (duration / STRETCH).floor().clamp(1.0, 64.0) } else { 1.0 };
     let steps = steps_in(duration / stretches, dt);
@@ -83,8 +83,8 @@ pub fn measure(model: &Model) -> Result<Spontaneous> {
 
 impl Spontaneous {
     pub fn facts(&self) -> Value {
-        let (count, hertz) = (self.times.len(), |count: f64| Frequency.express(count / self.duration));
-        let (low, high) = poisson_95(count as u64);
+        let (count, hertz) = (self.times.len(), |count: f64| Frequency.to_unit(count / self.duration));
+        let crate::numerics::Interval { low, high } = poisson_95(count as u64);
         json!({
             "rate_hz": hertz(count as f64),
             "rate_interval_hz": [hertz(low), hertz(high)],

@@ -172,8 +172,9 @@ impl Sweep {
         let (logs, widths): (Vec<(f64, f64)>, Vec<f64>) = measured
             .map(|((x, y), (low, high))| ((x.ln(), (sign * y).ln()), (0.5 * (high - low) / y.abs()).max(0.0)))
             .unzip();
-        let line = Line::through(&logs).filter(|_| logs.len() >= 3)?;
-        let (lowest, highest) = extent(logs.iter().map(|point| point.1))?;
+        let line = Line::through(&logs.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>())
+            .filter(|_| logs.len() >= 3)?;
+        let crate::numerics::Interval { low: lowest, high: highest } = extent(logs.iter().map(|point| point.1))?;
         let miss = logs.iter().map(|&(x, y)| (y - line.at(x)).abs()).fold(0.0, f64::max);
         let widest = widths.into_iter().fold(0.0, f64::max);
         (highest - lowest > 1e-9 && miss <= MISS * (highest - lowest).min(1.0)).then(|| PowerLaw {

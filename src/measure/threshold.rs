@@ -8,7 +8,7 @@ use crate::error::{Error, Result, excerpt, suggest};
 use crate::mesh::Grid;
 use crate::model::Model;
 use crate::model::stimulus::{Action, Stimulus};
-use crate::numerics::search::least;
+use crate::numerics::search::{self, Transition};
 use crate::simulation::Cell;
 use crate::simulation::drive::Target;
 use crate::units::Dimension::{self, Time};
@@ -83,6 +83,20 @@ fn goals(trial: &Trial, index: usize) -> [usize; 2] {
         .map(|distance| path.iter().copied().find(|&at| view.distance[at] >= distance * (1.0 - 1e-9)).unwrap_or(tip))
 }
 
+fn least(
+    start: f64,
+    (low, high): (f64, f64),
+    tolerance: f64,
+    test: impl FnMut(f64) -> Result<bool>,
+) -> Result<Option<(f64, f64)>> {
+    let bounds = crate::numerics::Interval { low, high };
+    Ok(match (search::Search { start, bounds, tolerance }).first_true(test)? {
+        Transition::Never => None,
+        Transition::Always => Some((low, low)),
+        Transition::Between { below, above } => Some((below, above)),
+    })
+}
+
 /// About the threshold of the only stimulus of `start`; if it has none, an amplitude that should do.
 pub fn rough(start: &Trial) -> Result<f64> {
     let guess = amplitude_for(start, 0, 15.0)?;
@@ -145,7 +159,7 @@ impl Search {
 
     pub fn threshold_facts(&self) -> Value {
         let (suffix, express) =
-            (self.dimension.suffix(), |value: Option<f64>| value.map(|v| self.dimension.express(v)));
+            (self.dimension.suffix(), |value: Option<f64>| value.map(|v| self.dimension.to_unit(v)));
         json!({
             format!("threshold_{suffix}"): express(self.value),
             format!("resolution_{suffix}"): express(self.resolution),
@@ -158,7 +172,7 @@ impl Search {
         json!({
             "refractory_period_ms": self.value,
             "resolution_ms": self.resolution,
-            format!("amplitude_{}", self.dimension.suffix()): self.amplitude.map(|v| self.dimension.express(v)),
+            format!("amplitude_{}", self.dimension.suffix()): self.amplitude.map(|v| self.dimension.to_unit(v)),
             "target": self.target,
             "explanation": self.explanation,
         })

@@ -110,7 +110,7 @@ impl Trial {
         let every = (self.scales.time / self.simulation.dt).clamp(4.0, 1e3) as u64;
         let (mut seen, mut news) = (0, last_edge.max(self.simulation.time()));
         let (mut restless, mut waits, mut earlier) = (news, 1.0, (0.0, 0.0));
-        let is_noisy = self.cell().model.noise.is_some();
+        let is_noisy = self.cell().model.noise_seed.is_some();
         while self.simulation.time() < limit {
             self.step()?;
             let now = self.simulation.time();

@@ -85,9 +85,11 @@ fn pieces<'a>(model: &'a Model, cable: &'a Cable, grid: &Grid) -> Vec<Piece<'a>>
     let marks: Vec<_> = injected.chain(grid.marks.iter().copied()).collect();
     let mut pieces = Vec::new();
     for (section, shape) in cable.sections.iter().enumerate() {
-        for ((from, to), set) in Regions::stretches(&model.regions.extents, &model.geometry, section) {
+        for crate::model::Stretch { span: crate::numerics::Interval { low: from, high: to }, regions: set } in
+            Regions::stretches(&model.regions.extents, &model.geometry, section)
+        {
             let material_index = model.regions.material_of(&set);
-            let material = &model.regions.materials[material_index].1;
+            let material = &model.regions.materials[material_index].material;
             let own = marks.iter().filter(|mark| mark.section == section).map(|&mark| model.geometry.along(mark));
             let cuts = cut(from, to, own);
             pieces.extend(cuts.windows(2).map(|ends| Piece {
@@ -112,7 +114,7 @@ pub fn diffusivities(model: &Model, cable: &Cable) -> Option<(f64, f64)> {
             radii.map(|radius| model.diffusivity(piece.material, radius))
         }))
     };
-    over(false).or_else(|| over(true))
+    over(false).or_else(|| over(true)).map(|r| (r.low, r.high))
 }
 
 /// Gives nodes their area and, where half cells differ, notes the parts.

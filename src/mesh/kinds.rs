@@ -1,7 +1,7 @@
 //! The distinct membranes of a mesh.
 
 use crate::model::Model;
-use crate::model::channel::{Channel, Drive};
+use crate::model::channel::{Channel, DrivingForce};
 use crate::model::ions::Ion;
 use crate::model::membrane::Membrane;
 
@@ -44,11 +44,11 @@ pub fn blend(parts: &[(&Membrane, f64)]) -> Membrane {
     for (c, channel) in mixed.channels.iter_mut().enumerate() {
         let density = |part: &Membrane| part.channels[c].maximum;
         channel.maximum = mean(&|_| 1.0, &density);
-        if let Drive::Ohmic { reversal } = &mut channel.drive {
-            *reversal = mean(&density, &|part| part.channels[c].drive.reversal(0.0));
+        if let DrivingForce::Ohmic { reversal } = &mut channel.driving_force {
+            *reversal = mean(&density, &|part| part.channels[c].driving_force.reversal(0.0));
         }
         for (g, gate) in channel.gates.iter_mut().enumerate() {
-            gate.speed = mean(&density, &|part| part.channels[c].gates[g].speed);
+            gate.rate_factor = mean(&density, &|part| part.channels[c].gates[g].rate_factor);
         }
     }
     mixed
@@ -56,11 +56,13 @@ pub fn blend(parts: &[(&Membrane, f64)]) -> Membrane {
 
 /// Whether the two are one membrane at different densities, so that [`blend`] is exact.
 pub fn can_blend(a: &Membrane, b: &Membrane) -> bool {
-    let same_drive = |(a, b): (&Channel, &Channel)| matches!(a.drive, Drive::Ohmic { .. }) || a.drive == b.drive;
+    let same_drive = |(a, b): (&Channel, &Channel)| {
+        matches!(a.driving_force, DrivingForce::Ohmic { .. }) || a.driving_force == b.driving_force
+    };
     let calcium = |own: &Membrane| {
         own.channels.iter().filter(|c| c.ion == Some(Ion::Calcium)).map(|c| c.maximum).collect::<Vec<_>>()
     };
-    a.gates().zip(b.gates()).all(|(a, b)| a.speed == b.speed)
+    a.gates().zip(b.gates()).all(|(a, b)| a.rate_factor == b.rate_factor)
         && a.channels.iter().zip(&b.channels).all(same_drive)
         && (a.calcium.is_none() || (a.calcium == b.calcium && calcium(a) == calcium(b)))
 }

@@ -1,7 +1,7 @@
 //! The double cable of a myelinated fibre, as lumped circuit elements.
 
 use super::{Mesh, kinds};
-use crate::model::channel::{Channel, Drive};
+use crate::model::channel::{Channel, DrivingForce};
 use crate::model::myelin::{self, INTERNODE, Myelinated, Segment};
 use crate::model::{Model, Regions};
 use std::f64::consts::PI;
@@ -69,8 +69,8 @@ pub fn build(model: &Model, fibre: &Myelinated) -> Mesh {
     let stretches = Regions::stretches(&model.regions.extents, &model.geometry, 0);
     let material_at = |nodes: f64| {
         let x = (nodes + 1e-6) * size.spacing;
-        let stretch = stretches.partition_point(|((_, to), _)| *to < x).min(stretches.len() - 1);
-        model.regions.material_of(&stretches[stretch].1)
+        let stretch = stretches.partition_point(|stretch| stretch.span.high < x).min(stretches.len() - 1);
+        model.regions.material_of(&stretches[stretch].regions)
     };
     let is_dead = |node: usize| fibre.passive_ends && (node == 0 || node + 1 == fibre.nodes);
     let node =
@@ -79,7 +79,7 @@ pub fn build(model: &Model, fibre: &Myelinated) -> Mesh {
         |k: usize| resistances(&node, if is_dead(k) { myelin::END_RESISTIVITY } else { myelin::RESISTIVITY });
     let segments = size.segments();
     let internode = |k: usize| {
-        let share = model.regions.materials[material_at(k as f64 + 0.5)].1.myelin;
+        let share = model.regions.materials[material_at(k as f64 + 0.5)].material.myelin;
         let chain = |i: usize| match i {
             0 => node_resistances(k),
             1..=INTERNODE => resistances(&segments[i - 1], myelin::RESISTIVITY),
@@ -101,18 +101,18 @@ pub fn build(model: &Model, fibre: &Myelinated) -> Mesh {
 
     let mut with_ends = model.clone();
     if fibre.passive_ends {
-        let drive = Drive::Ohmic { reversal: myelin::AXOLEMMA_REVERSAL };
+        let drive = DrivingForce::Ohmic { reversal: myelin::AXOLEMMA_REVERSAL };
         let leak = Channel {
             name: "leak".into(),
             ion: None,
             maximum: myelin::END_CONDUCTANCE,
-            drive,
+            driving_force: drive,
             gates: Vec::new(),
             unitary: None,
         };
         let mut end = model.material().clone();
         (end.membrane.capacitance, end.membrane.channels) = (myelin::END_CAPACITANCE, vec![leak]);
-        with_ends.regions.materials.push((Vec::new(), end));
+        with_ends.regions.materials.push(crate::model::RegionMaterial { regions: Vec::new(), material: end });
     }
     let (kinds, kind_of) = kinds::align(&with_ends);
     let kind =

@@ -1,13 +1,10 @@
 //! Ion channels: gates and the current through an open channel.
 
 use super::expression::Expression;
+pub use super::ions::OpenCurrent;
 use super::ions::{self, Ion};
+use super::linoid::lin;
 use std::sync::Arc;
-
-/// `x / (1 - exp(-x/k))`, which is `k` at `x = 0`.
-pub fn lin(x: f64, k: f64) -> f64 {
-    if (x / k).abs() < 1e-100 { k } else { -x / (-x / k).exp_m1() }
-}
 
 /// Below this voltage, in mV, the squid's exponential rates are held, so that they stay finite.
 /// Every gate is by then fully open or shut and far faster than any time step.
@@ -33,6 +30,12 @@ impl SquidGate {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Relaxation {
+    pub steady: f64,
+    pub rate: f64,
+}
+
 /// How a gate moves.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Kinetics {
@@ -44,18 +47,20 @@ pub enum Kinetics {
 
 impl Kinetics {
     /// The steady state, and the rate (1/ms) at which it is approached at the reference temperature.
-    pub fn relaxation(&self, v: f64, ca: f64) -> (f64, f64) {
+    pub fn relaxation(&self, v: f64, ca: f64) -> Relaxation {
         // Outside the physiological range, where nothing is refused, a fitted rate may turn negative.
         let positive = |expression: &Expression| expression.value(v, ca).max(0.0);
         let of_rates = |(alpha, beta): (f64, f64)| {
             let rate = (alpha + beta).max(1e-300);
-            (alpha / rate, rate)
+            Relaxation { steady: alpha / rate, rate }
         };
         match self {
             Kinetics::Squid(gate) => of_rates(gate.rates(v)),
             Kinetics::Rates { alpha, beta } => of_rates((positive(alpha), positive(beta))),
-            Kinetics::Relaxation { steady, tau } => (positive(steady), 1.0 / positive(tau).max(1e-100)),
-            Kinetics::Instantaneous { steady } => (positive(steady), f64::INFINITY),
+            Kinetics::Relaxation { steady, tau } => {
+                Relaxation { steady: positive(steady), rate: 1.0 / positive(tau).max(1e-100) }
+            }
+            Kinetics::Instantaneous { steady } => Relaxation { steady: positive(steady), rate: f64::INFINITY },
         }
     }
 
@@ -80,19 +85,19 @@ pub struct Gate {
     pub power: f64,
     pub kinetics: Arc<Kinetics>,
     /// What the temperature multiplies the rates by.
-    pub speed: f64,
+    pub rate_factor: f64,
 }
 
 impl Gate {
     /// The steady state and the rate (1/ms) at the membrane's temperature.
-    pub fn relaxation(&self, v: f64, ca: f64) -> (f64, f64) {
-        let (steady, rate) = self.kinetics.relaxation(v, ca);
-        (steady, rate * self.speed)
+    pub fn relaxation(&self, v: f64, ca: f64) -> Relaxation {
+        let crate::model::channel::Relaxation { steady, rate } = self.kinetics.relaxation(v, ca);
+        Relaxation { steady, rate: rate * self.rate_factor }
     }
 
     /// The value `time` after it was `x`, at a fixed voltage.
     pub fn relax(&self, x: f64, v: f64, ca: f64, time: f64) -> f64 {
-        let (steady, rate) = self.relaxation(v, ca);
+        let crate::model::channel::Relaxation { steady, rate } = self.relaxation(v, ca);
         if rate.is_finite() { steady + (x - steady) * (-rate * time).exp() } else { steady }
     }
 
@@ -104,7 +109,7 @@ impl Gate {
 
 /// The current through open channels, per unit of their conductance or permeability.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Drive {
+pub enum DrivingForce {
     Ohmic {
         reversal: f64,
     },
@@ -122,22 +127,24 @@ pub enum Drive {
     },
 }
 
-impl Drive {
+impl DrivingForce {
     /// The current, outward positive, and its derivative by voltage.
-    pub fn at(&self, v: f64, ca: f64) -> (f64, f64) {
+    pub fn at(&self, v: f64, ca: f64) -> OpenCurrent {
         match *self {
-            Drive::ConstantField { valence, inside, outside, temperature } => {
+            DrivingForce::ConstantField { valence, inside, outside, temperature } => {
                 ions::constant_field(valence, inside.unwrap_or(ca), outside, temperature, v)
             }
-            _ => (v - self.reversal(ca), 1.0),
+            _ => OpenCurrent { current: v - self.reversal(ca), slope: 1.0 },
         }
     }
 
     pub fn reversal(&self, ca: f64) -> f64 {
         match *self {
-            Drive::Ohmic { reversal } => reversal,
-            Drive::CalciumNernst { outside, temperature } => ions::nernst(2.0, ca.max(1e-30), outside, temperature),
-            Drive::ConstantField { valence, inside, outside, temperature } => {
+            DrivingForce::Ohmic { reversal } => reversal,
+            DrivingForce::CalciumNernst { outside, temperature } => {
+                ions::nernst(2.0, ca.max(1e-30), outside, temperature)
+            }
+            DrivingForce::ConstantField { valence, inside, outside, temperature } => {
                 ions::nernst(valence, inside.unwrap_or(ca), outside, temperature)
             }
         }
@@ -150,7 +157,7 @@ pub struct Channel {
     pub ion: Option<Ion>,
     /// Conductance (mS/cm2) when fully open; for a constant-field current, permeability (cm/ms).
     pub maximum: f64,
-    pub drive: Drive,
+    pub driving_force: DrivingForce,
     pub gates: Vec<Gate>,
     /// Conductance of one channel, in mS. Only set where channels are to be counted.
     pub unitary: Option<f64>,
@@ -160,7 +167,7 @@ impl Channel {
     /// Whether the two differ only in numbers that the solver keeps for each node.
     pub fn same_mechanism(&self, other: &Channel) -> bool {
         let same_gate = |(a, b): (&Gate, &Gate)| (&a.name, a.power, &a.kinetics) == (&b.name, b.power, &b.kinetics);
-        let ohmic = |channel: &Channel| matches!(channel.drive, Drive::Ohmic { .. });
+        let ohmic = |channel: &Channel| matches!(channel.driving_force, DrivingForce::Ohmic { .. });
         (&self.name, self.ion, self.unitary, self.gates.len())
             == (&other.name, other.ion, other.unitary, other.gates.len())
             && ohmic(self) == ohmic(other)

@@ -41,11 +41,17 @@ impl Position {
 
 /// A cross-section of the cable.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Point {
+pub struct CrossSection {
     /// Distance from the start of its section.
     pub along: f64,
     pub radius: f64,
     pub place: [f64; 3],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Radii {
+    pub start: f64,
+    pub end: f64,
 }
 
 /// An unbranched run of truncated cones.
@@ -57,21 +63,21 @@ pub struct Section {
     /// Path distance from the root to its start.
     pub start: f64,
     pub swc_type: Option<i64>,
-    pub points: Vec<Point>,
+    pub points: Vec<CrossSection>,
 }
 
 impl Section {
     /// A straight cone from `origin`, at `angle` to the x axis.
-    pub fn straight(name: &str, length: f64, radii: [f64; 2], origin: [f64; 3], angle: f64) -> Self {
+    pub fn straight(name: &str, length: f64, radii: Radii, origin: [f64; 3], angle: f64) -> Self {
         let end = [origin[0] + length * angle.cos(), origin[1] + length * angle.sin(), origin[2]];
         let points = vec![
-            Point { along: 0.0, radius: radii[0], place: origin },
-            Point { along: length, radius: radii[1], place: end },
+            CrossSection { along: 0.0, radius: radii.start, place: origin },
+            CrossSection { along: length, radius: radii.end, place: end },
         ];
         Section { name: name.to_owned(), parent: None, start: 0.0, swc_type: None, points }
     }
 
-    pub fn last(&self) -> &Point {
+    pub fn last(&self) -> &CrossSection {
         &self.points[self.points.len() - 1]
     }
 
@@ -84,12 +90,16 @@ impl Section {
         self.start + self.length()
     }
 
-    pub fn point_at(&self, along: f64) -> Point {
+    pub fn point_at(&self, along: f64) -> CrossSection {
         let next = self.points.partition_point(|point| point.along < along).min(self.points.len() - 1);
         let (a, b) = (self.points[next.saturating_sub(1)], self.points[next]);
         let share = if b.along > a.along { (along - a.along) / (b.along - a.along) } else { 1.0 };
         let mix = |a: f64, b: f64| a + share * (b - a);
-        Point { along, radius: mix(a.radius, b.radius), place: std::array::from_fn(|i| mix(a.place[i], b.place[i])) }
+        CrossSection {
+            along,
+            radius: mix(a.radius, b.radius),
+            place: std::array::from_fn(|i| mix(a.place[i], b.place[i])),
+        }
     }
 }
 
@@ -116,7 +126,13 @@ impl Cable {
     /// An unbranched axon of `length`, with the radii of the first section's ends.
     pub fn resized(&self, length: f64) -> Cable {
         let axon = &self.sections[0];
-        let section = Section::straight(&axon.name, length, [axon.points[0].radius, axon.last().radius], [0.0; 3], 0.0);
+        let section = Section::straight(
+            &axon.name,
+            length,
+            Radii { start: axon.points[0].radius, end: axon.last().radius },
+            [0.0; 3],
+            0.0,
+        );
         Cable { sections: Arc::new(vec![section]), open_length: false, ..self.clone() }
     }
 
@@ -187,7 +203,7 @@ impl Geometry {
     }
 
     /// Whether the length, or the number of nodes, is left to choose.
-    pub fn is_open(&self) -> bool {
+    pub fn has_open_length(&self) -> bool {
         match self {
             Geometry::Patch { .. } => false,
             Geometry::Cable(cable) => cable.open_length,

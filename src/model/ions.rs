@@ -1,6 +1,6 @@
 //! Ions, and the potentials and currents that their concentrations give.
 
-use super::channel::lin;
+use super::linoid::lin;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::ZERO_CELSIUS;
 
@@ -39,22 +39,55 @@ impl Ion {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Concentrations {
+    pub inside: f64,
+    pub outside: f64,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct OpenCurrent {
+    pub current: f64,
+    pub slope: f64,
+}
+
 /// Textbook concentrations of one preparation.
 #[derive(Debug, Clone, Copy)]
 pub struct Solutions {
     pub temperature: f64,
     /// Inside and outside, in mM, in the order of [`Ion::ALL`].
-    pub concentrations: [(f64, f64); 4],
+    pub concentrations: [Concentrations; 4],
 }
 
 impl Solutions {
     pub const NAMES: [&str; 3] = ["squid", "frog", "mammal"];
-    pub const SQUID: Solutions =
-        Solutions { temperature: 20.0, concentrations: [(400.0, 20.0), (50.0, 440.0), (40.0, 560.0), (1e-4, 10.0)] };
-    pub const FROG: Solutions =
-        Solutions { temperature: 20.0, concentrations: [(124.0, 2.25), (10.4, 109.0), (1.5, 77.5), (1e-4, 2.1)] };
-    pub const MAMMAL: Solutions =
-        Solutions { temperature: 37.0, concentrations: [(140.0, 5.0), (15.0, 145.0), (4.0, 110.0), (1e-4, 2.5)] };
+    pub const SQUID: Solutions = Solutions {
+        temperature: 20.0,
+        concentrations: [
+            Concentrations { inside: 400.0, outside: 20.0 },
+            Concentrations { inside: 50.0, outside: 440.0 },
+            Concentrations { inside: 40.0, outside: 560.0 },
+            Concentrations { inside: 1e-4, outside: 10.0 },
+        ],
+    };
+    pub const FROG: Solutions = Solutions {
+        temperature: 20.0,
+        concentrations: [
+            Concentrations { inside: 124.0, outside: 2.25 },
+            Concentrations { inside: 10.4, outside: 109.0 },
+            Concentrations { inside: 1.5, outside: 77.5 },
+            Concentrations { inside: 1e-4, outside: 2.1 },
+        ],
+    };
+    pub const MAMMAL: Solutions = Solutions {
+        temperature: 37.0,
+        concentrations: [
+            Concentrations { inside: 140.0, outside: 5.0 },
+            Concentrations { inside: 15.0, outside: 145.0 },
+            Concentrations { inside: 4.0, outside: 110.0 },
+            Concentrations { inside: 1e-4, outside: 2.5 },
+        ],
+    };
 
     pub fn named(name: &str) -> Result<Solutions> {
         match name.to_lowercase().as_str() {
@@ -77,7 +110,7 @@ pub fn nernst(valence: f64, inside: f64, outside: f64, temperature: f64) -> f64 
 }
 
 /// The Goldman-Hodgkin-Katz current, in uA/cm2 for a permeability of 1 cm/ms, and its derivative by voltage.
-pub fn constant_field(valence: f64, inside: f64, outside: f64, temperature: f64, v: f64) -> (f64, f64) {
+pub fn constant_field(valence: f64, inside: f64, outside: f64, temperature: f64, v: f64) -> OpenCurrent {
     // i = z F (inside L(u) - outside L(-u)) with u = z F v / (R T) and L(u) = u / (1 - exp(-u)).
     // A mM is 1e-6 mol/cm3, a cm/ms is 1e3 cm/s and an ampere is 1e6 uA.
     let scale = 1e3 * valence * FARADAY;
@@ -85,7 +118,10 @@ pub fn constant_field(valence: f64, inside: f64, outside: f64, temperature: f64,
     let u = v * per_mv;
     let (efflux, influx) = (lin(u, 1.0), lin(-u, 1.0));
     let slope = if u.abs() < 1e-4 { 0.5 + u / 6.0 } else { efflux * (1.0 - influx) / u };
-    (scale * (inside * efflux - outside * influx), scale * per_mv * (inside * slope + outside * (1.0 - slope)))
+    OpenCurrent {
+        current: scale * (inside * efflux - outside * influx),
+        slope: scale * per_mv * (inside * slope + outside * (1.0 - slope)),
+    }
 }
 
 /// A thin shell of calcium under the membrane, filled by inward calcium current and emptied at first order.

@@ -9,6 +9,10 @@ use crate::error::{Error, Result};
 use crate::numerics::search::bisect;
 use nalgebra::{Complex, DMatrix};
 
+/// Where the voltage is in a state.
+pub const VOLTAGE: usize = 0;
+/// Where the calcium concentration is in a state.
+pub const CALCIUM: usize = 1;
 /// Where the gates start in a state.
 pub const FIRST_GATE: usize = 2;
 
@@ -26,6 +30,11 @@ impl Membrane {
         self.channels.iter().flat_map(|channel| &channel.gates)
     }
 
+    pub fn gate_names(&self) -> Vec<String> {
+        let own = self.channels.iter().flat_map(|channel| channel.gates.iter().map(move |gate| (channel, gate)));
+        own.map(|(channel, gate)| format!("{}.{}", channel.name, gate.name)).collect()
+    }
+
     /// Whether any gated channel conducts.
     pub fn is_active(&self) -> bool {
         self.channels.iter().any(|channel| channel.maximum > 0.0 && !channel.gates.is_empty())
@@ -36,7 +45,11 @@ impl Membrane {
         let mut values = state[FIRST_GATE..].iter();
         self.channels.iter().map(move |channel| {
             let factors = channel.gates.iter().zip(&mut values).map(|(gate, &x)| {
-                gate.raise(if gate.kinetics.is_instantaneous() { gate.relaxation(state[0], state[1]).0 } else { x })
+                gate.raise(if gate.kinetics.is_instantaneous() {
+                    gate.relaxation(state[VOLTAGE], state[CALCIUM]).steady
+                } else {
+                    x
+                })
             });
             (channel, factors.product())
         })
@@ -44,8 +57,9 @@ impl Membrane {
 
     /// Each channel with its current density in `state`, outward positive.
     pub fn currents<'a>(&'a self, state: &'a [f64]) -> impl Iterator<Item = (&'a Channel, f64)> {
-        self.openings(state)
-            .map(|(channel, open)| (channel, channel.maximum * open * channel.drive.at(state[0], state[1]).0))
+        self.openings(state).map(|(channel, open)| {
+            (channel, channel.maximum * open * channel.driving_force.at(state[VOLTAGE], state[CALCIUM]).current)
+        })
     }
 
     /// The total ionic current density.
@@ -61,18 +75,20 @@ impl Membrane {
     /// The conductance with every gate frozen.
     pub fn chord_conductance(&self, state: &[f64]) -> f64 {
         self.openings(state)
-            .map(|(channel, open)| channel.maximum * open * channel.drive.at(state[0], state[1]).1)
+            .map(|(channel, open)| {
+                channel.maximum * open * channel.driving_force.at(state[VOLTAGE], state[CALCIUM]).slope
+            })
             .sum()
     }
 
     /// The time derivative of `state` under an injected current density.
     pub fn derivative(&self, state: &[f64], injected: f64, slope: &mut [f64]) {
-        let (v, ca) = (state[0], state[1]);
+        let (v, ca) = (state[VOLTAGE], state[CALCIUM]);
         slope[0] = (injected - self.current(state)) / self.capacitance;
         slope[1] =
             self.calcium.map_or(0.0, |pool| (pool.steady(self.ion_current(Ion::Calcium, state)) - ca) / pool.tau);
         for (gate, i) in self.gates().zip(FIRST_GATE..) {
-            let (steady, rate) = gate.relaxation(v, ca);
+            let crate::model::channel::Relaxation { steady, rate } = gate.relaxation(v, ca);
             slope[i] = if rate.is_finite() { (steady - state[i]) * rate } else { 0.0 };
         }
     }
@@ -80,7 +96,7 @@ impl Membrane {
     /// The state after a long time at `v`.
     pub fn steady_state(&self, v: f64) -> Vec<f64> {
         let with = |ca: f64| -> Vec<f64> {
-            [v, ca].into_iter().chain(self.gates().map(|gate| gate.relaxation(v, ca).0)).collect()
+            [v, ca].into_iter().chain(self.gates().map(|gate| gate.relaxation(v, ca).steady)).collect()
         };
         let Some(pool) = self.calcium else { return with(0.0) };
         let overfull = |log_ca: f64| log_ca.exp() >= pool.steady(self.ion_current(Ion::Calcium, &with(log_ca.exp())));
@@ -98,17 +114,17 @@ impl Membrane {
     }
 
     /// The places in a state that have a differential equation.
-    pub fn dynamic(&self) -> Vec<usize> {
+    pub fn dynamic_variables(&self) -> Vec<usize> {
         let gates = self.gates().zip(FIRST_GATE..).filter(|(gate, _)| !gate.kinetics.is_instantaneous());
         [0].into_iter().chain(self.calcium.map(|_| 1)).chain(gates.map(|(_, i)| i)).collect()
     }
 
-    /// The Jacobian over the [`Self::dynamic`] variables, by central differences.
+    /// The Jacobian over the [`Self::dynamic_variables`] variables, by central differences.
     pub fn jacobian(&self, state: &[f64]) -> DMatrix<f64> {
-        let dynamic = self.dynamic();
+        let dynamic = self.dynamic_variables();
         let mut jacobian = DMatrix::zeros(dynamic.len(), dynamic.len());
         for (column, &j) in dynamic.iter().enumerate() {
-            let step = [1e-3, 1e-4 * state[1]].get(j).copied().unwrap_or(1e-6);
+            let step = [1e-3, 1e-4 * state[CALCIUM]].get(j).copied().unwrap_or(1e-6);
             let [above, below] = [step, -step].map(|change| {
                 let (mut moved, mut slope) = (state.to_vec(), state.to_vec());
                 moved[j] += change;

@@ -6,11 +6,14 @@ pub mod channel;
 pub mod expression;
 pub mod geometry;
 pub mod ions;
+pub mod linoid;
 pub mod membrane;
 pub mod myelin;
+pub mod place;
 pub mod record;
 pub mod stimulus;
 
+use crate::numerics::Interval;
 use geometry::{Geometry, Offset, Position};
 use membrane::Membrane;
 use record::Record;
@@ -42,11 +45,21 @@ pub struct Extent {
 pub struct Regions {
     pub extents: Vec<Extent>,
     /// Sets of regions, each with its material; the first is the empty set.
-    pub materials: Vec<(Vec<usize>, Material)>,
+    pub materials: Vec<RegionMaterial>,
 }
 
 /// A stretch of a section, `(from, to)`, with the regions that cover it.
-pub type Stretch = ((f64, f64), Vec<usize>);
+#[derive(Debug, Clone, PartialEq)]
+pub struct Stretch {
+    pub span: Interval,
+    pub regions: Vec<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct RegionMaterial {
+    pub regions: Vec<usize>,
+    pub material: Material,
+}
 
 impl Regions {
     /// No regions, and only the material that lies outside them.
@@ -70,12 +83,17 @@ impl Regions {
         let covering = |at: f64| {
             (0..spans.len()).filter(|&i| spans[i].is_some_and(|(from, to)| (from..=to).contains(&at))).collect()
         };
-        cuts.windows(2).map(|ends| ((ends[0], ends[1]), covering(0.5 * (ends[0] + ends[1])))).collect()
+        cuts.windows(2)
+            .map(|ends| Stretch {
+                span: Interval::new(ends[0], ends[1]),
+                regions: covering(Interval::new(ends[0], ends[1]).middle()),
+            })
+            .collect()
     }
 
     /// The index of the material of a set of regions.
     pub fn material_of(&self, set: &[usize]) -> usize {
-        self.materials.iter().position(|(own, _)| own == set).unwrap_or(0)
+        self.materials.iter().position(|entry| entry.regions == set).unwrap_or(0)
     }
 }
 
@@ -100,21 +118,20 @@ pub struct Model {
     pub initial_potential: Option<f64>,
     pub record: Record,
     /// The seed of the channel noise, if there is any.
-    pub noise: Option<u64>,
+    pub noise_seed: Option<u64>,
 }
 
 impl Model {
     /// The material outside all regions.
     pub fn material(&self) -> &Material {
-        &self.regions.materials[0].1
+        &self.regions.materials[0].material
     }
 
     pub fn material_at(&self, at: Position) -> &Material {
         let (along, stretches) =
             (self.geometry.along(at), Regions::stretches(&self.regions.extents, &self.geometry, at.section));
-        let set =
-            stretches.iter().find(|((_, to), _)| *to > along).or(stretches.last()).map_or(&[][..], |(_, set)| set);
-        &self.regions.materials[self.regions.material_of(set)].1
+        let set = stretches.iter().find(|s| s.span.high > along).or(stretches.last()).map_or(&[][..], |s| &s.regions);
+        &self.regions.materials[self.regions.material_of(set)].material
     }
 
     pub fn membrane(&self) -> &Membrane {
@@ -122,7 +139,7 @@ impl Model {
     }
 
     pub fn materials(&self) -> impl Iterator<Item = &Material> {
-        self.regions.materials.iter().map(|(_, material)| material)
+        self.regions.materials.iter().map(|entry| &entry.material)
     }
 
     pub fn is_active(&self) -> bool {
@@ -166,14 +183,14 @@ impl Model {
             .contacts
             .iter()
             .enumerate()
-            .map(|(i, contact)| (format!("record.extracellular.{i}.at"), contact.0));
+            .map(|(i, contact)| (format!("record.extracellular.{i}.at"), contact.at));
         stimuli.chain(sites).chain(contacts)
     }
 
     /// The same model with smooth, deterministic channels.
     pub fn without_noise(&self) -> Model {
-        let mut model = Model { noise: None, ..self.clone() };
-        let channels = model.regions.materials.iter_mut().flat_map(|(_, material)| &mut material.membrane.channels);
+        let mut model = Model { noise_seed: None, ..self.clone() };
+        let channels = model.regions.materials.iter_mut().flat_map(|entry| &mut entry.material.membrane.channels);
         channels.for_each(|channel| channel.unitary = None);
         model
     }

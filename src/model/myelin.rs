@@ -40,6 +40,26 @@ const TABLE: [[f64; 6]; 11] = [
     [16.0, 1500.0, 60.0, 12.7, 5.5, 150.0],
 ];
 
+/// Where the dimensions of a myelinated fibre come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MyelinGeometry {
+    /// The published table of the MRG model, which has eleven diameters.
+    Tabulated,
+    /// The polynomial fits of Musselman and others (2021), which hold from 2 to 16 um.
+    Interpolated,
+}
+
+impl MyelinGeometry {
+    /// The word for it in a model file and in results: `tabulated` or `interpolated`.
+    pub fn name(self) -> &'static str {
+        match self {
+            MyelinGeometry::Tabulated => "tabulated",
+            MyelinGeometry::Interpolated => "interpolated",
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Dimensions {
     pub diameter: f64,
@@ -48,7 +68,7 @@ pub struct Dimensions {
     pub axon_diameter: f64,
     pub node_diameter: f64,
     pub lamellae: f64,
-    pub tabulated: bool,
+    pub source: MyelinGeometry,
 }
 
 /// One compartment under the myelin.
@@ -63,15 +83,15 @@ pub struct Segment {
 }
 
 impl Dimensions {
-    fn of_row(row: [f64; 6], tabulated: bool) -> Self {
-        let [diameter, spacing, paranode, axon_diameter, node_diameter, _] = row.map(|um| Length.absorb(um));
-        Dimensions { diameter, spacing, paranode, axon_diameter, node_diameter, lamellae: row[5], tabulated }
+    fn of_row(row: [f64; 6], source: MyelinGeometry) -> Self {
+        let [diameter, spacing, paranode, axon_diameter, node_diameter, _] = row.map(|um| Length.from_unit(um));
+        Dimensions { diameter, spacing, paranode, axon_diameter, node_diameter, lamellae: row[5], source }
     }
 
     /// The published dimensions, which exist for eleven diameters.
     pub fn tabulated(diameter: f64) -> Result<Self> {
         let row = TABLE.into_iter().find(|row| (row[0] - diameter / UM).abs() < 1e-9);
-        row.map(|row| Self::of_row(row, true)).ok_or_else(|| {
+        row.map(|row| Self::of_row(row, MyelinGeometry::Tabulated)).ok_or_else(|| {
             let known = TABLE.map(|row| row[0].to_string()).join(", ");
             Error::input(format!("the MRG table has no fibre of {}", Length.show(diameter)))
                 .help(format!("use geometry = \"interpolated\", or one of {known} um"))
@@ -80,7 +100,7 @@ impl Dimensions {
 
     /// The polynomial fits of Musselman and others (2021).
     pub fn interpolated(diameter: f64) -> Result<Self> {
-        let d = Length.express(diameter);
+        let d = Length.to_unit(diameter);
         if !(2.0..=16.0).contains(&d) {
             return Err(Error::input(format!(
                 "the interpolated MRG geometry holds from 2 to 16 um, not at {}",
@@ -99,7 +119,7 @@ impl Dimensions {
             fit(0.01093, 0.1008, 1.099),
             fit(-0.4749, 16.85, -0.7648),
         ];
-        Ok(Self::of_row(row, false))
+        Ok(Self::of_row(row, MyelinGeometry::Interpolated))
     }
 
     pub fn segments(&self) -> [Segment; INTERNODE] {

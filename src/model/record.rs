@@ -49,6 +49,12 @@ impl Variable {
 }
 
 #[derive(Debug, Clone, PartialEq)]
+pub struct Contact {
+    pub at: Position,
+    pub field: Field,
+}
+
+#[derive(Debug, Clone, PartialEq)]
 pub struct Record {
     pub variables: Vec<Variable>,
     pub interval: Option<f64>,
@@ -56,7 +62,7 @@ pub struct Record {
     /// Exactly these positions, in place of a spacing.
     pub at: Option<Vec<Position>>,
     /// Points in the medium at which the potential is recorded.
-    pub contacts: Vec<(Position, Field)>,
+    pub contacts: Vec<Contact>,
     pub double_precision: bool,
     pub spike_threshold: f64,
 }

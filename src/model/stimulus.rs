@@ -2,33 +2,34 @@
 
 use super::geometry::Position;
 use crate::numerics::interpolate::linear;
+use crate::numerics::{Interval, Point};
 use std::sync::Arc;
 
 /// A factor over time, linear between its samples and zero outside them.
 #[derive(Debug, PartialEq)]
 pub struct Waveform {
-    samples: Vec<(f64, f64)>,
+    samples: Vec<Point>,
     /// The integral up to each sample.
     integrals: Vec<f64>,
 }
 
 impl Waveform {
     /// `samples` are `(time, factor)`, at least two, with rising times.
-    pub fn new(samples: Vec<(f64, f64)>) -> Self {
+    pub fn new(samples: Vec<Point>) -> Self {
         let mut integrals = vec![0.0];
         for pair in samples.windows(2) {
-            integrals.push(integrals[integrals.len() - 1] + 0.5 * (pair[0].1 + pair[1].1) * (pair[1].0 - pair[0].0));
+            integrals.push(integrals[integrals.len() - 1] + 0.5 * (pair[0].y + pair[1].y) * (pair[1].x - pair[0].x));
         }
         Waveform { samples, integrals }
     }
 
-    pub fn span(&self) -> (f64, f64) {
-        (self.samples[0].0, self.samples[self.samples.len() - 1].0)
+    pub fn span(&self) -> Interval {
+        Interval::new(self.samples[0].x, self.samples[self.samples.len() - 1].x)
     }
 
     /// The shortest time between two samples.
-    pub fn finest(&self) -> f64 {
-        self.samples.windows(2).map(|pair| pair[1].0 - pair[0].0).fold(f64::INFINITY, f64::min)
+    pub fn shortest_interval(&self) -> f64 {
+        self.samples.windows(2).map(|pair| pair[1].x - pair[0].x).fold(f64::INFINITY, f64::min)
     }
 
     fn value(&self, t: f64) -> f64 {
@@ -36,9 +37,9 @@ impl Waveform {
     }
 
     fn integral(&self, t: f64) -> f64 {
-        let t = t.clamp(self.span().0, self.span().1);
-        let i = self.samples.partition_point(|sample| sample.0 <= t) - 1;
-        self.integrals[i] + 0.5 * (self.samples[i].1 + self.value(t)) * (t - self.samples[i].0)
+        let t = t.clamp(self.span().low, self.span().high);
+        let i = self.samples.partition_point(|sample| sample.x <= t) - 1;
+        self.integrals[i] + 0.5 * (self.samples[i].y + self.value(t)) * (t - self.samples[i].x)
     }
 }
 
@@ -74,7 +75,7 @@ impl Timing {
         match &self.shape {
             Shape::Monophasic => self.duration,
             Shape::Biphasic { gap } => 2.0 * self.duration + gap,
-            Shape::Waveform(waveform) => self.duration.min(waveform.span().1),
+            Shape::Waveform(waveform) => self.duration.min(waveform.span().high),
         }
     }
 
@@ -130,7 +131,7 @@ impl Timing {
         let edges = match &self.shape {
             Shape::Monophasic => [0.0, length, length, length],
             Shape::Biphasic { gap } => [0.0, self.duration, self.duration + gap, length],
-            Shape::Waveform(waveform) => [0.0, waveform.span().0, length, length],
+            Shape::Waveform(waveform) => [0.0, waveform.span().low, length, length],
         };
         edges.iter().any(|edge| (0.0..t1 - t0).contains(&self.locate(t1 - edge).1))
     }
@@ -142,7 +143,7 @@ pub enum Field {
     /// A point `distance` from the fibre along z, in an infinite medium with conductivities along x, y and z.
     Point { distance: f64, conductivity: [f64; 3] },
     /// Samples against the distance along the fibre.
-    Sampled(Arc<Vec<(f64, f64)>>),
+    Sampled(Arc<Vec<Point>>),
 }
 
 impl Field {
@@ -154,7 +155,7 @@ impl Field {
                 1.0 / (4.0 * std::f64::consts::PI * (sy * sz * x * x + sx * sz * y * y + sx * sy * z * z).sqrt())
             }
             Field::Sampled(samples) => {
-                linear(samples, x.clamp(samples[0].0, samples[samples.len() - 1].0)).unwrap_or(0.0)
+                linear(samples, x.clamp(samples[0].x, samples[samples.len() - 1].x)).unwrap_or(0.0)
             }
         }
     }

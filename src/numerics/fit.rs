@@ -1,6 +1,7 @@
 //! Least squares and the spread of samples.
 
 use super::search::bisect;
+use super::{Interval, Point};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::gamma_lr;
 
@@ -17,9 +18,9 @@ pub struct Line {
 
 impl Line {
     /// The least-squares line, if `points` hold two different abscissae.
-    pub fn through(points: &[(f64, f64)]) -> Option<Line> {
+    pub fn through(points: &[Point]) -> Option<Line> {
         let n = points.len() as f64;
-        let sum = |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(x, y)| f(x, y)).sum::<f64>();
+        let sum = |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&Point { x, y }| f(x, y)).sum::<f64>();
         let (mean_x, mean_y) = (sum(&|x, _| x) / n, sum(&|_, y| y) / n);
         let spread = sum(&|x, _| (x - mean_x).powi(2));
         let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / spread;
@@ -33,11 +34,17 @@ impl Line {
     }
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct Spread {
+    pub mean: f64,
+    pub deviation: f64,
+}
+
 /// The mean and the sample standard deviation.
-pub fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+pub fn mean_and_deviation(values: &[f64]) -> Spread {
     let n = values.len() as f64;
     let mean = values.iter().sum::<f64>() / n;
-    (mean, (values.iter().map(|v| (v - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt())
+    Spread { mean, deviation: (values.iter().map(|v| (v - mean).powi(2)).sum::<f64>() / (n - 1.0)).sqrt() }
 }
 
 /// Student's t for a two-sided 95 % interval.
@@ -46,11 +53,11 @@ pub fn student_95(freedom: usize) -> f64 {
 }
 
 /// The exact (Garwood) 95 % interval for the mean of a Poisson count.
-pub fn poisson_95(count: u64) -> (f64, f64) {
+pub fn poisson_95(count: u64) -> Interval {
     let k = count as f64;
     // The quantile of the gamma distribution of `shape`.
     let quantile = |share: f64, shape: f64| bisect(0.0, 2.0 * shape + 10.0, |x| gamma_lr(shape, x) >= share);
-    (if count == 0 { 0.0 } else { quantile(0.025, k) }, quantile(0.975, k + 1.0))
+    Interval::new(if count == 0 { 0.0 } else { quantile(0.025, k) }, quantile(0.975, k + 1.0))
 }
 
 #[cfg(test)]
@@ -60,7 +67,7 @@ mod tests {
     #[test]
     fn quantiles_match_the_tables() {
         assert!((student_95(9) - 2.2622).abs() < 1e-3);
-        let (low, high) = poisson_95(10);
+        let Interval { low, high } = poisson_95(10);
         assert!((low - 4.795).abs() < 1e-2 && (high - 18.39).abs() < 1e-2);
         for (count, expected) in [
             (0, (0.0, 3.689)),
@@ -69,7 +76,7 @@ mod tests {
             (400, (361.757, 441.186)),
             (10_000, (9804.95, 10197.95)),
         ] {
-            let (low, high) = poisson_95(count);
+            let Interval { low, high } = poisson_95(count);
             assert!((low - expected.0).abs() < 1e-2 && (high - expected.1).abs() < 1e-2, "{count}: {low} to {high}");
         }
         assert!((student_95(1) - 12.706).abs() < 1e-2 && (student_95(999_999) - 1.96).abs() < 1e-3);

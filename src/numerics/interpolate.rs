@@ -1,63 +1,89 @@
-//! Reading between samples. A sample is `(abscissa, value)`, in order of abscissa.
+//! Reading a curve between its samples. Samples are always in order of rising `x`.
 
-/// The polynomial through `samples`, at `t`.
-pub fn polynomial(samples: &[(f64, f64)], t: f64) -> f64 {
-    let term = |(i, &(ti, yi)): (usize, &(f64, f64))| {
-        let others = samples.iter().enumerate().filter(|&(j, _)| j != i);
-        others.fold(yi, |product, (_, &(tj, _))| product * (t - tj) / (ti - tj))
+use super::point::Point;
+
+/// The number of samples that fix a cubic.
+const CUBIC_SAMPLES: usize = 4;
+/// A cubic is nearly straight between two samples, so a few rounds of false position find its root.
+const FALSE_POSITION_ROUNDS: usize = 8;
+
+/// The value at `x` of the polynomial through all `samples`, in Lagrange's form:
+/// the sum over i of y_i times the product, over all other j, of (x - x_j) / (x_i - x_j).
+pub fn polynomial(samples: &[Point], x: f64) -> f64 {
+    let term = |i: usize| {
+        let mut product = samples[i].y;
+        for (j, other) in samples.iter().enumerate() {
+            if j != i {
+                product = product * (x - other.x) / (samples[i].x - other.x);
+            }
+        }
+        product
     };
-    samples.iter().enumerate().map(term).sum()
+    (0..samples.len()).map(term).sum()
 }
 
-/// Where the cubic through the samples around it crosses `level` between `samples[i]` and the next.
-pub fn crossing(samples: &[(f64, f64)], i: usize, level: f64) -> f64 {
-    let first = i.saturating_sub(1).min(samples.len().saturating_sub(4));
-    let near = &samples[first..samples.len().min(first + 4)];
-    // False position: the cubic is nearly straight between two samples, so a few rounds suffice.
-    let miss = |(t, y): (f64, f64)| (t, y - level);
-    let (mut a, mut b) = (miss(samples[i]), miss(samples[i + 1]));
-    let mut t = a.0;
-    for _ in 0..8 {
-        if a.1 == b.1 {
+/// The `x` at which the curve crosses `level` between `samples[before]` and the next sample.
+/// The curve is taken to be the cubic through the four samples around the crossing.
+pub fn crossing(samples: &[Point], before: usize, level: f64) -> f64 {
+    let first = before.saturating_sub(1).min(samples.len().saturating_sub(CUBIC_SAMPLES));
+    let nearby = &samples[first..samples.len().min(first + CUBIC_SAMPLES)];
+
+    // The ends of the bracket, with their heights measured from `level`.
+    let mut left = Point::new(samples[before].x, samples[before].y - level);
+    let mut right = Point::new(samples[before + 1].x, samples[before + 1].y - level);
+    let mut x = left.x;
+    for _ in 0..FALSE_POSITION_ROUNDS {
+        if left.y == right.y {
             break;
         }
-        t = a.0 - a.1 * (b.0 - a.0) / (b.1 - a.1);
-        let point = miss((t, polynomial(near, t)));
-        if (point.1 < 0.0) == (a.1 < 0.0) { a = point } else { b = point }
+        x = left.x - left.y * (right.x - left.x) / (right.y - left.y);
+        let estimate = Point::new(x, polynomial(nearby, x) - level);
+        if (estimate.y < 0.0) == (left.y < 0.0) {
+            left = estimate;
+        } else {
+            right = estimate;
+        }
     }
-    t
+    x
 }
 
 /// The turning point of the parabola through three samples, of which the middle one is the extreme.
-pub fn vertex(samples: [(f64, f64); 3]) -> (f64, f64) {
-    let [(t0, y0), (t1, y1), (t2, y2)] = samples;
-    let (left, right) = ((y1 - y0) / (t1 - t0), (y2 - y1) / (t2 - t1));
-    let t = 0.5 * (t0 + t1) - 0.5 * left * (t2 - t0) / (right - left);
-    if (t0..=t2).contains(&t) { (t, polynomial(&samples, t)) } else { (t1, y1) }
+/// If the parabola does not turn between the outer two, this is the middle sample.
+pub fn vertex(samples: [Point; 3]) -> Point {
+    let [before, middle, after] = samples;
+    let slope_before = (middle.y - before.y) / (middle.x - before.x);
+    let slope_after = (after.y - middle.y) / (after.x - middle.x);
+    // Each slope holds midway between its two samples, and a parabola's slope is linear in x.
+    let x = 0.5 * (before.x + middle.x) - 0.5 * slope_before * (after.x - before.x) / (slope_after - slope_before);
+    if (before.x..=after.x).contains(&x) { Point::new(x, polynomial(&samples, x)) } else { middle }
 }
 
-/// The highest point of a sampled curve.
-pub fn maximum(samples: &[(f64, f64)]) -> (f64, f64) {
-    match (0..samples.len()).max_by(|&a, &b| samples[a].1.total_cmp(&samples[b].1)) {
-        Some(i) if i > 0 && i + 1 < samples.len() => vertex([samples[i - 1], samples[i], samples[i + 1]]),
-        Some(i) => samples[i],
-        None => (f64::NAN, f64::NAN),
+/// The highest point of a sampled curve, which may lie between samples. It is NaN if there are none.
+pub fn maximum(samples: &[Point]) -> Point {
+    let Some(highest) = (0..samples.len()).max_by(|&a, &b| samples[a].y.total_cmp(&samples[b].y)) else {
+        return Point::new(f64::NAN, f64::NAN);
+    };
+    let is_at_an_end = highest == 0 || highest + 1 == samples.len();
+    if is_at_an_end {
+        return samples[highest];
     }
+    vertex([samples[highest - 1], samples[highest], samples[highest + 1]])
 }
 
-/// The lowest point of a sampled curve.
-pub fn minimum(samples: &[(f64, f64)]) -> (f64, f64) {
-    let (t, depth) = maximum(&samples.iter().map(|&(t, y)| (t, -y)).collect::<Vec<_>>());
-    (t, -depth)
+/// The lowest point of a sampled curve, which may lie between samples. It is NaN if there are none.
+pub fn minimum(samples: &[Point]) -> Point {
+    let flip = |point: Point| Point::new(point.x, -point.y);
+    let upside_down: Vec<Point> = samples.iter().copied().map(flip).collect();
+    flip(maximum(&upside_down))
 }
 
-/// The straight line between the samples around `t`; `None` outside them.
-pub fn linear(samples: &[(f64, f64)], t: f64) -> Option<f64> {
-    let next = samples.partition_point(|sample| sample.0 < t);
-    let &(t1, y1) = samples.get(next)?;
-    if t1 == t {
-        return Some(y1);
+/// The value at `x` of the straight line between the samples on either side; `None` outside the samples.
+pub fn linear(samples: &[Point], x: f64) -> Option<f64> {
+    let next = samples.partition_point(|sample| sample.x < x);
+    let after = samples.get(next)?;
+    if after.x == x {
+        return Some(after.y);
     }
-    let (t0, y0) = samples[next.checked_sub(1)?];
-    Some(y0 + (y1 - y0) * (t - t0) / (t1 - t0))
+    let before = samples[next.checked_sub(1)?];
+    Some(before.y + (after.y - before.y) * (x - before.x) / (after.x - before.x))
 }

@@ -2,28 +2,27 @@
 
 pub mod fit;
 pub mod interpolate;
+mod interval;
 pub mod ode;
+mod point;
 pub mod search;
 
-use crate::units::shift;
+pub use interval::{Interval, extent};
+pub use point::Point;
+
+use crate::units::times_power_of_ten;
 
 /// The largest of 1, 2, 2.5, 4 and 5 times a power of ten that is not above `value`. Each divides
 /// its decade, so that round times and places fall on a grid made with it.
 pub fn round_down(value: f64) -> f64 {
     let power = (value.log10() + 1e-9).floor() as i32;
-    let candidates = [5.0, 4.0, 2.5, 2.0, 1.0].map(|mantissa| shift(mantissa, power));
+    let candidates = [5.0, 4.0, 2.5, 2.0, 1.0].map(|mantissa| times_power_of_ten(mantissa, power));
     candidates.into_iter().find(|&c| c <= value * (1.0 + 1e-8)).unwrap_or(value)
 }
 
 /// `value` to `count` significant figures.
 pub fn round_figures(value: f64, count: usize) -> f64 {
     format!("{value:.*e}", count - 1).parse().unwrap_or(value)
-}
-
-/// The least and greatest of the finite `values`.
-pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
-    let finite = values.into_iter().filter(|value| value.is_finite());
-    finite.fold(None, |range, v| Some(range.map_or((v, v), |(low, high): (f64, f64)| (low.min(v), high.max(v)))))
 }
 
 /// `count` evenly spaced values from `first` to `last`.

@@ -1,60 +1,116 @@
-//! Bisection and its kin.
+//! Searches along one variable: for where a test turns true, and for a minimum.
 
+use super::interval::Interval;
 use std::convert::Infallible;
 
-/// Narrows the interval from `no`, where `test` is false, to `yes`, where it is true, until it is
-/// no wider than `width`. Returns the new `(no, yes)`.
+/// [`bisect`] narrows its bracket to this share of the first width, which is finer than an `f64` resolves.
+const FULL_PRECISION: f64 = 1e-17;
+/// Each round of [`minimise`] keeps 0.6 of the interval, so this many leave 2e-18 of it.
+const MINIMISING_ROUNDS: usize = 80;
+
+/// Two values between which a test turns true. Either may be the greater.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bracket {
+    /// A value at which the test is false.
+    pub fails: f64,
+    /// A value at which the test is true.
+    pub passes: f64,
+}
+
+impl Bracket {
+    pub fn width(self) -> f64 {
+        (self.passes - self.fails).abs()
+    }
+
+    pub fn middle(self) -> f64 {
+        0.5 * (self.fails + self.passes)
+    }
+}
+
+/// Halves `bracket` until it is no wider than `width`, or no number lies between its ends.
+/// An error from `test` ends the search.
 pub fn try_bisect<E>(
-    (mut no, mut yes): (f64, f64),
+    mut bracket: Bracket,
     width: f64,
     mut test: impl FnMut(f64) -> Result<bool, E>,
-) -> Result<(f64, f64), E> {
-    while (yes - no).abs() > width {
-        let middle = 0.5 * (no + yes);
-        if middle == no || middle == yes {
+) -> Result<Bracket, E> {
+    while bracket.width() > width {
+        let middle = bracket.middle();
+        if middle == bracket.fails || middle == bracket.passes {
             break;
         }
-        *(if test(middle)? { &mut yes } else { &mut no }) = middle;
-    }
-    Ok((no, yes))
-}
-
-/// Where `test` turns true between `no` and `yes`, to the last bit or nearly.
-pub fn bisect(no: f64, yes: f64, mut test: impl FnMut(f64) -> bool) -> f64 {
-    let width = (yes - no).abs() * 1e-17;
-    let Ok((no, yes)) = try_bisect((no, yes), width, |x| Ok::<_, Infallible>(test(x)));
-    0.5 * (no + yes)
-}
-
-/// Brackets the least value in `floor..=ceiling` that passes `test`, by doubling or halving from
-/// `guess`, and narrows the bracket to the relative `tolerance`. `None` if nothing passes; the
-/// bracket is `(floor, floor)` if even that does.
-pub fn least<E>(
-    guess: f64,
-    (floor, ceiling): (f64, f64),
-    tolerance: f64,
-    mut test: impl FnMut(f64) -> Result<bool, E>,
-) -> Result<Option<(f64, f64)>, E> {
-    let mut at = guess.max(floor).min(ceiling);
-    let passed = test(at)?;
-    loop {
-        let next = if passed { (at / 2.0).max(floor) } else { (at * 2.0).min(ceiling) };
-        if next == at {
-            return Ok(passed.then_some((floor, floor)));
+        if test(middle)? {
+            bracket.passes = middle;
+        } else {
+            bracket.fails = middle;
         }
-        if test(next)? != passed {
-            let (no, yes) = (at.min(next), at.max(next));
-            return try_bisect((no, yes), tolerance * no, test).map(Some);
+    }
+    Ok(bracket)
+}
+
+/// Where `test` turns true, to the last bit or nearly. It is false at `fails` and true at `passes`.
+pub fn bisect(fails: f64, passes: f64, mut test: impl FnMut(f64) -> bool) -> f64 {
+    let bracket = Bracket { fails, passes };
+    let Ok(narrowed) = try_bisect(bracket, bracket.width() * FULL_PRECISION, |x| Ok::<_, Infallible>(test(x)));
+    narrowed.middle()
+}
+
+/// A search for the least positive value that passes a test, such as the least current that fires a spike.
+#[derive(Debug, Clone, Copy)]
+pub struct Search {
+    /// The first value to try.
+    pub start: f64,
+    /// No value outside these is tried.
+    pub bounds: Interval,
+    /// The width to which the answer is narrowed, as a share of the lower end of the first bracket.
+    pub tolerance: f64,
+}
+
+/// Where, within the bounds of a [`Search`], its test turns from false to true.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Transition {
+    /// The test fails even at the upper bound.
+    Never,
+    /// The test passes even at the lower bound.
+    Always,
+    /// The test fails at `below` and passes at `above`.
+    Between { below: f64, above: f64 },
+}
+
+impl Search {
+    /// Halves a value that passes, or doubles one that fails, until the answer changes, and then bisects.
+    pub fn first_true<E>(self, mut test: impl FnMut(f64) -> Result<bool, E>) -> Result<Transition, E> {
+        let Interval { low, high } = self.bounds;
+        let mut value = self.start.max(low).min(high);
+        let start_passes = test(value)?;
+        loop {
+            let next = if start_passes { (value / 2.0).max(low) } else { (value * 2.0).min(high) };
+            let is_at_bound = next == value;
+            if is_at_bound {
+                return Ok(if start_passes { Transition::Always } else { Transition::Never });
+            }
+            if test(next)? != start_passes {
+                let bracket = Bracket { fails: value.min(next), passes: value.max(next) };
+                let narrowed = try_bisect(bracket, self.tolerance * bracket.fails, test)?;
+                return Ok(Transition::Between { below: narrowed.fails, above: narrowed.passes });
+            }
+            value = next;
         }
-        at = next;
     }
 }
 
-/// Where `f`, which has one minimum between `low` and `high`, is least.
-pub fn minimise(mut low: f64, mut high: f64, mut f: impl FnMut(f64) -> f64) -> f64 {
-    for _ in 0..80 {
-        let (left, right) = (low + 0.4 * (high - low), low + 0.6 * (high - low));
-        if f(left) < f(right) { high = right } else { low = left }
+/// Where `function`, which has one minimum between `low` and `high`, is least.
+///
+/// Each round compares two points near the middle, and drops what lies beyond the higher of them.
+pub fn minimise(mut low: f64, mut high: f64, mut function: impl FnMut(f64) -> f64) -> f64 {
+    for _ in 0..MINIMISING_ROUNDS {
+        let left = low + 0.4 * (high - low);
+        let right = low + 0.6 * (high - low);
+        if function(left) < function(right) {
+            high = right;
+        } else {
+            low = left;
+        }
     }
     0.5 * (low + high)
 }

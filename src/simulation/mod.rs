@@ -89,7 +89,7 @@ impl Simulation {
 
     /// One of many trials of a noisy model, each with random numbers of its own.
     pub fn numbered(cell: &Arc<Cell>, dt: f64, trial: u64) -> Result<Simulation> {
-        let seed = cell.model.noise.unwrap_or(0) ^ trial.wrapping_mul(0xd6e8_feb8_6659_fd93);
+        let seed = cell.model.noise_seed.unwrap_or(0) ^ trial.wrapping_mul(0xd6e8_feb8_6659_fd93);
         Ok(Self::on(cell, dt, seed, InstructionSet::chosen()?))
     }
 
@@ -174,7 +174,8 @@ impl Simulation {
     pub fn channels<'a>(&'a self, node: usize, state: &'a [f64]) -> impl Iterator<Item = (f64, f64)> {
         self.cell.mesh.membrane(node).openings(state).enumerate().map(move |(c, (channel, open))| {
             let size = self.cable.counted_conductance(node, c).unwrap_or(channel.maximum * open);
-            let (drive, steepness) = channel.drive.at(state[0], state[1]);
+            let crate::model::channel::OpenCurrent { current: drive, slope: steepness } =
+                channel.driving_force.at(state[0], state[1]);
             (size * steepness, size * drive)
         })
     }
@@ -203,7 +204,7 @@ impl Simulation {
         };
         solved.map_err(|NotFinite(node)| Error::NotFinite {
             time_ms: t,
-            position_um: Length.express(self.cell.distance(node)),
+            position_um: Length.to_unit(self.cell.distance(node)),
         })?;
         self.steps += 1;
         Ok(())

@@ -167,7 +167,7 @@ impl Recorder {
         compartments.sort_unstable();
         compartments.dedup();
         let neighbours = layers.first().map_or(Vec::new(), |axoplasm| axoplasm.neighbours(&compartments));
-        let contact = |(at, field): &(Position, _)| {
+        let contact = |crate::model::record::Contact { at, field }: &crate::model::record::Contact| {
             // The operator is symmetric, so it can act on the transfer resistances once, not on every sample.
             let transfer = potentials(model, mesh, *at, field);
             let weights: Vec<Vec<f64>> =

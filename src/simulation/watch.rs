@@ -5,6 +5,7 @@
 //! it crosses half its height above the node's rest.
 
 use super::Simulation;
+use crate::numerics::Point;
 use crate::numerics::interpolate::{crossing, vertex};
 use crate::solver::Tape;
 
@@ -37,7 +38,7 @@ pub struct Station {
     candidate: (f64, f64),
     regenerative: bool,
     counted: bool,
-    rise: Vec<(f64, f64)>,
+    rise: Vec<Point>,
     /// The least climb between samples of the rise.
     stride: f64,
 }
@@ -61,18 +62,19 @@ impl Station {
             });
             self.stride *= 2.0;
         }
-        if self.rise.last().is_none_or(|last| v > last.1 + self.stride) {
-            self.rise.push((t, v));
+        if self.rise.last().is_none_or(|last| v > last.y + self.stride) {
+            self.rise.push(Point::new(t, v));
         }
     }
 
     /// Notes the peak at the step before `t`.
     fn peak(&mut self, t: f64, dt: f64, v: f64) {
-        let height = vertex([(t - 2.0 * dt, self.recent[0]), (t - dt, self.recent[1]), (t, v)]).1;
-        let above = self.rise.partition_point(|sample| sample.1 < 0.5 * height);
+        let height =
+            vertex([Point::new(t - 2.0 * dt, self.recent[0]), Point::new(t - dt, self.recent[1]), Point::new(t, v)]).y;
+        let above = self.rise.partition_point(|sample| sample.y < 0.5 * height);
         let time = match above {
             _ if above == self.rise.len() => t - dt,
-            0 => self.rise[0].0,
+            0 => self.rise[0].x,
             _ => crossing(&self.rise, above - 1, 0.5 * height),
         };
         self.candidate = (time, height);
@@ -87,14 +89,14 @@ impl Station {
                 return;
             }
             self.rise.clear();
-            self.rise.push((t - dt, self.recent[1]));
+            self.rise.push(Point::new(t - dt, self.recent[1]));
             (self.stride, self.regenerative, self.counted, self.candidate) = (0.5, false, false, (f64::NAN, 0.0));
         }
         if v > self.top {
             self.top = v;
             self.sample_rise(t, v);
             // A front that never recovers has no peak, only a plateau.
-            let is_level = (v - self.recent[1]) * (t - self.rise[0].0) < 1e-3 * dt * v;
+            let is_level = (v - self.recent[1]) * (t - self.rise[0].x) < 1e-3 * dt * v;
             if is_level && v >= self.least && v > self.candidate.1 + 0.01 {
                 self.peak(t, dt, v);
             }
@@ -140,8 +142,9 @@ impl Watch {
             // Counted channels make small regenerative events that are no spikes, so with them the
             // bar is a share of the way to the highest reversal potential.
             let channels = cell.mesh.membrane(node).channels.iter().filter(|channel| channel.unitary.is_some());
-            let least =
-                channels.map(|channel| 0.35 * (channel.drive.reversal(1e-4) - rest)).fold(LEAST_HEIGHT, f64::max);
+            let least = channels
+                .map(|channel| 0.35 * (channel.driving_force.reversal(1e-4) - rest))
+                .fold(LEAST_HEIGHT, f64::max);
             let v = simulation.voltage(node) - rest;
             Station {
                 node,
@@ -183,7 +186,10 @@ impl Watch {
             tape.count(&mut s.spikes);
             tape.flag(&mut s.regenerative);
             tape.flag(&mut s.counted);
-            tape.pairs(&mut s.rise, RISE_SAMPLES);
+            let mut rise: Vec<(f64, f64)> = s.rise.iter().map(|point| (point.x, point.y)).collect();
+            tape.pairs(&mut rise, RISE_SAMPLES);
+            s.rise.clear();
+            s.rise.extend(rise.iter().map(|&(t, v)| Point::new(t, v)));
         }
     }
 }

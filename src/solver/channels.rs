@@ -6,7 +6,7 @@ use super::simd::*;
 use super::squid;
 use super::strips::FLOOR;
 use super::tile::{Half, Tile};
-use crate::model::channel::{Drive, Gate};
+use crate::model::channel::{DrivingForce, Gate};
 use crate::model::ions::Ion;
 use crate::model::membrane::Membrane;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -66,7 +66,7 @@ impl Scheme {
     /// Whether a kernel needs to know each slot's membrane.
     pub fn reads_kinds(&self) -> bool {
         self.kinds[0].calcium.is_some()
-            || self.kinds[0].channels.iter().any(|c| !matches!(c.drive, Drive::Ohmic { .. }))
+            || self.kinds[0].channels.iter().any(|c| !matches!(c.driving_force, DrivingForce::Ohmic { .. }))
     }
 
     /// Moves the gates of a block of rows on by `time`, and brings the instantaneous ones up to date.
@@ -156,8 +156,8 @@ impl Scheme {
                         open = open * factor;
                     }
                 }
-                let (drive, mut own_slope) = match channel.drive {
-                    Drive::Ohmic { .. } => (above - *own.reversal[c].view()(i), open),
+                let (drive, mut own_slope) = match channel.driving_force {
+                    DrivingForce::Ohmic { .. } => (above - *own.reversal[c].view()(i), open),
                     _ => {
                         let (drive, steepness) = self.drive(tile, c, i);
                         (drive, open * steepness)
@@ -186,7 +186,8 @@ impl Scheme {
         for lane in 0..LANES {
             let ca = tile.calcium.as_ref().map_or(0.0, |calcium| calcium.predicted[row][lane]);
             let membrane = &self.kinds[tile.coefficients.kinds[row][lane] as usize];
-            (drive[lane], steepness[lane]) = membrane.channels[channel].drive.at(tile.v[row][lane], ca);
+            crate::model::channel::OpenCurrent { current: drive[lane], slope: steepness[lane] } =
+                membrane.channels[channel].driving_force.at(tile.v[row][lane], ca);
         }
         (drive, steepness)
     }

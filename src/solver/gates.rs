@@ -18,8 +18,8 @@ pub type Targets = [[Row; BLOCK]; 2 * GROUP];
 /// What [`Targets`] holds for one gate, from its equations.
 pub fn exact(kinetics: &Kinetics, v: f64, ca: f64) -> [f64; 2] {
     const STEP: f64 = 1e-3;
-    let (steady, rate) = kinetics.relaxation(v, ca);
-    let slope = || (kinetics.relaxation(v + STEP, ca).0 - kinetics.relaxation(v - STEP, ca).0) / (2.0 * STEP);
+    let crate::model::channel::Relaxation { steady, rate } = kinetics.relaxation(v, ca);
+    let slope = || (kinetics.relaxation(v + STEP, ca).steady - kinetics.relaxation(v - STEP, ca).steady) / (2.0 * STEP);
     [steady, if kinetics.is_instantaneous() { slope() } else { rate }]
 }
 

@@ -5,7 +5,7 @@ use super::series::{FAST, SLOW, exp2};
 use super::simd::*;
 use super::strips::FLOOR;
 use super::tile::{Half, Tile};
-use crate::model::channel::{Drive, Kinetics, SQUID_FLOOR, SquidGate};
+use crate::model::channel::{DrivingForce, Kinetics, SQUID_FLOOR, SquidGate};
 use crate::model::membrane::Membrane;
 use std::f64::consts::{E, LOG2_E};
 use std::ops::Range;
@@ -17,7 +17,7 @@ pub fn fits(membrane: &Membrane) -> bool {
         && membrane.channels.len() == expected.len()
         && membrane.channels.iter().zip(expected).all(|(channel, gates)| {
             let own = channel.gates.iter().map(|gate| ((*gate.kinetics).clone(), gate.power));
-            matches!(channel.drive, Drive::Ohmic { .. })
+            matches!(channel.driving_force, DrivingForce::Ohmic { .. })
                 && channel.unitary.is_none()
                 && own.eq(gates.iter().map(|&(gate, power)| (Kinetics::Squid(gate), power)))
         })

@@ -9,7 +9,7 @@ use super::simd::*;
 use super::squid;
 use super::strips::{self, Reduced, Update};
 use crate::mesh::Mesh;
-use crate::model::channel::Drive;
+use crate::model::channel::DrivingForce;
 use crate::model::ions::CalciumPool;
 use crate::model::membrane::Membrane;
 use rand::SeedableRng;
@@ -95,8 +95,8 @@ impl Tile {
             false => Coefficient::new(rows(&|occupant| value(mesh.membrane(occupant.node)))),
         };
         let channels = 0..scheme.chains.len();
-        let reversal = |membrane: &Membrane, c: usize| match membrane.channels[c].drive {
-            Drive::Ohmic { reversal } => reversal - offset,
+        let reversal = |membrane: &Membrane, c: usize| match membrane.channels[c].driving_force {
+            DrivingForce::Ohmic { reversal } => reversal - offset,
             _ => 0.0,
         };
         let coefficients = Coefficients {
@@ -108,7 +108,7 @@ impl Tile {
             speed: scheme
                 .gates
                 .iter()
-                .map(|g| density(&|membrane| membrane.channels[g.channel].gates[g.place].speed))
+                .map(|g| density(&|membrane| membrane.channels[g.channel].gates[g.place].rate_factor))
                 .collect(),
             kinds: occupants.iter().filter(|_| scheme.reads_kinds()).map(|row| row.each_ref().map(kind)).collect(),
         };

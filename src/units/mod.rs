@@ -8,10 +8,10 @@
 mod number;
 mod symbols;
 
-pub use number::{figures, parse_number, shift, with_error};
+pub use number::{parse_number, significant_figures, times_power_of_ten, with_error};
 
 use crate::error::{Error, Result, excerpt};
-use symbols::Unit;
+use symbols::SiProduct;
 
 /// 0 degC in kelvin.
 pub const ZERO_CELSIUS: f64 = 273.15;
@@ -112,13 +112,14 @@ impl Dimension {
     }
 
     /// An internal value in [`Self::unit`].
-    pub fn express(self, value: f64) -> f64 {
-        shift(value, self.facts().3)
+    pub fn to_unit(self, value: f64) -> f64 {
+        times_power_of_ten(value, self.facts().3)
     }
 
-    /// The inverse of [`Self::express`].
-    pub fn absorb(self, value: f64) -> f64 {
-        shift(value, -self.facts().3)
+    /// The inverse of [`Self::to_unit`].
+    #[allow(clippy::wrong_self_convention)]
+    pub fn from_unit(self, value: f64) -> f64 {
+        times_power_of_ten(value, -self.facts().3)
     }
 
     /// Text that parses back to exactly `value`.
@@ -130,7 +131,7 @@ impl Dimension {
     /// `value` to five figures, for a person.
     pub fn show(self, value: f64) -> String {
         let (unit, power) = self.handy_unit(value);
-        format!("{} {unit}", figures(shift(value, power), 5))
+        format!("{} {unit}", significant_figures(times_power_of_ten(value, power), 5))
     }
 
     fn handy_unit(self, value: f64) -> (&'static str, i32) {
@@ -154,9 +155,9 @@ impl Dimension {
             }),
             Fraction => matches!(unit, "%" | "percent").then(|| number.value(-2)),
             _ => {
-                let usual = *Unit::readings(self.unit(), true).first()?;
+                let usual = *SiProduct::readings(self.unit(), true).first()?;
                 let fitting =
-                    |exact_case| Unit::readings(unit, exact_case).into_iter().find(|u| u.powers == usual.powers);
+                    |exact_case| SiProduct::readings(unit, exact_case).into_iter().find(|u| u.powers == usual.powers);
                 let found = fitting(true).or_else(|| fitting(false))?;
                 Some(number.value(found.scale - usual.scale - self.facts().3) * found.factor)
             }
@@ -165,12 +166,18 @@ impl Dimension {
 
     /// Reads a quantity of this kind.
     pub fn parse(self, text: &str) -> Result<f64> {
-        parse(text, &[self]).map(|(value, _)| value)
+        parse(text, &[self]).map(|quantity| quantity.value)
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Quantity {
+    pub value: f64,
+    pub dimension: Dimension,
+}
+
 /// Reads a quantity that may be of any of `kinds`, and says which it is.
-pub fn parse(text: &str, kinds: &[Dimension]) -> Result<(f64, Dimension)> {
+pub fn parse(text: &str, kinds: &[Dimension]) -> Result<Quantity> {
     let shown = excerpt(text);
     let wanted = kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(" or ");
     let usual = kinds[0].unit();
@@ -184,7 +191,9 @@ pub fn parse(text: &str, kinds: &[Dimension]) -> Result<(f64, Dimension)> {
         (unit.len() <= LONGEST_UNIT).then_some(()).and_then(|()| Some((kind.convert(&number, &unit)?, *kind)))
     };
     match kinds.iter().find_map(reading) {
-        Some((value, kind)) if value.is_finite() && kind.express(value).is_finite() => Ok((value, kind)),
+        Some((value, kind)) if value.is_finite() && kind.to_unit(value).is_finite() => {
+            Ok(Quantity { value, dimension: kind })
+        }
         Some(_) => Err(Error::input(format!("`{shown}` is too large to be a number"))),
         None => {
             let fault = match Dimension::ALL.iter().find_map(reading) {

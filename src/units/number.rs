@@ -73,7 +73,7 @@ pub fn parse_number(text: &str) -> Result<f64> {
 }
 
 /// `value` times ten to the `power`, as a person would work it: 0.0238 gives 238, not 238.00000000000003.
-pub fn shift(value: f64, power: i32) -> f64 {
+pub fn times_power_of_ten(value: f64, power: i32) -> f64 {
     if power == 0 || !value.is_finite() {
         return value;
     }
@@ -100,14 +100,14 @@ pub fn exact(value: f64, power: i32) -> String {
 }
 
 /// `value` to at most `count` significant figures.
-pub fn figures(value: f64, count: usize) -> String {
+pub fn significant_figures(value: f64, count: usize) -> String {
     exact(format!("{value:.*e}", count - 1).parse().unwrap_or(value), 0)
 }
 
 /// `18.7321 ± 0.0003`: the error rounded up to one figure (two if it starts with 1), and the value to the same place.
 pub fn with_error(value: f64, error: f64) -> String {
     if !(error > 0.0 && error.is_finite()) {
-        return figures(value, 6);
+        return significant_figures(value, 6);
     }
     let decimals = (-(error / 2.0).log10().floor()).clamp(0.0, 15.0) as usize;
     let step = 10f64.powi(-(decimals as i32));

@@ -5,7 +5,7 @@ type Powers = [i32; 5];
 
 /// A unit as `factor` times ten to the `scale` times a product of SI units.
 #[derive(Debug, Clone, Copy)]
-pub struct Unit {
+pub struct SiProduct {
     pub powers: Powers,
     pub scale: i32,
     pub factor: f64,
@@ -48,16 +48,16 @@ fn spelled(typed: &str, names: &[&str], exact_case: bool) -> bool {
     })
 }
 
-impl Unit {
-    const ONE: Unit = Unit { powers: [0; 5], scale: 0, factor: 1.0 };
+impl SiProduct {
+    const ONE: SiProduct = SiProduct { powers: [0; 5], scale: 0, factor: 1.0 };
 
     /// Every meaning of one word.
-    fn of_word(word: &str, exact_case: bool) -> Vec<Unit> {
+    fn of_word(word: &str, exact_case: bool) -> Vec<SiProduct> {
         if spelled(word, &["micron"], false) {
-            return vec![Unit { powers: BASES[0].1, scale: -6, factor: 1.0 }];
+            return vec![SiProduct { powers: BASES[0].1, scale: -6, factor: 1.0 }];
         }
         if spelled(word, &["min", "minute"], false) {
-            return vec![Unit { powers: BASES[1].1, scale: 0, factor: 60.0 }];
+            return vec![SiProduct { powers: BASES[1].1, scale: 0, factor: 60.0 }];
         }
         let mut found = Vec::new();
         for (prefixes, prefix_scale) in PREFIXES {
@@ -68,15 +68,15 @@ impl Unit {
                 // Mega and giga are only met with on ohms and hertz; elsewhere a capital M is a slip for milli.
                 let bases = BASES.iter().filter(|b| prefix_scale < 6 || matches!(b.0[0], "ohm" | "Hz"));
                 for (_, powers, scale) in bases.filter(|b| spelled(&word[cut..], b.0, exact_case)) {
-                    found.push(Unit { powers: *powers, scale: scale + prefix_scale, factor: 1.0 });
+                    found.push(SiProduct { powers: *powers, scale: scale + prefix_scale, factor: 1.0 });
                 }
             }
         }
         found
     }
 
-    fn times(self, other: Unit, power: i32) -> Unit {
-        Unit {
+    fn times(self, other: SiProduct, power: i32) -> SiProduct {
+        SiProduct {
             powers: std::array::from_fn(|i| self.powers[i] + power * other.powers[i]),
             scale: self.scale + power * other.scale,
             factor: self.factor * other.factor.powi(power),
@@ -84,10 +84,10 @@ impl Unit {
     }
 
     /// Every meaning of `text`, likeliest first.
-    pub fn readings(text: &str, exact_case: bool) -> Vec<Unit> {
+    pub fn readings(text: &str, exact_case: bool) -> Vec<SiProduct> {
         let Some(words) = words(text) else { return Vec::new() };
-        words.iter().fold(vec![Unit::ONE], |so_far, (word, power)| {
-            let meanings = Unit::of_word(word, exact_case);
+        words.iter().fold(vec![SiProduct::ONE], |so_far, (word, power)| {
+            let meanings = SiProduct::of_word(word, exact_case);
             so_far.iter().flat_map(|left| meanings.iter().map(|&right| left.times(right, *power))).collect()
         })
     }

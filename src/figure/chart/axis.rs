@@ -3,7 +3,7 @@
 use super::Axis;
 use crate::formats::output::wording::{handy, typeset};
 use crate::numerics::extent;
-use crate::units::{figures, shift};
+use crate::units::{significant_figures, times_power_of_ten};
 
 /// An axis with its range settled.
 #[derive(Debug, Clone)]
@@ -35,8 +35,8 @@ impl Scale {
     pub fn new(axis: &Axis, values: impl Iterator<Item = f64>, padded: bool) -> Scale {
         let log = axis.log && axis.range.is_none_or(|range| range.0 > 0.0);
         let warp = |value: f64| if log { value.log10() } else { value };
-        let given = axis.range.and_then(|(low, high)| extent([warp(low), warp(high)]));
-        let (low, high) = given.or_else(|| extent(values.map(warp))).unwrap_or((0.0, 1.0));
+        let given = axis.range.and_then(|(low, high)| extent([warp(low), warp(high)]).map(|r| (r.low, r.high)));
+        let (low, high) = given.or_else(|| extent(values.map(warp)).map(|r| (r.low, r.high))).unwrap_or((0.0, 1.0));
         let size = low.abs().max(high.abs());
         let margin = match high - low {
             _ if !axis.names.is_empty() => 0.5,
@@ -59,7 +59,7 @@ impl Scale {
         let size = low.abs().max(high.abs());
         let (unit, mut power) = handy(&axis.unit, if log { (low * high).sqrt() / 2.0 } else { size });
         let mut unit = typeset(unit);
-        let shown = shift(size, power);
+        let shown = times_power_of_ten(size, power);
         if !log && !(2e-3..1e6).contains(&shown) {
             let more = shown.log10().floor() as i32;
             (unit, power) = (format!("10{} {unit}", superscript(more)).trim_end().into(), power - more);
@@ -111,28 +111,33 @@ impl Scale {
 
     /// Round numbers, from the densest set to the sparsest.
     fn even_ticks(&self) -> impl Iterator<Item = Ticks> {
-        let (low, high) = (shift(self.low, self.power), shift(self.high, self.power));
+        let (low, high) = (times_power_of_ten(self.low, self.power), times_power_of_ten(self.high, self.power));
         let decade = ((high - low) / 10.0).log10().floor() as i32;
-        let steps =
-            (decade..decade + 3).flat_map(|decade| [1.0, 2.0, 5.0].map(|mantissa| (shift(mantissa, decade), decade)));
+        let steps = (decade..decade + 3)
+            .flat_map(|decade| [1.0, 2.0, 5.0].map(|mantissa| (times_power_of_ten(mantissa, decade), decade)));
         steps.filter(move |(step, _)| (high - low) / step <= 10.5).map(move |(step, decade)| {
             let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
             let decimals = (-decade).max(0) as usize;
             let tick = |i: i64| {
-                (shift(i as f64 * step, -self.power), format!("{:.decimals$}", i as f64 * step).replace('-', "−"))
+                (
+                    times_power_of_ten(i as f64 * step, -self.power),
+                    format!("{:.decimals$}", i as f64 * step).replace('-', "−"),
+                )
             };
             Ticks { labelled: multiples.map(tick).collect(), minor: Vec::new() }
         })
     }
 
     fn log_ticks(&self) -> impl Iterator<Item = Ticks> {
-        let (first, last) =
-            (shift(self.low, self.power).log10().floor() as i32, shift(self.high, self.power).log10().ceil() as i32);
+        let (first, last) = (
+            times_power_of_ten(self.low, self.power).log10().floor() as i32,
+            times_power_of_ten(self.high, self.power).log10().ceil() as i32,
+        );
         let at = move |mantissas: &[f64], every: i32| -> Vec<(f64, i32, f64)> {
             let all = (first..=last)
                 .filter(|decade| decade % every == 0)
                 .flat_map(|decade| mantissas.iter().map(move |&m| (m, decade)));
-            all.map(|(m, decade)| (m, decade, shift(m, decade - self.power)))
+            all.map(|(m, decade)| (m, decade, times_power_of_ten(m, decade - self.power)))
                 .filter(|tick| self.holds(tick.2))
                 .collect()
         };
@@ -142,7 +147,7 @@ impl Scale {
         choices.into_iter().filter(move |choice| choice.0.len() == 1 || self.high < 300.0 * self.low).map(
             move |(mantissas, every)| {
                 let text = |m: f64, decade: i32| match m {
-                    _ if is_plain => figures(shift(m, decade), 3),
+                    _ if is_plain => significant_figures(times_power_of_ten(m, decade), 3),
                     1.0 => format!("10{}", superscript(decade)),
                     _ => format!("{m}×10{}", superscript(decade)),
                 };

@@ -7,7 +7,7 @@ use crate::formats::stored::run::Variable;
 use crate::formats::stored::tables::Csv;
 use crate::measure::table::Datum;
 use crate::numerics::round_figures;
-use crate::units::figures;
+use crate::units::significant_figures;
 
 impl View<'_> {
     /// A row for each sample, and a column for each variable at each chosen position; with none chosen, at all.
@@ -32,7 +32,7 @@ impl View<'_> {
                 let place = match variable.off_fibre() {
                     Some(thing) => format!("{thing} {column}"),
                     None if geometry.is_tree() => geometry.describe(self.position(column)),
-                    None => format!("{} um", figures(run.x[column], 9)),
+                    None => format!("{} um", significant_figures(run.x[column], 9)),
                 };
                 format!("{} at {place} ({})", variable.name, variable.unit)
             }));

@@ -12,7 +12,7 @@ use crate::formats::output::wording::handy;
 use crate::formats::stored::run::Variable;
 use crate::model::geometry::{Position, SOMA};
 use crate::numerics::{extent, linspace, round_down};
-use crate::units::{Dimension::Length, shift};
+use crate::units::{Dimension::Length, times_power_of_ten};
 
 /// What a variable is, in a few words. Gates, conductances and currents each share theirs.
 fn family(variable: &Variable) -> &'static str {
@@ -64,12 +64,12 @@ impl View<'_> {
             Some(tree) => format!(
                 "{} {}",
                 tree.sections[at.section].name,
-                typeset_quantity(Length.express(geometry.along(at)), "um")
+                typeset_quantity(Length.to_unit(geometry.along(at)), "um")
             ),
             None if geometry.is_patch() => String::new(),
             None => {
                 let (unit, power) = handy("um", self.reach().1);
-                typeset_quantity(shift(self.run.x[site], power), unit)
+                typeset_quantity(times_power_of_ten(self.run.x[site], power), unit)
             }
         }
     }
@@ -97,7 +97,7 @@ impl View<'_> {
         for stimulus in
             model.stimuli.iter().filter(|stimulus| self.on_path[stimulus.at.section] || stimulus.at == Position::START)
         {
-            let (timing, x) = (&stimulus.timing, Length.express(model.geometry.distance(stimulus.at)));
+            let (timing, x) = (&stimulus.timing, Length.to_unit(model.geometry.distance(stimulus.at)));
             let times = (0..timing.count.min(MOST_PULSES)).map(|pulse| timing.start + pulse as f64 * timing.period);
             starts.extend(
                 times
@@ -137,7 +137,11 @@ impl View<'_> {
         let (variable, sites) = (self.variable()?, self.chosen_sites(21)?);
         let traces = self.traces(variable, &sites)?;
         let swings = traces.iter().flat_map(|trace| trace.iter().map(|point| point.1 - trace[0].1));
-        let swing = extent(swings).map(|(low, high)| high - low).filter(|&swing| swing > 1e-6).unwrap_or(1.0);
+        let swing = extent(swings)
+            .map(|r| (r.low, r.high))
+            .map(|(low, high)| high - low)
+            .filter(|&swing| swing > 1e-6)
+            .unwrap_or(1.0);
         let ((first, last), (from, to)) = (self.reach(), self.span());
         let gain = (last - first) * (3.0 / sites.len() as f64).min(0.5) / swing;
         let mut panel = Panel::new(self.time_axis(), self.position_axis());
@@ -214,7 +218,10 @@ impl View<'_> {
         if times.is_empty() {
             let (from, to) = self.span();
             // While the first spike crosses; with none, crowded towards the start, where a cable charges.
-            times = match extent(self.arrivals()?).filter(|(first, last)| last - first > 8.0 * self.run.interval) {
+            times = match extent(self.arrivals()?)
+                .map(|r| (r.low, r.high))
+                .filter(|(first, last)| last - first > 8.0 * self.run.interval)
+            {
                 Some((first, last)) => {
                     let step = round_down((last - first) / 3.5);
                     (1..=7)
@@ -269,7 +276,7 @@ impl View<'_> {
         }
         let neurites = cable.sections.iter().filter(|section| section.swc_type != Some(SOMA));
         let thickest = neurites.flat_map(|section| &section.points).map(|point| point.radius).fold(0.0, f64::max);
-        let flat = |place: [f64; 3]| (Length.express(place[0]), Length.express(place[1]));
+        let flat = |place: [f64; 3]| (Length.to_unit(place[0]), Length.to_unit(place[1]));
         let mut strokes = Vec::new();
         for (section, sites) in cable.sections.iter().zip(&mut recorded) {
             sites.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -308,7 +315,8 @@ impl View<'_> {
         self.need_extent()?;
         let (variable, (first, last)) = (self.variable()?, self.reach());
         let cells = self.cells(variable, (FRAMES, style.cells().0))?;
-        let (low, high) = extent(cells.values.iter().copied()).unwrap_or((0.0, 1.0));
+        let crate::numerics::Interval { low, high } =
+            extent(cells.values.iter().copied()).unwrap_or(crate::numerics::Interval::new(0.0, 1.0));
         let range = self.selection.values.unwrap_or((low - 0.05 * (high - low), high + 0.05 * (high - low)));
         let rows =
             linspace(self.rows.start as f64, (self.rows.end - 1) as f64, cells.width).map(|row| row.round() as usize);

@@ -2,9 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::figure::chart::Cells;
-use crate::formats::input::model::position;
 use crate::formats::stored::run::{StoredRun, Variable};
 use crate::model::geometry::{Geometry, Offset, Position};
+use crate::model::place::parse_position;
 use crate::numerics::{extent, linspace};
 use crate::units::Dimension::{Length, Time};
 use std::ops::Range;
@@ -52,8 +52,11 @@ impl<'a> View<'a> {
         let mut on_path = vec![false; geometry.cable().map_or(1, |cable| cable.sections.len())];
         let farthest =
             (0..run.x.len()).max_by(|&a, &b| run.x[a].total_cmp(&run.x[b])).map_or(0, |site| run.sections[site]);
-        let tip =
-            selection.branch.as_ref().map(|name| position(&format!("{name}: 0 %"), geometry, None)).transpose()?;
+        let tip = selection
+            .branch
+            .as_ref()
+            .map(|name| parse_position(&format!("{name}: 0 %"), geometry, None))
+            .transpose()?;
         let path = geometry.cable().map_or(vec![0], |cable| cable.path_to(tip.map_or(farthest, |tip| tip.section)));
         path.into_iter().for_each(|section| on_path[section] = true);
         let is_shown = |&site: &usize| {
@@ -63,7 +66,8 @@ impl<'a> View<'a> {
         let mut sites: Vec<usize> = (0..run.x.len()).filter(is_shown).collect();
         sites.sort_by(|&a, &b| run.x[a].total_cmp(&run.x[b]));
         if sites.is_empty() {
-            let (first, last) = extent(run.x.iter().map(|&x| Length.absorb(x))).unwrap_or_default();
+            let crate::numerics::Interval { low: first, high: last } =
+                extent(run.x.iter().map(|&x| Length.from_unit(x))).unwrap_or_default();
             let (first, last) = (Length.show(first), Length.show(last));
             return Err(Error::input(format!(
                 "{} has no positions there; they run from {first} to {last}",
@@ -96,7 +100,7 @@ impl<'a> View<'a> {
     pub fn spread(&self, count: usize) -> Vec<usize> {
         let is_node = |&site: &usize| match &self.run.model.geometry {
             Geometry::Myelinated(fibre) => {
-                let node = Length.absorb(self.run.x[site]) / fibre.dimensions.spacing;
+                let node = Length.from_unit(self.run.x[site]) / fibre.dimensions.spacing;
                 (node - node.round()).abs() < 1e-6
                     && !(fibre.passive_ends && (node < 0.5 || node > fibre.nodes as f64 - 1.5))
             }
@@ -115,8 +119,8 @@ impl<'a> View<'a> {
             return Ok(if is_few { (0..run.x.len()).collect() } else { self.spread(count) });
         }
         let nearest = |text: &String| {
-            let at = position(text, geometry, None)?;
-            let x = Length.express(geometry.distance(at));
+            let at = parse_position(text, geometry, None)?;
+            let x = Length.to_unit(geometry.distance(at));
             let own = (0..run.x.len()).filter(|&site| run.sections[site] == at.section);
             own.min_by(|&a, &b| (run.x[a] - x).abs().total_cmp(&(run.x[b] - x).abs()))
                 .ok_or_else(|| Error::input(format!("{} recorded nothing on the branch of `{text}`", run.file.name)))
@@ -128,7 +132,7 @@ impl<'a> View<'a> {
     pub fn position(&self, site: usize) -> Position {
         let section = self.run.sections[site];
         let start = self.run.model.geometry.distance(Position::at(section, 0.0));
-        Position { section, offset: Offset::Distance(Length.absorb(self.run.x[site]) - start) }
+        Position { section, offset: Offset::Distance(Length.from_unit(self.run.x[site]) - start) }
     }
 
     /// The time course in each of `columns`. Of many samples, each stretch keeps its lowest and its highest.
@@ -177,7 +181,7 @@ impl<'a> View<'a> {
         // A node of Ranvier is a thousandth of an internode long, and is drawn as a fifth.
         let down = match &run.model.geometry {
             Geometry::Myelinated(fibre) => {
-                down.min(5 * (Length.absorb(last - first) / fibre.dimensions.spacing).ceil() as usize + 1)
+                down.min(5 * (Length.from_unit(last - first) / fibre.dimensions.spacing).ceil() as usize + 1)
             }
             _ => down,
         };

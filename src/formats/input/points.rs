@@ -35,7 +35,7 @@ impl Values {
             _ if is_word || text.eq_ignore_ascii_case("auto") => Ok(Datum::Text(text.into())),
             [] => Ok(units::parse_number(text).map_or_else(|_| Datum::Text(text.into()), Datum::Number)),
             dimensions => {
-                let (value, dimension) =
+                let units::Quantity { value, dimension } =
                     units::parse(text, self.dimension.as_ref().map_or(dimensions, std::slice::from_ref))?;
                 self.dimension = Some(dimension);
                 Ok(Datum::Number(value))
@@ -245,7 +245,7 @@ impl Points {
         let cell = |(Parameter { key, values, .. }, datum): (&Parameter, Datum)| match values.dimension {
             Some(unit) => (
                 format!("{key}_{}", unit.suffix()),
-                datum.number().map_or(datum, |value| Datum::Number(unit.express(value))),
+                datum.number().map_or(datum, |value| Datum::Number(unit.to_unit(value))),
             ),
             None => (key.clone(), datum),
         };

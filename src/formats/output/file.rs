@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::units::figures;
+use crate::units::significant_figures;
 use std::fs::{File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -77,7 +77,7 @@ impl Output {
     pub fn check_room(&self, room: f64) -> Result<()> {
         match fs4::available_space(folder(&self.target)) {
             Ok(free) if room > free as f64 => {
-                let [room, free] = [room, free as f64].map(|bytes| figures(bytes / 1e6, 3));
+                let [room, free] = [room, free as f64].map(|bytes| significant_figures(bytes / 1e6, 3));
                 let name = self.path.display();
                 Err(Error::input(format!("writing {name} takes up to {room} MB, and {free} MB are free")).help(SMALLER))
             }

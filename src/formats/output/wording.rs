@@ -1,7 +1,7 @@
 //! Results in words, as the terminal, figures and reports show them.
 
 use crate::measure::table::{Datum, unit_of};
-use crate::units::{figures, shift, split_key, with_error};
+use crate::units::{significant_figures, split_key, times_power_of_ten, with_error};
 use serde_json::Value;
 
 /// Keys that a list of results leaves out: the explanation stands by itself, and the times of a window are for drawing it.
@@ -47,7 +47,7 @@ pub fn typeset(unit: &str) -> String {
 /// A number to so many figures, with its unit.
 fn quantity(value: f64, unit: &str, digits: usize) -> String {
     let (unit, power) = handy(unit, value);
-    format!("{} {unit}", figures(shift(value, power), digits)).trim_end().to_owned()
+    format!("{} {unit}", significant_figures(times_power_of_ten(value, power), digits)).trim_end().to_owned()
 }
 
 /// A cell of a table.
@@ -55,8 +55,10 @@ pub fn cell(datum: &Datum, column: &str) -> String {
     match datum {
         Datum::Null => "-".into(),
         Datum::Number(value) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string(),
-        Datum::Number(value) if column.starts_with("error") || column.starts_with("resolution") => figures(*value, 2),
-        Datum::Number(value) => figures(*value, if column.starts_with("velocity") { 8 } else { 6 }),
+        Datum::Number(value) if column.starts_with("error") || column.starts_with("resolution") => {
+            significant_figures(*value, 2)
+        }
+        Datum::Number(value) => significant_figures(*value, if column.starts_with("velocity") { 8 } else { 6 }),
         Datum::Text(text) => text.to_string(),
     }
 }
@@ -69,7 +71,8 @@ pub fn lines(facts: &Value) -> Vec<(String, String)> {
         let text = match (value, value.as_f64()) {
             (_, Some(error)) if name == "error" || name == "resolution" || name == "exponent error" => {
                 let (unit, power) = handy(unit, last);
-                let text = format!("{} {unit}", with_error(shift(last, power), shift(error, power)));
+                let text =
+                    format!("{} {unit}", with_error(times_power_of_ten(last, power), times_power_of_ten(error, power)));
                 lines.last_mut().into_iter().for_each(|line| line.1 = text.trim_end().to_owned());
                 continue;
             }
@@ -82,8 +85,10 @@ pub fn lines(facts: &Value) -> Vec<(String, String)> {
                 let (unit, power) = handy(unit, all[all.len() - 1].as_f64().unwrap_or(0.0));
                 let digits = if key.starts_with("hopf") { 6 } else { 4 };
                 let item = |item: &Value| {
-                    item.as_f64()
-                        .map_or_else(|| item.as_str().unwrap_or("-").to_owned(), |v| figures(shift(v, power), digits))
+                    item.as_f64().map_or_else(
+                        || item.as_str().unwrap_or("-").to_owned(),
+                        |v| significant_figures(times_power_of_ten(v, power), digits),
+                    )
                 };
                 let joint = if all[0].is_number() && !key.starts_with("hopf") { " to " } else { ", " };
                 format!("{} {unit}", all.iter().map(item).collect::<Vec<_>>().join(joint)).trim_end().to_owned()

@@ -1,6 +1,5 @@
 //! Families of voltage steps.
 
-use super::gate_names;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::measure::table::{Datum, Table};
 use crate::model::ions::Ion;
@@ -86,8 +85,11 @@ fn hold(membrane: &Membrane, state: &mut [f64], v: f64, duration: f64, mut sampl
 
 /// The time and value of the point farthest from zero.
 fn peak(samples: &[(f64, f64)]) -> (f64, f64) {
-    let (high, low) = (maximum(samples), minimum(samples));
-    if high.1 >= -low.1 { high } else { low }
+    let (high, low) = (
+        maximum(&samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()),
+        minimum(&samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()),
+    );
+    if high.y >= -low.y { (high.x, high.y) } else { (low.x, low.y) }
 }
 
 pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
@@ -101,7 +103,7 @@ pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
     for name in membrane.channels.iter().map(|channel| &channel.name) {
         columns.extend([format!("{name}.current_ua_per_cm2"), format!("{name}.conductance_ms_per_cm2")]);
     }
-    columns.extend(gate_names(membrane));
+    columns.extend(membrane.gate_names());
     let mut family = Family { summary: Table::default(), traces: Vec::new() };
     for (prepulse, &step) in
         prepulses.iter().flat_map(|&prepulse| protocol.steps.iter().map(move |step| (prepulse, step)))
@@ -112,7 +114,8 @@ pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
         let mut trace = Table { columns: columns.clone(), rows: Vec::new() };
         hold(membrane, &mut state, step, protocol.duration, |t, state| {
             let each = membrane.openings(state).flat_map(|(channel, open)| {
-                let (drive, steepness) = channel.drive.at(state[0], state[1]);
+                let crate::model::channel::OpenCurrent { current: drive, slope: steepness } =
+                    channel.driving_force.at(state[0], state[1]);
                 [drive, steepness].map(|factor| channel.maximum * open * factor)
             });
             let row = [t, membrane.current(state)].into_iter().chain(each).chain(state[FIRST_GATE..].iter().copied());
@@ -121,7 +124,7 @@ pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
 
         let over_time = |column: &str| trace.points("time_ms", column);
         let total = over_time("current_ua_per_cm2");
-        let inward = minimum(&total).1;
+        let inward = minimum(&total.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()).y;
         let mut row = Vec::from_iter(prepulse.map(|v| ("prepulse_mv".to_owned(), v)));
         let own = [
             ("voltage_mv", step),
@@ -132,7 +135,8 @@ pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
         for channel in membrane.channels.iter().filter(|channel| !channel.gates.is_empty()) {
             let [current, conductance] = ["current_ua_per_cm2", "conductance_ms_per_cm2"]
                 .map(|key| over_time(&format!("{}.{key}", channel.name)));
-            let (time, most) = maximum(&conductance);
+            let crate::numerics::Point { x: time, y: most } =
+                maximum(&conductance.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>());
             let own = [
                 ("peak_conductance_ms_per_cm2", most),
                 ("peak_time_ms", if most > 0.0 { time } else { f64::NAN }),

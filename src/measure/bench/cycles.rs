@@ -194,7 +194,7 @@ impl Shooting<'_> {
 /// cannot be followed. There are none if the bifurcation is supercritical.
 pub fn unstable_branch(membrane: &Membrane, v: f64) -> Result<Vec<Cycle>> {
     const MOST_STEPS: usize = 150;
-    let (centre, dynamic) = (membrane.steady_state(v), membrane.dynamic());
+    let (centre, dynamic) = (membrane.steady_state(v), membrane.dynamic_variables());
     let (n, current) = (dynamic.len(), membrane.steady_current(v));
     let sizes: Vec<f64> = dynamic.iter().map(|&i| [100.0, 1e-3].get(i).copied().unwrap_or(1.0)).collect();
     let omega = membrane.leading_eigenvalue(v).im.abs();

@@ -88,7 +88,12 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
                 break;
             }
         }
-        try_bisect::<crate::error::Error>((lower, all[lowest]), 1e-4 * all[lowest].abs(), &mut persists)?;
+        try_bisect::<crate::error::Error>(
+            crate::numerics::search::Bracket { fails: lower, passes: all[lowest] },
+            1e-4 * all[lowest].abs(),
+            &mut persists,
+        )
+        .map(|b| (b.fails, b.passes))?;
         stable.push(best.clone());
         onset = Some(best);
     }
@@ -100,7 +105,7 @@ pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing
         let cycle = stable.iter().find(|cycle| cycle.current == current);
         json!({
             "current_ua_per_cm2": current,
-            "frequency_hz": cycle.map(|cycle| Frequency.express(1.0 / cycle.period)),
+            "frequency_hz": cycle.map(|cycle| Frequency.to_unit(1.0 / cycle.period)),
             "cycle_max_mv": cycle.map(|cycle| cycle.highest),
             "cycle_min_mv": cycle.map(|cycle| cycle.lowest),
             "fixed_point_mv": v,
@@ -124,7 +129,7 @@ impl Firing {
         let cycle = |cycle: &Cycle| {
             json!({
                 "current_ua_per_cm2": cycle.current,
-                "frequency_hz": Frequency.express(1.0 / cycle.period),
+                "frequency_hz": Frequency.to_unit(1.0 / cycle.period),
                 "cycle_max_mv": cycle.highest,
                 "cycle_min_mv": cycle.lowest,
             })
@@ -132,7 +137,7 @@ impl Firing {
         json!({
             "hopf_ua_per_cm2": self.hopf.iter().map(|point| point.0).collect::<Value>(),
             "onset_ua_per_cm2": onset.map(|cycle| cycle.current),
-            "onset_frequency_hz": onset.map(|cycle| Frequency.express(1.0 / cycle.period)),
+            "onset_frequency_hz": onset.map(|cycle| Frequency.to_unit(1.0 / cycle.period)),
             "bistable_ua_per_cm2": self.bistable(),
             "rows": self.rows.to_json(),
             "unstable_cycles": self.unstable.iter().flatten().map(cycle).collect::<Value>(),

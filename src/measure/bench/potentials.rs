@@ -17,7 +17,7 @@ pub struct Species {
 
 impl Species {
     fn current(&self, temperature: f64, v: f64) -> f64 {
-        self.permeability * constant_field(self.valence, self.inside, self.outside, temperature, v).0
+        self.permeability * constant_field(self.valence, self.inside, self.outside, temperature, v).current
     }
 
     pub fn facts(&self, temperature: f64) -> Value {

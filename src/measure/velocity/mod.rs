@@ -11,7 +11,7 @@ use super::spike::Spike;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::geometry::Position;
-use crate::units::{Dimension::Length, figures, with_error};
+use crate::units::{Dimension::Length, significant_figures, with_error};
 use serde_json::{Value, json};
 
 /// m/s in a cm/ms.
@@ -88,7 +88,7 @@ impl Velocity {
             self.speed = Some((estimate.value, estimate.error));
         } else {
             let best = with_error(M_PER_S * estimate.value, M_PER_S * estimate.error);
-            let enough = figures(1.5 * estimate.error / estimate.value, 1);
+            let enough = significant_figures(1.5 * estimate.error / estimate.value, 1);
             self.verdict.outcome = Outcome::NotConverged;
             self.verdict.explanation = format!(
                 "The finest grids gave {best} m/s, which misses the tolerance of {tolerance:e}. Try --tolerance {enough}."
@@ -106,10 +106,10 @@ impl Velocity {
             .verdict
             .front
             .filter(|_| self.speed.is_some())
-            .map(|front| front.ends.map(|end| Length.express(end.0)));
+            .map(|front| front.ends.map(|end| Length.to_unit(end.0)));
         let grid = |rung: &Rung| {
             json!({
-                "dx_um": rung.dx.map(|dx| Length.express(dx)),
+                "dx_um": rung.dx.map(|dx| Length.to_unit(dx)),
                 "dt_ms": rung.dt,
                 "compartments": rung.compartments,
                 "steps": rung.steps,
@@ -123,7 +123,7 @@ impl Velocity {
             "observed_order": self.order,
             "method": self.method,
             "window_um": window,
-            "blocked_at_um": self.verdict.blocked_at.map(|at| Length.express(at)),
+            "blocked_at_um": self.verdict.blocked_at.map(|at| Length.to_unit(at)),
             "explanation": self.verdict.explanation,
             "spike": self.spike.map(|_| self.spike_facts()),
             "grids": self.rungs.iter().map(grid).collect::<Value>(),
@@ -149,7 +149,7 @@ pub fn check(model: &Model, options: &Options) -> Result<()> {
     if model.geometry.is_patch() {
         return Err(Error::input("a patch has no length, so velocity has no meaning on it").help("use an [axon]"));
     }
-    if options.wave && (model.uniform_radius().is_none() || options.between.is_some() || model.noise.is_some()) {
+    if options.wave && (model.uniform_radius().is_none() || options.between.is_some() || model.noise_seed.is_some()) {
         return Err(Error::input(
             "the travelling-wave equation holds only for a whole, uniform, bare axon with no noise",
         )
@@ -162,7 +162,7 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     check(model, options)?;
     match options.between {
         _ if options.wave => wave::measure(model),
-        _ if model.noise.is_some() => trials::measure(model, options),
+        _ if model.noise_seed.is_some() => trials::measure(model, options),
         None if model.is_uniform() => steady::measure(model, options.tolerance),
         _ => between::measure(model, options),
     }

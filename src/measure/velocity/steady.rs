@@ -14,7 +14,7 @@ use crate::model::geometry::Position;
 use crate::model::stimulus::{Action, Stimulus, Timing};
 use crate::numerics::fit::Line;
 use crate::simulation::Cell;
-use crate::units::{Dimension::Length, figures};
+use crate::units::{Dimension::Length, significant_figures};
 
 /// The fibre starts this many front widths long, and grows while the speed drifts.
 const SHORTEST: f64 = 32.0;
@@ -129,7 +129,13 @@ impl Rig {
         let points: Vec<(f64, f64)> = rises.iter().zip(&timed).map(arrival).collect();
         let (last, third) = (points.len() - 1, (points.len() - 1) / 3);
         let line = |thirds: usize| {
-            Line::through(&points[last - thirds * third..][..=third]).filter(|line| arrived && line.slope > 0.0)
+            Line::through(
+                &points[last - thirds * third..][..=third]
+                    .iter()
+                    .map(|&(x, y)| crate::numerics::Point::new(x, y))
+                    .collect::<Vec<_>>(),
+            )
+            .filter(|line| arrived && line.slope > 0.0)
         };
         let [Some(a), Some(b), Some(c)] = [3, 2, 1].map(line) else {
             let reached = trial.stations().iter().rposition(|station| station.fired()).unwrap_or(0);
@@ -224,7 +230,7 @@ pub fn measure(model: &Model, tolerance: f64) -> Result<Velocity> {
     let coarsest = (finest - 2).min(finest + 3 - estimate.rungs.len() as u32);
     velocity.settle(estimate, tolerance);
     if velocity.speed.is_none() && drift > 0.5 * tolerance * front.speed {
-        let change = figures(100.0 * drift / front.speed, 2);
+        let change = significant_figures(100.0 * drift / front.speed, 2);
         velocity.verdict.outcome = Outcome::Unsteady;
         velocity.verdict.explanation = format!("After {length} the speed was still {change} % from settled.");
     }

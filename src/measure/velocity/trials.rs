@@ -71,9 +71,10 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     let typical = verdicts.iter().find(|verdict| verdict.front.is_some() == conducts).unwrap_or(&verdicts[0]);
     velocity.verdict = typical.clone();
     if conducts {
-        let (mean, deviation) = mean_and_deviation(&fronts().map(|front| front.speed).collect::<Vec<_>>());
+        let crate::numerics::fit::Spread { mean, deviation } =
+            mean_and_deviation(&fronts().map(|front| front.speed).collect::<Vec<_>>());
         let times: Vec<f64> = fronts().map(|front| (front.ends[1].1 - front.ends[0].1).abs()).collect();
-        (scatter.jitter, scatter.deviation) = (mean_and_deviation(&times).1, deviation);
+        (scatter.jitter, scatter.deviation) = (mean_and_deviation(&times).deviation, deviation);
         velocity.speed = Some((mean, student_95(count - 1) * deviation / (count as f64).sqrt() + 1e-3 * mean));
         velocity.verdict.explanation = format!(
             "The mean of the {count} trials, of {all}, that conducted; the error is its 95 % interval and the grid's 0.1 %."

@@ -16,7 +16,7 @@ use crate::numerics::extent;
 use crate::numerics::ode::Integrator;
 use crate::numerics::search::try_bisect;
 use crate::simulation::{Cell, check_interrupt};
-use crate::units::figures;
+use crate::units::significant_figures;
 
 const TOLERANCE: f64 = 1e-11;
 
@@ -81,7 +81,10 @@ impl<'a> Wave<'a> {
     }
 
     fn narrow(&self, bracket: (f64, f64), tolerance: f64) -> Result<(f64, f64)> {
-        try_bisect(bracket, 1e-11 * bracket.0, |k| self.rises(&self.foot(k), self.bounds.1, tolerance))
+        try_bisect(crate::numerics::search::Bracket { fails: bracket.0, passes: bracket.1 }, 1e-11 * bracket.0, |k| {
+            self.rises(&self.foot(k), self.bounds.1, tolerance)
+        })
+        .map(|b| (b.fails, b.passes))
     }
 
     /// Follows the pulse between two solutions that run off on either side. Whenever they part, a
@@ -109,7 +112,10 @@ impl<'a> Wave<'a> {
             // settles on a wave of two spikes, which has all but the same K.
             let (rest, top) = (self.rest[0], self.bounds.1);
             let ceiling = if low[0] < rest { rest + 0.1 * (top - rest) } else { top };
-            let (no, yes) = try_bisect((-REACH, REACH), 1e-5, |share| self.rises(&mix(share), ceiling, TOLERANCE))?;
+            let crate::numerics::search::Bracket { fails: no, passes: yes } =
+                try_bisect(crate::numerics::search::Bracket { fails: -REACH, passes: REACH }, 1e-5, |share| {
+                    self.rises(&mix(share), ceiling, TOLERANCE)
+                })?;
             // If the two no longer run off on either side, there is nothing between them to follow.
             if no == -REACH || yes == REACH {
                 break;
@@ -128,8 +134,9 @@ pub fn measure(model: &Model) -> Result<Velocity> {
         return Ok(finding(verdict));
     }
     let rest = membrane.steady_state(membrane.resting_potential()?);
-    let reversals = membrane.channels.iter().map(|channel| channel.drive.reversal(rest[1]));
-    let (lowest, highest) = extent(reversals).unwrap_or((rest[0], rest[0]));
+    let reversals = membrane.channels.iter().map(|channel| channel.driving_force.reversal(rest[1]));
+    let crate::numerics::Interval { low: lowest, high: highest } =
+        extent(reversals).unwrap_or(crate::numerics::Interval::new(rest[0], rest[0]));
     let wave = Wave { membrane, rest, bounds: (lowest - 10.0, highest + 10.0), time: scales.time };
     let Some(bracket) = wave.bracket()? else {
         return Ok(finding(Verdict::new(
@@ -142,7 +149,7 @@ pub fn measure(model: &Model) -> Result<Velocity> {
     let [speed, check] = [fine.0, rough.0].map(|k| (k * diffusivity).sqrt());
     let passage = wave.follow(fine)?;
     let explanation =
-        format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", figures(fine.0, 7));
+        format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", significant_figures(fine.0, 7));
     Ok(Velocity {
         speed: Some((speed, (speed - check).abs() + 1e-8 * speed)),
         spike: passage.spike(),

@@ -5,14 +5,21 @@ mod singular;
 mod tree;
 
 use crate::error::Result;
+use crate::numerics::Interval;
 use tree::Node;
 
 /// The voltages, in mV, at which an expression must make sense.
-pub const PHYSIOLOGICAL: (f64, f64) = (-120.0, 70.0);
+pub const PHYSIOLOGICAL: Interval = Interval::new(-120.0, 70.0);
 /// Calcium concentrations, in mM, at which an expression must make sense.
 const CALCIUM_LEVELS: [f64; 3] = [1e-4, 1e-3, 1e-2];
 /// Half the width, in mV, of the straight line that bridges a removable 0/0.
 const BRIDGE: f64 = 1e-4;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Fault {
+    pub voltage: f64,
+    pub value: f64,
+}
 
 /// A parsed expression, finite at every voltage.
 #[derive(Debug, Clone)]
@@ -71,11 +78,11 @@ impl Expression {
     }
 
     /// The first physiological voltage, with the value there, at which `sound` fails.
-    pub fn find_fault(&self, sound: impl Fn(f64) -> bool) -> Option<(f64, f64)> {
+    pub fn find_fault(&self, sound: impl Fn(f64) -> bool) -> Option<Fault> {
         let levels = &CALCIUM_LEVELS[..if self.reads_calcium { CALCIUM_LEVELS.len() } else { 1 }];
-        let voltages = (2 * PHYSIOLOGICAL.0 as i32..=2 * PHYSIOLOGICAL.1 as i32).map(|half| f64::from(half) / 2.0);
+        let voltages = (2 * PHYSIOLOGICAL.low as i32..=2 * PHYSIOLOGICAL.high as i32).map(|half| f64::from(half) / 2.0);
         let mut samples = voltages.flat_map(|v| levels.iter().map(move |&ca| (v, self.bridged(v, ca))));
-        samples.find(|&(_, value)| !value.is_finite() || !sound(value))
+        samples.find(|&(_, value)| !value.is_finite() || !sound(value)).map(|(voltage, value)| Fault { voltage, value })
     }
 }
 

@@ -29,7 +29,7 @@ const FUNCTIONS_OF_TWO: [(&str, Operator); 4] = [
     ("min", Operator::Other(f64::min)),
     ("max", Operator::Other(f64::max)),
     ("pow", Operator::Power),
-    ("lin", Operator::Other(crate::model::channel::lin)),
+    ("lin", Operator::Other(crate::model::linoid::lin)),
 ];
 
 /// How tightly a product binds; a leading minus binds one tighter, and a power two.

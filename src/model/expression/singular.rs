@@ -4,7 +4,7 @@ use super::tree::{Node, Operator};
 use super::{CALCIUM_LEVELS, PHYSIOLOGICAL};
 use crate::error::{Error, Result, excerpt};
 use crate::numerics::search::minimise;
-use crate::units::figures;
+use crate::units::significant_figures;
 
 /// Denominators are searched at whole mV up to this far from zero.
 const REACH: i32 = 200;
@@ -36,10 +36,10 @@ fn zeros(node: &Node, found: &mut Vec<f64>) {
 pub fn holes(tree: &Node, text: &str) -> Result<Vec<f64>> {
     let mut found = Vec::new();
     zeros(tree, &mut found);
-    for &v in found.iter().filter(|v| (PHYSIOLOGICAL.0..=PHYSIOLOGICAL.1).contains(v)) {
+    for &v in found.iter().filter(|v| PHYSIOLOGICAL.contains(**v)) {
         let size = |gap: f64| tree.value(v - gap, CALCIUM).abs().max(tree.value(v + gap, CALCIUM).abs());
         if size(1e-6) > 5.0 * size(1e-3) {
-            let place = figures((v * 1e6).round() / 1e6, 5);
+            let place = significant_figures((v * 1e6).round() / 1e6, 5);
             return Err(Error::input(format!("`{}` has a pole at v = {place} mV", excerpt(text))).help(
                 "check the signs: a sigmoid is 1/(1+exp(x)), and x/(1-exp(-x)) needs the same x above and below",
             ));

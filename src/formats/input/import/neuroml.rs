@@ -95,7 +95,7 @@ impl<'a> Reader<'a> {
         let units = UNITS.into_iter().map(|(unit, power)| (unit, power, 0.0)).chain([("degC", 0, ZERO_CELSIUS)]);
         let read = |(unit, power, offset): (&str, i32, f64)| {
             let number = text.strip_suffix(unit)?.trim().parse::<f64>().ok()?;
-            Some(units::shift(number, power) + offset).filter(|value| value.is_finite())
+            Some(units::times_power_of_ten(number, power) + offset).filter(|value| value.is_finite())
         };
         units.into_iter().find_map(read).ok_or_else(|| self.fault(node, format!("cannot read `{}`", excerpt(text))))
     }

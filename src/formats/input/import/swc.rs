@@ -1,7 +1,7 @@
 //! SWC reconstructions. `docs/fibres.md` gives the rule for the soma.
 
 use crate::error::{Error, Place, Result};
-use crate::model::geometry::{Cable, Point, Position, SOMA, Section};
+use crate::model::geometry::{Cable, CrossSection, Position, SOMA, Section};
 use crate::numerics::extent;
 use crate::units::{Dimension::Length, parse_number};
 use std::collections::HashMap;
@@ -117,7 +117,9 @@ impl File<'_> {
     fn check_sizes(&mut self, options: Options) -> Result<()> {
         let mut radii: Vec<f64> = self.samples.iter().map(|sample| sample.radius).collect();
         let median = *radii.select_nth_unstable_by(self.samples.len() / 2, f64::total_cmp).1;
-        let width = |axis: usize| extent(self.samples.iter().map(|s| s.place[axis])).map_or(0.0, |(a, b)| b - a);
+        let width = |axis: usize| {
+            extent(self.samples.iter().map(|s| s.place[axis])).map(|r| (r.low, r.high)).map_or(0.0, |(a, b)| b - a)
+        };
         let across = width(0).max(width(1)).max(width(2));
         if options.unit.is_none() && median > 20e-4 && across > 0.5 && self.samples.len() > 20 {
             let (across, median) = (Length.show(across), Length.show(median));
@@ -160,7 +162,13 @@ fn assemble(samples: &[Sample], links: &[Vec<usize>], root: usize) -> Cable {
     let mut pending: Vec<(usize, usize, Option<usize>)> = Vec::new();
     let onward = |i: usize, before: usize| links[i].iter().rev().copied().filter(move |&next| next != before);
     if sphere {
-        let ball = Section::straight("soma", 0.0, [centre.radius; 2], centre.place, 0.0);
+        let ball = Section::straight(
+            "soma",
+            0.0,
+            crate::model::geometry::Radii { start: centre.radius, end: centre.radius },
+            centre.place,
+            0.0,
+        );
         sections.push(Section { swc_type: Some(SOMA), ..ball });
         for &pole in &poles {
             positions.insert(samples[pole].id, Position::START);
@@ -176,14 +184,14 @@ fn assemble(samples: &[Sample], links: &[Vec<usize>], root: usize) -> Cable {
         let (first, kind) = (&samples[at], samples[at].kind);
         let leaves_soma = samples[before].kind == SOMA && kind != SOMA;
         let mut points = vec![match leaves_soma {
-            true if links[at].len() > 1 => Point { along: 0.0, radius: first.radius, place: first.place },
-            true => Point { along: 0.0, radius: first.radius, place: samples[before].place },
-            false => Point { along: 0.0, radius: samples[before].radius, place: samples[before].place },
+            true if links[at].len() > 1 => CrossSection { along: 0.0, radius: first.radius, place: first.place },
+            true => CrossSection { along: 0.0, radius: first.radius, place: samples[before].place },
+            false => CrossSection { along: 0.0, radius: samples[before].radius, place: samples[before].place },
         }];
         loop {
             let (last, sample) = (points[points.len() - 1], &samples[at]);
             let along = last.along + distance(last.place, sample.place);
-            points.push(Point { along, radius: sample.radius, place: sample.place });
+            points.push(CrossSection { along, radius: sample.radius, place: sample.place });
             positions.insert(sample.id, Position::at(sections.len(), along));
             match onward(at, before).next() {
                 Some(next) if links[at].len() == 2 && samples[next].kind == kind => (before, at) = (at, next),

@@ -91,7 +91,7 @@ fn scalar(value: &Value, kind: &Kind) -> Result<Value> {
     };
     Ok(match *kind {
         Kind::Quantity(dimensions, range) => {
-            let (value, dimension) = units::parse(&text, dimensions)?;
+            let units::Quantity { value, dimension } = units::parse(&text, dimensions)?;
             if dimension == Dimension::Temperature {
                 units::check_temperature(value)?;
             }

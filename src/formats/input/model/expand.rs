@@ -124,7 +124,7 @@ pub fn expand(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
         pool.or_quantity("resting", 5e-5, Concentration);
     }
     for ion in wanted {
-        let (inside, outside) = solutions.concentrations[ion as usize];
+        let crate::model::ions::Concentrations { inside, outside } = solutions.concentrations[ion as usize];
         let table = ions.or_insert(ion.symbol(), Item::table());
         if ion == Ion::Calcium {
             table.or_quantity("outside", 2.0, Concentration);

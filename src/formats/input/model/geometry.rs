@@ -2,12 +2,13 @@
 
 use super::files::Files;
 use super::item::{Item, Value};
-use crate::error::{Error, Result, excerpt, suggest};
+use crate::error::{Error, Result, suggest};
 use crate::formats::input::import::swc;
 use crate::limits;
-use crate::model::geometry::{Cable, Geometry, Offset, Position, SOMA, Section};
+use crate::model::geometry::{Cable, Geometry, Position, Radii, Section};
 use crate::model::myelin::{self, Dimensions, Myelinated};
-use crate::units::{self, Dimension::*};
+use crate::model::place::{find_section, parse_position};
+use crate::units::Dimension::*;
 use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -27,8 +28,10 @@ pub fn radii(table: &Item) -> Result<Option<[f64; 2]>> {
     }
 }
 
-fn needed_radii(table: &Item) -> Result<[f64; 2]> {
-    radii(table)?.ok_or_else(|| table.fault("it has no radius or diameter").help("add radius = \"238 um\""))
+fn needed_radii(table: &Item) -> Result<Radii> {
+    radii(table)?
+        .map(|[start, end]| Radii { start, end })
+        .ok_or_else(|| table.fault("it has no radius or diameter").help("add radius = \"238 um\""))
 }
 
 /// The axon's section followed by the branches, parents first, fanned out in a plane.
@@ -94,7 +97,7 @@ fn myelinated(table: &mut Item) -> Result<Geometry> {
         None => Dimensions::tabulated(2.0 * radius).or_else(|_| Dimensions::interpolated(2.0 * radius)),
     };
     let dimensions = dimensions.map_err(|error| table.get("diameter").unwrap_or(table).blame(error))?;
-    table.or_insert("geometry", if dimensions.tabulated { "tabulated" } else { "interpolated" });
+    table.or_insert("geometry", dimensions.source.name());
     let passive_ends = table.or_insert("end_nodes", "passive").as_text() == Some("passive");
     let nodes = table.number("nodes");
     if let Some((item, count)) = table.get("nodes").zip(nodes) {
@@ -155,71 +158,10 @@ pub fn build(root: &mut Item, files: &Files) -> Result<(Geometry, f64)> {
     })
 }
 
-/// The index of the section called `name`.
-pub fn section(geometry: &Geometry, name: &str) -> Result<usize> {
-    let names = || geometry.cable().into_iter().flat_map(|cable| cable.sections.iter()).map(|s| s.name.as_str());
-    names()
-        .position(|own| own.eq_ignore_ascii_case(name.trim()))
-        .ok_or_else(|| Error::input(format!("there is no branch `{}`", excerpt(name))).help(suggest(name, names())))
-}
-
-/// A distance or a percentage along something of `length`, which is `None` while it is left to choose.
-pub fn offset(text: &str, length: Option<f64>) -> Result<Offset> {
-    let (value, dimension) = units::parse(text, &[Length, Fraction])?;
-    let (offset, end) = match dimension {
-        Length => (Offset::Distance(value), length.unwrap_or(f64::INFINITY)),
-        _ => (Offset::Fraction(value), 1.0),
-    };
-    if !(0.0..=end * (1.0 + 1e-9)).contains(&value) {
-        let end = length.map_or(String::new(), |length| format!(", or from 0 to {}", Length.show(length)));
-        return Err(Error::input(format!("{} is off the cable", excerpt(text)))
-            .help(format!("give a position from 0 to 100 %{end}")));
-    }
-    Ok(offset)
-}
-
-/// Reads a position. `branch` is the section that a plain distance counts along.
-pub fn position(text: &str, geometry: &Geometry, branch: Option<usize>) -> Result<Position> {
-    let lower = text.trim().to_lowercase();
-    let numbered = |word: &str| lower.strip_prefix(word)?.trim_start_matches([' ', ':']).parse::<i64>().ok();
-    let length = |section: usize| Some(geometry.section_length(section)).filter(|_| !geometry.is_open());
-    let along = |section: usize, text: &str| Ok(Position { section, offset: offset(text, length(section))? });
-    let swc = geometry.cable().and_then(|cable| Some((cable, cable.swc_points.as_ref()?)));
-    match (geometry, swc, numbered("point"), numbered("node")) {
-        (_, Some((_, points)), Some(id), _) => {
-            points.get(&id).copied().ok_or_else(|| Error::input(format!("the SWC file has no point {id}")))
-        }
-        (_, Some((cable, _)), ..) if lower == "soma" && cable.sections[0].swc_type == Some(SOMA) => Ok(Position::START),
-        (Geometry::Myelinated(fibre), _, _, Some(node)) => match usize::try_from(node) {
-            Ok(node) if fibre.open_length || node < fibre.nodes => {
-                Ok(Position::at(0, node as f64 * fibre.dimensions.spacing))
-            }
-            _ => Err(Error::input(format!("the fibre has nodes 0 to {}", fibre.nodes - 1))),
-        },
-        _ if lower.starts_with(char::is_alphabetic) || lower.contains(':') => match lower.rsplit_once(':') {
-            Some((name, rest)) => along(section(geometry, name)?, rest),
-            None if section(geometry, &lower).is_ok() => {
-                Err(Error::input("where on that branch?").help(format!("write \"{}: 50 %\"", excerpt(&lower))))
-            }
-            None => Err(Error::input(format!("this cell has no place `{}`", excerpt(text)))
-                .help("write \"4 cm\", \"50 %\" or \"BRANCH: 50 %\"; \"soma\" and \"point 12\" need an SWC file")),
-        },
-        // On a reconstruction, a plain distance counts along the longest path from the root.
-        (_, Some((cable, _)), ..) if branch.is_none() => {
-            let path = cable.path_to(cable.farthest_tip());
-            let end = |section: usize| cable.sections[section].end();
-            let whole = end(path[path.len() - 1]);
-            let distance = offset(text, Some(whole))?.along(whole).min(whole);
-            let section = path[path.partition_point(|&section| end(section) < distance).min(path.len() - 1)];
-            Ok(Position::at(section, distance - cable.sections[section].start))
-        }
-        _ => along(branch.unwrap_or(0), text),
-    }
-}
-
 /// The section that a table's `branch` names.
 pub fn branch_of(table: &Item, geometry: &Geometry) -> Result<Option<usize>> {
-    let find = |item: &Item| section(geometry, item.as_text().unwrap_or_default()).map_err(|error| item.blame(error));
+    let find =
+        |item: &Item| find_section(geometry, item.as_text().unwrap_or_default()).map_err(|error| item.blame(error));
     table.get("branch").map(find).transpose()
 }
 
@@ -227,5 +169,5 @@ pub fn branch_of(table: &Item, geometry: &Geometry) -> Result<Option<usize>> {
 pub fn position_of(table: &mut Item, geometry: &Geometry, default: &str) -> Result<Position> {
     let branch = branch_of(table, geometry)?;
     let at = table.or_insert("at", Value::Text(default.into()));
-    position(at.as_text().unwrap_or_default(), geometry, branch).map_err(|error| at.blame(error))
+    parse_position(at.as_text().unwrap_or_default(), geometry, branch).map_err(|error| at.blame(error))
 }

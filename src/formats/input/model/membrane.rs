@@ -4,11 +4,11 @@ use super::item::{Item, Value};
 use super::library::LIBRARY;
 use crate::error::{Result, excerpt};
 use crate::limits;
-use crate::model::channel::{Channel, Drive, Gate, Kinetics, SquidGate};
+use crate::model::channel::{Channel, DrivingForce, Gate, Kinetics, SquidGate};
 use crate::model::expression::Expression;
 use crate::model::ions::{CalciumPool, Ion, nernst};
 use crate::model::membrane::Membrane;
-use crate::units::{Dimension::Time, figures};
+use crate::units::{Dimension::Time, significant_figures};
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
@@ -27,8 +27,8 @@ fn expression(item: &Item, text: &str, role: &'static str) -> Result<Expression>
         "steady" => (|value| (0.0..1.5).contains(&value), "a steady state lies between 0 and 1"),
         _ => (|value| value >= 0.0, "a rate cannot be negative"),
     };
-    if let Some((v, value)) = expression.find_fault(sound) {
-        let value = if value.is_finite() { figures(value, 4) } else { "not finite".into() };
+    if let Some(crate::model::expression::Fault { voltage: v, value }) = expression.find_fault(sound) {
+        let value = if value.is_finite() { significant_figures(value, 4) } else { "not finite".into() };
         return Err(item
             .fault(format!("`{}` is {value} at v = {v} mV, but {rule}", excerpt(text)))
             .help("check its signs and brackets against the paper"));
@@ -106,10 +106,10 @@ fn gate(name: &str, table: &Item, channel: &Item, temperature: f64, built_in: bo
     if !(1e-30..1e30).contains(&speed) {
         return Err(table.fault("its q10 makes the gate too fast or too slow to compute with"));
     }
-    Ok(Gate { name: name.to_owned(), power, kinetics: Arc::new(kinetics(table, built_in)?), speed })
+    Ok(Gate { name: name.to_owned(), power, kinetics: Arc::new(kinetics(table, built_in)?), rate_factor: speed })
 }
 
-fn drive(table: &Item, ion: Option<Ion>, around: &Surroundings) -> Result<Drive> {
+fn drive(table: &Item, ion: Option<Ion>, around: &Surroundings) -> Result<DrivingForce> {
     let constant_field = table.has("permeability");
     if let (true, Some(reversal)) = (constant_field, table.get("reversal")) {
         return Err(reversal.fault("a constant-field current reverses where its concentrations say; leave this out"));
@@ -118,15 +118,15 @@ fn drive(table: &Item, ion: Option<Ion>, around: &Surroundings) -> Result<Drive>
         error.help("a new channel needs one, such as reversal = \"-77 mV\"; to change an old one, check its name")
     };
     if !constant_field && let Some(reversal) = table.require("reversal", "").map_err(misnamed)?.as_number() {
-        return Ok(Drive::Ohmic { reversal });
+        return Ok(DrivingForce::Ohmic { reversal });
     }
     let ion = ion.ok_or_else(|| table.fault("which ion's concentrations does it follow?").help("add ion = \"k\""))?;
     let level = |side: &str| around.ions?.get(ion.symbol())?.number(side);
     let (inside, outside, temperature) = (level("inside"), level("outside").unwrap_or(f64::NAN), around.temperature);
     Ok(match inside {
-        _ if constant_field => Drive::ConstantField { valence: ion.valence(), inside, outside, temperature },
-        Some(inside) => Drive::Ohmic { reversal: nernst(ion.valence(), inside, outside, temperature) },
-        None => Drive::CalciumNernst { outside, temperature },
+        _ if constant_field => DrivingForce::ConstantField { valence: ion.valence(), inside, outside, temperature },
+        Some(inside) => DrivingForce::Ohmic { reversal: nernst(ion.valence(), inside, outside, temperature) },
+        None => DrivingForce::CalciumNernst { outside, temperature },
     })
 }
 
@@ -149,7 +149,7 @@ fn channel(name: &str, table: &Item, around: &Surroundings, built_in: bool) -> R
                 .help("keep it smooth with single_channel_conductance = \"0 pS\""));
         }
     }
-    Ok(Channel { name: name.to_owned(), ion, maximum, drive: drive(table, ion, around)?, gates, unitary })
+    Ok(Channel { name: name.to_owned(), ion, maximum, driving_force: drive(table, ion, around)?, gates, unitary })
 }
 
 pub fn build(table: &Item, around: &Surroundings) -> Result<Membrane> {
@@ -167,8 +167,8 @@ pub fn build(table: &Item, around: &Surroundings) -> Result<Membrane> {
         if let Some(leak) = table.find("channels.leak") {
             return Err(leak.fault("a passive membrane's leak is set by `resistance` and `resting_potential`"));
         }
-        let (name, maximum, drive) = ("leak".into(), 1.0 / resistance, Drive::Ohmic { reversal });
-        channels.push(Channel { name, ion: None, maximum, drive, gates: Vec::new(), unitary: None });
+        let (name, maximum, drive) = ("leak".into(), 1.0 / resistance, DrivingForce::Ohmic { reversal });
+        channels.push(Channel { name, ion: None, maximum, driving_force: drive, gates: Vec::new(), unitary: None });
     }
     let pool = |pool: &Item| {
         Some(CalciumPool { depth: pool.number("depth")?, tau: pool.number("tau")?, resting: pool.number("resting")? })

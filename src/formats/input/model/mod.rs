@@ -16,7 +16,6 @@ mod toml;
 
 pub use conform::resolve;
 pub use files::Files;
-pub use geometry::position;
 
 use crate::error::{Error, Place, Result, excerpt};
 use crate::model::Model;
@@ -101,7 +100,8 @@ impl Document {
         let [duration, dx, dt, initial_potential] =
             ["duration", "dx", "dt", "initial_potential"].map(|key| simulation.number(key));
         let record = record::build(root.or_insert("record", Item::table()), &geometry, &regions, &stimuli, files)?;
-        let model = Model { geometry, regions, stimuli, duration, dx, dt, initial_potential, record, noise };
+        let model =
+            Model { geometry, regions, stimuli, duration, dx, dt, initial_potential, record, noise_seed: noise };
         Ok(Built { warnings: plausible::warnings(&self.root, &model), model, full: root })
     }
 }
@@ -167,7 +167,9 @@ impl Built {
     /// Gives `solutions` the model's temperature, and the concentrations that `document` names.
     pub fn amend(&self, document: &Document, solutions: &mut Solutions) {
         solutions.temperature = self.model.membrane().temperature;
-        for (symbol, (inside, outside)) in Ion::SYMBOLS.iter().zip(&mut solutions.concentrations) {
+        for (symbol, crate::model::ions::Concentrations { inside, outside }) in
+            Ion::SYMBOLS.iter().zip(&mut solutions.concentrations)
+        {
             let pool = self.model.membrane().calcium.filter(|_| *symbol == "ca").map(|pool| pool.resting);
             let root = if pool.is_some() { &self.full } else { &document.root };
             let own = |side: &str| root.find(&format!("ions.{symbol}.{side}")).and_then(Item::as_number);

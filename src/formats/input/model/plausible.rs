@@ -2,7 +2,7 @@
 
 use super::item::{Item, Value};
 use crate::model::Model;
-use crate::model::channel::Drive;
+use crate::model::channel::DrivingForce;
 use crate::model::ions::Ion;
 use crate::units::Dimension::{self, *};
 
@@ -47,7 +47,7 @@ pub fn warnings(written: &Item, model: &Model) -> Vec<String> {
     }
     let channels = || model.materials().flat_map(|material| &material.membrane.channels);
     for channel in channels() {
-        let Drive::Ohmic { reversal } = channel.drive else { continue };
+        let DrivingForce::Ohmic { reversal } = channel.driving_force else { continue };
         if reversal != 0.0 && reversal.abs() < 0.2 {
             found.push(format!(
                 "channel {} reverses at {}; was that meant in volts?",
@@ -72,7 +72,7 @@ pub fn warnings(written: &Item, model: &Model) -> Vec<String> {
             found.push(format!("channel {name} keeps its written reversal; write \"nernst\" there to follow [ions]"));
         }
     }
-    if model.noise.is_some() && channels().all(|channel| channel.unitary.is_none()) {
+    if model.noise_seed.is_some() && channels().all(|channel| channel.unitary.is_none()) {
         found.push("[noise] has no effect: no gated channel has a single_channel_conductance".into());
     }
     let late = model.stimuli.iter().filter(|stimulus| model.duration.is_some_and(|end| stimulus.timing.start >= end));

@@ -1,19 +1,20 @@
 //! The `[record]` table.
 
 use super::files::Files;
-use super::geometry::{position, position_of};
+use super::geometry::position_of;
 use super::item::{Item, Value};
 use super::stimuli::field;
 use crate::error::{Result, excerpt, suggest};
 use crate::model::Regions;
 use crate::model::geometry::Geometry;
-use crate::model::record::{Record, Variable};
+use crate::model::place::parse_position;
+use crate::model::record::{Contact, Record, Variable};
 use crate::model::stimulus::{Action, Stimulus};
 use crate::units::Dimension::Voltage;
 
 /// What this model has to record.
 fn offered(geometry: &Geometry, regions: &Regions, stimuli: &[Stimulus]) -> Vec<Variable> {
-    let membranes = || regions.materials.iter().map(|(_, material)| &material.membrane);
+    let membranes = || regions.materials.iter().map(|entry| &entry.material.membrane);
     let mut all = vec![Variable::Voltage, Variable::MembraneCurrent];
     all.extend(membranes().any(|membrane| membrane.calcium.is_some()).then_some(Variable::Calcium));
     all.extend(stimuli.iter().any(|stimulus| stimulus.action == Action::Clamp).then_some(Variable::ClampCurrent));
@@ -53,8 +54,11 @@ pub fn build(
     if let Some(list) = table.get("at").filter(|list| list.members().is_empty()) {
         return Err(list.fault("the list is empty").help("name at least one position, or leave it out"));
     }
-    let site = |item: &Item| position(item.as_text().unwrap_or_default(), geometry, None).map_err(|e| item.blame(e));
-    let contact = |table: &mut Item| Ok((position_of(table, geometry, "50 %")?, field(table, geometry, files)?));
+    let site =
+        |item: &Item| parse_position(item.as_text().unwrap_or_default(), geometry, None).map_err(|e| item.blame(e));
+    let contact = |table: &mut Item| {
+        Ok(Contact { at: position_of(table, geometry, "50 %")?, field: field(table, geometry, files)? })
+    };
     Ok(Record {
         variables,
         interval: table.number("interval"),

@@ -2,12 +2,13 @@
 
 use super::expand::expand;
 use super::files::Files;
-use super::geometry::{branch_of, offset, position, radii};
+use super::geometry::{branch_of, radii};
 use super::item::Item;
 use super::membrane::{self, Surroundings};
 use crate::error::Result;
 use crate::model::geometry::{Geometry, Offset};
-use crate::model::{Extent, Material, Regions};
+use crate::model::place::{parse_offset, parse_position};
+use crate::model::{Extent, Material, RegionMaterial, Regions, Stretch};
 
 /// The parts of the cell that one table covers.
 fn extents(table: &Item, geometry: &Geometry) -> Result<Vec<Extent>> {
@@ -47,11 +48,11 @@ fn extents(table: &Item, geometry: &Geometry) -> Result<Vec<Extent>> {
     let section = branch_of(table, geometry)?.or(Some(0).filter(|_| whole_cell.is_none() && bounded));
     let read = |item: &Item| {
         let text = item.as_text().unwrap_or_default();
-        let offset = match (whole_cell, position(text, geometry, section)?) {
+        let offset = match (whole_cell, parse_position(text, geometry, section)?) {
             // Path distance from the root, on every branch.
             (Some(_), at) => Offset::Distance(geometry.distance(at)),
             (None, at) if Some(at.section) == section => at.offset,
-            (None, _) => offset(text, None).map_err(|error| error.help("name the branch with `branch`"))?,
+            (None, _) => parse_offset(text, None).map_err(|error| error.help("name the branch with `branch`"))?,
         };
         Ok(offset)
     };
@@ -59,7 +60,7 @@ fn extents(table: &Item, geometry: &Geometry) -> Result<Vec<Extent>> {
     let (from, to) = (end("from")?, end("to")?);
     let length = geometry.section_length(section.unwrap_or(0));
     let comparable = |(from, to): &(Offset, Offset)| {
-        !geometry.is_open() || std::mem::discriminant(from) == std::mem::discriminant(to)
+        !geometry.has_open_length() || std::mem::discriminant(from) == std::mem::discriminant(to)
     };
     if from.zip(to).filter(comparable).is_some_and(|(from, to)| from.along(length) >= to.along(length)) {
         return Err(table.fault("`to` must lie beyond `from`"));
@@ -102,19 +103,24 @@ pub fn build(root: &Item, geometry: &Geometry, resistivity: f64, files: &Files) 
     // While the length is open, any that holds all regions gives the same overlaps, unless percentages mix with distances.
     let ends = || all.iter().flat_map(|extent| [extent.from, extent.to]).flatten().filter(|end| end.along(1.0) > 0.0);
     let farthest = ends().map(|end| end.along(0.0)).fold(0.0, f64::max);
-    if geometry.is_open() && farthest > 0.0 && ends().any(|end| matches!(end, Offset::Fraction(share) if share < 1.0)) {
+    if geometry.has_open_length()
+        && farthest > 0.0
+        && ends().any(|end| matches!(end, Offset::Fraction(share) if share < 1.0))
+    {
         return Err(tables[0].fault("regions in both per cent and distances need the fibre's length to be given"));
     }
-    let roomy = geometry.is_open().then(|| geometry.resized(2.0 * farthest + geometry.section_length(0)));
+    let roomy = geometry.has_open_length().then(|| geometry.resized(2.0 * farthest + geometry.section_length(0)));
     let geometry = roomy.as_ref().unwrap_or(geometry);
 
-    let mut materials = vec![(Vec::new(), material(root, &[], resistivity, files)?)];
+    let mut materials =
+        vec![RegionMaterial { regions: Vec::new(), material: material(root, &[], resistivity, files)? }];
     let sections = geometry.cable().map_or(1, |cable| cable.sections.len());
     for section in (0..sections).filter(|_| !all.is_empty()) {
-        for (_, set) in Regions::stretches(&all, geometry, section) {
-            if materials.iter().all(|(known, _)| *known != set) {
+        for Stretch { regions: set, .. } in Regions::stretches(&all, geometry, section) {
+            if materials.iter().all(|known| known.regions != set) {
                 let regions: Vec<&Item> = set.iter().map(|&i| tables[i]).collect();
-                materials.push((set, material(root, &regions, resistivity, files)?));
+                materials
+                    .push(RegionMaterial { regions: set, material: material(root, &regions, resistivity, files)? });
             }
         }
     }

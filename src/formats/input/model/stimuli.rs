@@ -29,7 +29,9 @@ fn shape(table: &mut Item, files: &Files) -> Result<Shape> {
         if samples[0].0 < 0.0 {
             return Err(file.fault("its times count from the stimulus's start, so none can be negative"));
         }
-        return Ok(Shape::Waveform(Arc::new(Waveform::new(samples))));
+        return Ok(Shape::Waveform(Arc::new(Waveform::new(
+            samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>(),
+        ))));
     }
     if biphasic {
         table.require("duration", "\"0.1 ms\", the length of one phase")?;
@@ -71,13 +73,15 @@ pub fn field(table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Fie
         let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
         let reach =
             geometry.cable().map_or(geometry.section_length(0), |cable| cable.sections[cable.farthest_tip()].end());
-        if geometry.is_open() || first > 1e-3 * reach || last < 0.999 * reach {
+        if geometry.has_open_length() || first > 1e-3 * reach || last < 0.999 * reach {
             let (first, last) = (Length.show(first), Length.show(last));
             return Err(file
                 .fault(format!("the potentials run from {first} to {last}, and must cover the whole fibre"))
                 .help("give the fibre a length, or a number of nodes, within them"));
         }
-        return Ok(Field::Sampled(Arc::new(samples.into_iter().map(|(x, mv)| (x, mv / 1e3)).collect())));
+        return Ok(Field::Sampled(Arc::new(
+            samples.into_iter().map(|(x, mv)| crate::numerics::Point::new(x, mv / 1e3)).collect(),
+        )));
     }
     let distance = table.needed("distance", "\"1 mm\"")?;
     let given = table.or_insert("conductivity", Value::Quantity(2.0, Conductivity));

@@ -26,7 +26,7 @@ impl Plan {
             tracks: recorder.tracks.clone(),
             precision: if model.record.double_precision { Precision::Double } else { Precision::Single },
             chunk_rows: recorder.block_rows.min(run.rows() as usize),
-            x: recorder.distances(model).map(|x| Length.express(x)).collect(),
+            x: recorder.distances(model).map(|x| Length.to_unit(x)).collect(),
             branches: tree
                 .map(|tree| recorder.positions.iter().map(|at| tree.sections[at.section].name.clone()).collect()),
         }
