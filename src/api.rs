@@ -151,14 +151,14 @@ impl Model {
     pub fn run(&self) -> Result<Recording> {
         let mut run = Setup::choose(self.0.build()?.model).and_then(Run::new).map_err(|error| self.0.locate(error))?;
         let x = run.recorder.distances(&run.setup.model).map(|x| Length.to_unit(x)).collect();
-        let (tracks, rows) = (run.recorder.tracks.clone(), run.rows() as usize);
+        let (tracks, rows) = (run.recorder.variables.clone(), run.rows() as usize);
         crate::formats::output::file::check_size(raw_bytes(&run))?;
         let mut values = tracks.iter().map(|track| room_for(rows * track.width)).collect::<Result<Vec<_>>>()?;
         let (mut time, mut spikes) = (room_for(rows)?, Vec::new());
         run.complete(|block| {
             time.extend(&block.times);
             values.iter_mut().zip(&block.values).for_each(|(all, more)| all.extend(more));
-            spikes.extend(block.spikes.iter().map(|&(time, site)| (time, site as usize)));
+            spikes.extend(block.spikes.iter().map(|spike| (spike.time, spike.site)));
         })?;
         let variables =
             tracks.into_iter().zip(values).map(|(track, values)| (track.name, matrix(values, track.width))).collect();

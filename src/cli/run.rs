@@ -86,7 +86,7 @@ pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
         plot.iter().try_for_each(|plot| plot.write(&View::new(&stored, &selection)?.usual(&plot.style)?))?;
         Ok(stored.summary)
     };
-    if plot.is_some() && run.recorder.tracks.is_empty() {
+    if plot.is_some() && run.recorder.variables.is_empty() {
         return Err(
             document.locate(Error::input("nothing is recorded, so there is nothing to draw").key("record.variables"))
         );

@@ -55,7 +55,7 @@ impl Course {
         let foci: Vec<usize> = drives.iter().map(|drive| drive.focus(mesh)).collect();
         let mut wanted: Vec<usize> = foci.iter().chain(extra).copied().collect();
         wanted.sort_unstable();
-        let (children, live) = (mesh.children(), mesh.live_nodes());
+        let (children, live) = (mesh.child_counts(), mesh.live_nodes());
         let (mut nodes, mut distance, mut parent) = (vec![live.start], vec![cell.distance(live.start)], vec![0]);
         let (mut last, mut widest_gap) = (0, 0.0f64);
         for node in live.clone().skip(1) {

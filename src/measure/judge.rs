@@ -150,7 +150,7 @@ fn describe(trial: &Trial, station: usize) -> String {
 /// Whether the spikes came from more than one place, or from no stimulus.
 fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
     let (cell, course) = (trial.cell(), &trial.course);
-    let drives = || trial.simulation.drives.iter().zip(&course.foci).filter(|(drive, _)| drive.is_felt());
+    let drives = || trial.simulation.drives.iter().zip(&course.foci).filter(|(drive, _)| drive.has_effect());
     let begun =
         |origin: usize| drives().filter(move |(drive, _)| drive.timing.start <= trial.stations()[origin].arrival);
     let is_driven = |origin: usize| {
@@ -179,7 +179,7 @@ fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
 /// Whether `tip` is silent only because the spike started beyond it. Under a strong stimulus the
 /// membrane is driven, not fired, and a stimulus may also go into a stretch that cannot fire.
 fn is_behind_launch(trial: &Trial, view: &View, tip: usize) -> bool {
-    let felt = trial.simulation.drives.iter().zip(&trial.course.foci).filter(|(drive, _)| drive.is_felt());
+    let felt = trial.simulation.drives.iter().zip(&trial.course.foci).filter(|(drive, _)| drive.has_effect());
     let cause = felt.map(|(_, &focus)| focus).min_by(|&a, &b| view.distance[a].total_cmp(&view.distance[b]));
     let reach = LAUNCH * trial.scales.length;
     !trial.stations()[tip].fired()

@@ -76,9 +76,9 @@ fn steady_response(cell: &Cell, input: usize) -> Result<Vec<f64>> {
     let (mesh, rest) = (&cell.mesh, &cell.rest);
     let own = mesh.membrane(input);
     let tiny = 1e-3 * mesh.area[input] * own.chord_conductance(&own.steady_state(rest.voltage(input))).max(1e-6);
-    let probed = (rest.under(mesh, input, tiny)?.voltage(input) - rest.voltage(input)).abs();
+    let probed = (rest.under_current(mesh, input, tiny)?.voltage(input) - rest.voltage(input)).abs();
     let current = tiny * HEIGHT / probed.max(1e-12);
-    let (above, below) = (rest.under(mesh, input, current)?, rest.under(mesh, input, -current)?);
+    let (above, below) = (rest.under_current(mesh, input, current)?, rest.under_current(mesh, input, -current)?);
     Ok((0..mesh.len()).map(|node| (above.voltage(node) - below.voltage(node)) / (2.0 * current)).collect())
 }
 
@@ -122,7 +122,7 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
         rate = rate.max(admittances[0].max(admittances[1]) / membrane.capacitance);
     }
     let diffusivity =
-        model.geometry.cable().and_then(|cable| diffusivities(&model, cable)).map_or(1.0, |range| range.1);
+        model.geometry.cable().and_then(|cable| diffusivities(&model, cable)).map_or(1.0, |range| range.high);
     let mut dx = (diffusivity / rate).sqrt() / 100.0;
     let mut theory = None;
     if let Some(radius) = model.uniform_radius() {
@@ -141,7 +141,7 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
         dx = dx.max(length.min(reach) / 1e6).min(length / 50.0);
     }
     let cell = Cell::new(model, &Grid::new(dx))?;
-    let input = cell.mesh.target(&cell.model.geometry, Position::START);
+    let input = cell.mesh.nearest_live_node(&cell.model.geometry, Position::START);
     found.resting_potential = cell.rest.voltage(input);
     if super::stability::is_unstable(&cell)? {
         found.explanation =
@@ -152,7 +152,7 @@ pub fn measure(model: &Model, frequency: Option<f64>) -> Result<LengthConstant> 
     let response = steady_response(&cell, input)?;
     let geometry = &cell.model.geometry;
     let tip = geometry.cable().map(|cable| cable.farthest_tip()).unwrap_or(0);
-    let end = cell.mesh.target(geometry, Position::at(tip, geometry.section_length(tip)));
+    let end = cell.mesh.nearest_live_node(geometry, Position::at(tip, geometry.section_length(tip)));
     let path = std::iter::successors(Some(end), |&node| cell.mesh.parent_of(node).filter(|_| node != input));
     found.profile = path.map(|node| (cell.distance(node), response[node] / response[input])).collect();
     found.profile.reverse();

@@ -7,7 +7,7 @@ use super::velocity::M_PER_S;
 use crate::error::Result;
 use crate::model::geometry::Geometry;
 use crate::simulation::recorder::{Block, Recorder};
-use crate::solver::Tape;
+use crate::solver::Snapshot;
 use crate::units::Dimension::{Area, Length};
 use serde_json::{Value, json};
 
@@ -87,7 +87,7 @@ impl Run {
 
     /// How many samples the whole run takes.
     pub fn rows(&self) -> u64 {
-        self.setup.steps / self.recorder.every + 1
+        self.setup.steps / self.recorder.steps_per_sample + 1
     }
 
     /// Steps for some milliseconds at most, until the run is finished or, if it is `recording`, the block is full.
@@ -135,8 +135,8 @@ impl Run {
     }
 
     /// The recorder's block must have been handed over.
-    pub fn tape(&mut self, tape: &mut Tape) {
-        self.trial.tape(tape);
-        self.recorder.tape(tape);
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        self.trial.visit_state(snapshot);
+        self.recorder.visit_state(snapshot);
     }
 }

@@ -66,7 +66,7 @@ impl Scales {
         let (least_length, length) = match &model.geometry {
             Geometry::Patch { .. } => (1.0, 1.0),
             Geometry::Cable(cable) => {
-                let (least, most) = diffusivities(model, cable).unwrap_or((1.0, 1.0));
+                let (least, most) = diffusivities(model, cable).map_or((1.0, 1.0), |range| (range.low, range.high));
                 ((least * time).sqrt(), (most * time).sqrt())
             }
             Geometry::Myelinated(fibre) => {

@@ -8,7 +8,7 @@ use crate::model::Model;
 use crate::model::geometry::{Offset, Position};
 use crate::numerics::fit::poisson_95;
 use crate::numerics::steps_in;
-use crate::simulation::watch::Watch;
+use crate::simulation::watch::SpikeWatch;
 use crate::simulation::{Cell, Simulation};
 use crate::units::Dimension::{Frequency, Time};
 use rayon::prelude::*;
@@ -61,8 +61,8 @@ pub fn measure(model: &Model) -> Result<Spontaneous> {
     };
     let cell = Cell::new(model, &Grid::new(dx))?;
     let stretch = |number: u64| {
-        let mut simulation = Simulation::numbered(&cell, dt, number)?;
-        let mut watch = Watch::new(&simulation, [cell.mesh.target(&cell.model.geometry, middle)]);
+        let mut simulation = Simulation::for_trial(&cell, dt, number)?;
+        let mut watch = SpikeWatch::new(&simulation, [cell.mesh.nearest_live_node(&cell.model.geometry, middle)]);
         let mut times = Vec::new();
         for step in 1..=(lead_in + steps) as u64 {
             let before = watch.stations[0].spikes;

@@ -4,6 +4,7 @@ use super::scales::Scales;
 use crate::error::Result;
 use crate::mesh::Grid;
 use crate::model::Model;
+use crate::simulation::rest::NodeStability;
 use crate::simulation::{Cell, Simulation};
 
 /// Nudges the cell on a coarse grid, and sees whether that grows.
@@ -36,8 +37,8 @@ pub fn is_unstable(cell: &Cell) -> Result<bool> {
         return Ok(known);
     }
     let found = match cell.rest.unstable_nodes(&cell.mesh) {
-        (0, _) => false,
-        (unstable, all) if unstable == all && cell.mesh.sheath.is_none() => true,
+        NodeStability { unstable: 0, .. } => false,
+        NodeStability { unstable, live } if unstable == live && cell.mesh.sheath.is_none() => true,
         _ => grows(&cell.model)?,
     };
     Ok(*cell.is_unstable.get_or_init(|| found))

@@ -6,9 +6,9 @@ use crate::error::Result;
 use crate::limits;
 use crate::model::stimulus::Shape;
 use crate::simulation::drive::{Drive, Target};
-use crate::simulation::watch::{Station, Watch};
+use crate::simulation::watch::{SpikeWatch, Station};
 use crate::simulation::{Cell, Simulation};
-use crate::solver::Tape;
+use crate::solver::Snapshot;
 use std::sync::Arc;
 
 /// Within this many mV of rest, nothing is under way.
@@ -26,7 +26,7 @@ pub struct Trial {
     pub scales: Scales,
     /// The voltage farthest from zero that has been under a stimulus.
     pub extreme: f64,
-    watch: Watch,
+    watch: SpikeWatch,
 }
 
 impl Trial {
@@ -38,7 +38,7 @@ impl Trial {
     pub fn watching(simulation: Simulation, scales: &Scales, extra: &[usize]) -> Trial {
         let course = Arc::new(Course::new(&simulation.cell, &simulation.drives, scales, extra));
         Trial {
-            watch: Watch::new(&simulation, course.nodes.iter().copied()),
+            watch: SpikeWatch::new(&simulation, course.nodes.iter().copied()),
             simulation,
             course,
             scales: *scales,
@@ -96,7 +96,7 @@ impl Trial {
 
     /// Steps until `done`, and says whether that came before `limit` and before all had gone quiet.
     pub fn run(&mut self, limit: f64, mut done: impl FnMut(&Trial) -> bool) -> Result<bool> {
-        let drives = || self.simulation.drives.iter().filter(|drive| drive.is_felt());
+        let drives = || self.simulation.drives.iter().filter(|drive| drive.has_effect());
         let last_edge = drives().map(|drive| drive.timing.last_edge()).fold(0.0, f64::max);
         check_steps(last_edge.min(limit), self.simulation.dt)?;
         let all_end = drives().all(|drive| drive.timing.end().is_finite());
@@ -148,9 +148,9 @@ impl Trial {
         Ok(false)
     }
 
-    pub fn tape(&mut self, tape: &mut Tape) {
-        self.simulation.tape(tape);
-        self.watch.tape(tape);
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        self.simulation.visit_state(snapshot);
+        self.watch.visit_state(snapshot);
     }
 }
 

@@ -106,7 +106,7 @@ fn pieces<'a>(model: &'a Model, cable: &'a Cable, grid: &Grid) -> Vec<Piece<'a>>
 }
 
 /// The least and greatest diffusivity on the cable. A soma counts only if it is all there is.
-pub fn diffusivities(model: &Model, cable: &Cable) -> Option<(f64, f64)> {
+pub fn diffusivities(model: &Model, cable: &Cable) -> Option<crate::numerics::Interval> {
     let pieces = pieces(model, cable, &Grid::new(0.0));
     let over = |soma: bool| {
         extent(pieces.iter().filter(|piece| soma == (piece.shape.swc_type == Some(SOMA))).flat_map(|piece| {
@@ -114,7 +114,7 @@ pub fn diffusivities(model: &Model, cable: &Cable) -> Option<(f64, f64)> {
             radii.map(|radius| model.diffusivity(piece.material, radius))
         }))
     };
-    over(false).or_else(|| over(true)).map(|r| (r.low, r.high))
+    over(false).or_else(|| over(true))
 }
 
 /// Gives nodes their area and, where half cells differ, notes the parts.
@@ -157,7 +157,7 @@ impl Builder {
 
 pub fn build(model: &Model, cable: &Cable, grid: &Grid) -> Result<Mesh> {
     let pieces = pieces(model, cable, grid);
-    let step = grid.dx / diffusivities(model, cable).map_or(1.0, |(_, most)| most.sqrt());
+    let step = grid.dx / diffusivities(model, cable).map_or(1.0, |range| range.high.sqrt());
     let count = |piece: &Piece| match piece.to > piece.from {
         true => steps_in(piece.electrotonic_length(model), step) * grid.refinement as f64,
         false => 0.0,

@@ -130,7 +130,7 @@ impl Mesh {
     }
 
     /// How many children each node has, up to 255.
-    pub fn children(&self) -> Vec<u8> {
+    pub fn child_counts(&self) -> Vec<u8> {
         let mut children = vec![0u8; self.len()];
         for &parent in &self.parent[1..] {
             children[parent as usize] = children[parent as usize].saturating_add(1);
@@ -159,7 +159,7 @@ impl Mesh {
     }
 
     /// The node that a stimulus at `position` goes into.
-    pub fn target(&self, geometry: &Geometry, position: Position) -> usize {
+    pub fn nearest_live_node(&self, geometry: &Geometry, position: Position) -> usize {
         let live = self.live_nodes();
         self.site(geometry, position).nearest().clamp(live.start, live.end - 1)
     }

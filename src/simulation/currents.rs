@@ -56,7 +56,7 @@ impl Currents {
         } else {
             0.0
         };
-        let ionic: f64 = simulation.channels(node, state).map(|(_, current)| current).sum();
+        let ionic: f64 = simulation.channels(node, state).map(|reading| reading.current).sum();
         mesh.area[node] * (ionic + mesh.membrane(node).capacitance * clamp.amplitude * climb)
     }
 

@@ -65,7 +65,7 @@ impl Drive {
     /// The model's stimuli, in order. An amplitude still to be chosen is zero.
     pub fn all(model: &Model, mesh: &Mesh) -> Vec<Drive> {
         let drives = model.stimuli.iter().map(|stimulus| {
-            let node = mesh.target(&model.geometry, stimulus.at);
+            let node = mesh.nearest_live_node(&model.geometry, stimulus.at);
             let target = match &stimulus.action {
                 Action::Current => Target::Current { node, scale: 1.0 },
                 Action::Density => Target::Current { node, scale: mesh.area[node] },
@@ -82,7 +82,7 @@ impl Drive {
     }
 
     /// Whether it does anything at all.
-    pub fn is_felt(&self) -> bool {
+    pub fn has_effect(&self) -> bool {
         self.amplitude != 0.0 || matches!(*self.target, Target::Clamp { .. })
     }
 

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::mesh::{Grid, Mesh};
 use crate::model::Model;
 use crate::model::membrane::FIRST_GATE;
-use crate::solver::{Cable, InstructionSet, Internodes, NotFinite, Tape};
+use crate::solver::{Cable, InstructionSet, Internodes, NotFinite, Snapshot};
 use crate::units::Dimension::Length;
 use drive::{Drive, Target};
 use rest::Rest;
@@ -68,6 +68,13 @@ impl Cell {
     }
 }
 
+/// The conductance and current densities of one channel.
+#[derive(Debug, Clone, Copy)]
+pub struct ChannelReading {
+    pub conductance: f64,
+    pub current: f64,
+}
+
 /// A run in progress. A clone is a saved state.
 ///
 /// The voltage is at [`Self::time`], and after the first step the gates are half a step behind it.
@@ -84,11 +91,11 @@ pub struct Simulation {
 
 impl Simulation {
     pub fn new(cell: &Arc<Cell>, dt: f64) -> Result<Simulation> {
-        Self::numbered(cell, dt, 0)
+        Self::for_trial(cell, dt, 0)
     }
 
     /// One of many trials of a noisy model, each with random numbers of its own.
-    pub fn numbered(cell: &Arc<Cell>, dt: f64, trial: u64) -> Result<Simulation> {
+    pub fn for_trial(cell: &Arc<Cell>, dt: f64, trial: u64) -> Result<Simulation> {
         let seed = cell.model.noise_seed.unwrap_or(0) ^ trial.wrapping_mul(0xd6e8_feb8_6659_fd93);
         Ok(Self::on(cell, dt, seed, InstructionSet::chosen()?))
     }
@@ -171,12 +178,12 @@ impl Simulation {
     }
 
     /// For each channel at a node in `state`: its conductance density and its current density.
-    pub fn channels<'a>(&'a self, node: usize, state: &'a [f64]) -> impl Iterator<Item = (f64, f64)> {
+    pub fn channels<'a>(&'a self, node: usize, state: &'a [f64]) -> impl Iterator<Item = ChannelReading> {
         self.cell.mesh.membrane(node).openings(state).enumerate().map(move |(c, (channel, open))| {
             let size = self.cable.counted_conductance(node, c).unwrap_or(channel.maximum * open);
             let crate::model::channel::OpenCurrent { current: drive, slope: steepness } =
                 channel.driving_force.at(state[0], state[1]);
-            (size * steepness, size * drive)
+            ChannelReading { conductance: size * steepness, current: size * drive }
         })
     }
 
@@ -274,11 +281,11 @@ impl Simulation {
         Ok(())
     }
 
-    pub fn tape(&mut self, tape: &mut Tape) {
-        tape.count(&mut self.steps);
-        self.cable.tape(tape);
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        snapshot.count(&mut self.steps);
+        self.cable.visit_state(snapshot);
         if let Some((internodes, _)) = &mut self.myelin {
-            internodes.tape(tape);
+            internodes.visit_state(snapshot);
         }
     }
 }

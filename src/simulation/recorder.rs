@@ -13,7 +13,7 @@ use crate::model::membrane::FIRST_GATE;
 use crate::model::myelin::INTERNODE;
 use crate::model::record::Variable;
 use crate::numerics::{round_figures, steps_in};
-use crate::solver::Tape;
+use crate::solver::Snapshot;
 
 /// About how many values of one variable a block holds.
 const BLOCK_VALUES: usize = 1 << 17;
@@ -28,7 +28,7 @@ pub enum Columns {
 
 /// One recorded dataset.
 #[derive(Debug, Clone)]
-pub struct Track {
+pub struct RecordedVariable {
     pub name: String,
     pub unit: &'static str,
     pub columns: Columns,
@@ -42,7 +42,14 @@ pub struct Block {
     /// For each track, a row for each time.
     pub values: Vec<Vec<f64>>,
     /// Time and site of each upward crossing of the spike threshold.
-    pub spikes: Vec<(f64, f64)>,
+    pub spikes: Vec<SpikeTime>,
+}
+
+/// An upward crossing of the spike threshold.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SpikeTime {
+    pub time: f64,
+    pub site: usize,
 }
 
 /// A recorded position.
@@ -101,11 +108,11 @@ struct Contact {
 #[derive(Debug)]
 pub struct Recorder {
     pub positions: Vec<Position>,
-    pub tracks: Vec<Track>,
+    pub variables: Vec<RecordedVariable>,
     /// Samples in a full block.
     pub block_rows: usize,
     /// Steps from one sample to the next.
-    pub every: u64,
+    pub steps_per_sample: u64,
     block: Block,
     probes: Vec<Probe>,
     /// The voltage at each probe one step ago.
@@ -143,11 +150,11 @@ impl Recorder {
             } else {
                 (Columns::Sites, probes.len())
             };
-            Track { name: variable.name(), unit: variable.unit(), columns, width }
+            RecordedVariable { name: variable.name(), unit: variable.unit(), columns, width }
         };
-        let mut tracks: Vec<Track> = record.variables.iter().map(track).collect();
+        let mut tracks: Vec<RecordedVariable> = record.variables.iter().map(track).collect();
         if !record.contacts.is_empty() {
-            tracks.push(Track {
+            tracks.push(RecordedVariable {
                 name: "extracellular".into(),
                 unit: "mV",
                 columns: Columns::Contacts,
@@ -185,14 +192,15 @@ impl Recorder {
         let widest = tracks.iter().map(|track| track.width).max().unwrap_or(1);
         let mut recorder = Recorder {
             block_rows: (BLOCK_VALUES / widest).clamp(1, 8192),
-            every: record.interval.map_or(1.0, |interval| (interval / simulation.dt).round().max(1.0)) as u64,
+            steps_per_sample: record.interval.map_or(1.0, |interval| (interval / simulation.dt).round().max(1.0))
+                as u64,
             previous: probes.iter().map(|probe| Self::voltage(simulation, probe)).collect(),
             contacts: record.contacts.iter().map(contact).collect(),
             currents: Currents { stride, compartments, neighbours },
             state: simulation.blank_state(),
             block: Block::default(),
             positions,
-            tracks,
+            variables: tracks,
             probes,
             clamps,
         };
@@ -209,7 +217,7 @@ impl Recorder {
     pub fn blank_block(&self) -> Block {
         Block {
             times: Vec::with_capacity(self.block_rows),
-            values: self.tracks.iter().map(|track| Vec::with_capacity(self.block_rows * track.width)).collect(),
+            values: self.variables.iter().map(|track| Vec::with_capacity(self.block_rows * track.width)).collect(),
             spikes: Vec::with_capacity(4096 + 2 * self.probes.len()),
         }
     }
@@ -232,14 +240,15 @@ impl Recorder {
         for (site, (probe, previous)) in self.probes.iter().zip(&mut self.previous).enumerate() {
             let v = Self::voltage(simulation, probe);
             if v >= threshold && *previous < threshold {
-                self.block
-                    .spikes
-                    .push((simulation.time() - simulation.dt * (v - threshold) / (v - *previous), site as f64));
+                self.block.spikes.push(SpikeTime {
+                    time: simulation.time() - simulation.dt * (v - threshold) / (v - *previous),
+                    site,
+                });
             }
             *previous = v;
         }
-        self.block.spikes[first..].sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        if simulation.steps().is_multiple_of(self.every) {
+        self.block.spikes[first..].sort_unstable_by(|a, b| a.time.total_cmp(&b.time).then(a.site.cmp(&b.site)));
+        if simulation.steps().is_multiple_of(self.steps_per_sample) {
             self.sample(simulation);
         }
     }
@@ -298,8 +307,8 @@ impl Recorder {
     }
 
     /// The block is not saved: it must have been handed over.
-    pub fn tape(&mut self, tape: &mut Tape) {
-        self.previous.iter_mut().for_each(|v| tape.number(v));
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        self.previous.iter_mut().for_each(|v| snapshot.number(v));
     }
 }
 
@@ -317,8 +326,8 @@ fn read(simulation: &Simulation, currents: &Currents, variable: &Variable, node:
     let channels = &mesh.membrane(node).channels;
     let named = simulation.channels(node, state).zip(channels).filter(|(_, channel)| channel.name == name);
     match variable {
-        Variable::Conductance(_) => named.map(|((conductance, _), _)| conductance).sum(),
-        Variable::Current(_) => named.map(|((_, current), _)| current).sum(),
+        Variable::Conductance(_) => named.map(|(reading, _)| reading.conductance).sum(),
+        Variable::Current(_) => named.map(|(reading, _)| reading.current).sum(),
         Variable::Gate { gate, .. } => {
             let gates = channels
                 .iter()

@@ -13,6 +13,13 @@ pub struct Rest {
     pub internodes: Option<Internodes>,
 }
 
+/// How many of the live nodes are unstable.
+#[derive(Debug, Clone, Copy)]
+pub struct NodeStability {
+    pub unstable: usize,
+    pub live: usize,
+}
+
 impl Rest {
     pub fn of(mesh: &Mesh) -> Result<Rest> {
         let alone: Vec<Result<f64>> = mesh.kinds.iter().map(|membrane| membrane.resting_potential()).collect();
@@ -23,7 +30,7 @@ impl Rest {
         let level = mesh.sheath.is_none() && (0..mesh.len()).all(|node| own(node) == Some(first));
         let voltages = (0..if level { 1 } else { mesh.len() }).map(|node| own(node).unwrap_or(first)).collect();
         let guess = Rest { voltages, internodes: None };
-        if level { Ok(guess) } else { guess.under(mesh, 0, 0.0) }
+        if level { Ok(guess) } else { guess.under_current(mesh, 0, 0.0) }
     }
 
     #[inline]
@@ -32,7 +39,7 @@ impl Rest {
     }
 
     /// The steady state near this one with `current` going into `node`.
-    pub fn under(&self, mesh: &Mesh, node: usize, current: f64) -> Result<Rest> {
+    pub fn under_current(&self, mesh: &Mesh, node: usize, current: f64) -> Result<Rest> {
         const MOST_ROUNDS: usize = 200;
         /// No round moves a voltage by more than this, in mV, so that it stays on its branch of the current-voltage curve.
         const STRIDE: f64 = 5.0;
@@ -79,7 +86,7 @@ impl Rest {
     }
 
     /// How many live nodes would be unstable at their voltage if they stood alone, and how many there are.
-    pub fn unstable_nodes(&self, mesh: &Mesh) -> (usize, usize) {
+    pub fn unstable_nodes(&self, mesh: &Mesh) -> NodeStability {
         let mut known = std::collections::HashMap::new();
         let mut last = (None, false);
         let unstable = |&node: &usize| {
@@ -98,6 +105,6 @@ impl Rest {
             }
             last.1
         };
-        (mesh.live_nodes().filter(unstable).count(), mesh.live_nodes().len())
+        NodeStability { unstable: mesh.live_nodes().filter(unstable).count(), live: mesh.live_nodes().len() }
     }
 }

@@ -7,7 +7,7 @@
 use super::Simulation;
 use crate::numerics::Point;
 use crate::numerics::interpolate::{crossing, vertex};
-use crate::solver::Tape;
+use crate::solver::Snapshot;
 
 /// In mV above rest.
 pub const LEAST_HEIGHT: f64 = 20.0;
@@ -107,7 +107,7 @@ impl Station {
             simulation.state(self.node, state);
             let cell = &simulation.cell;
             let (mut net, mut inward) = (0.0, 0.0);
-            for ((_, current), channel) in
+            for (super::ChannelReading { current, .. }, channel) in
                 simulation.channels(self.node, state).zip(&cell.mesh.membrane(self.node).channels)
             {
                 net += current;
@@ -129,13 +129,13 @@ impl Station {
 }
 
 #[derive(Debug, Clone)]
-pub struct Watch {
+pub struct SpikeWatch {
     pub stations: Vec<Station>,
     state: Vec<f64>,
 }
 
-impl Watch {
-    pub fn new(simulation: &Simulation, nodes: impl IntoIterator<Item = usize>) -> Watch {
+impl SpikeWatch {
+    pub fn new(simulation: &Simulation, nodes: impl IntoIterator<Item = usize>) -> SpikeWatch {
         let cell = &simulation.cell;
         let station = |node: usize| {
             let rest = cell.rest.voltage(node);
@@ -163,7 +163,7 @@ impl Watch {
                 stride: 0.0,
             }
         };
-        Watch { stations: nodes.into_iter().map(station).collect(), state: simulation.blank_state() }
+        SpikeWatch { stations: nodes.into_iter().map(station).collect(), state: simulation.blank_state() }
     }
 
     /// Looks at every station. To be called after every step.
@@ -177,19 +177,16 @@ impl Watch {
         }
     }
 
-    pub fn tape(&mut self, tape: &mut Tape) {
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
         for s in &mut self.stations {
             let ([before, last], (time, height)) = (&mut s.recent, &mut s.candidate);
             let numbers =
                 [&mut s.arrival, &mut s.height, before, last, &mut s.top, &mut s.bottom, time, height, &mut s.stride];
-            numbers.into_iter().for_each(|number| tape.number(number));
-            tape.count(&mut s.spikes);
-            tape.flag(&mut s.regenerative);
-            tape.flag(&mut s.counted);
-            let mut rise: Vec<(f64, f64)> = s.rise.iter().map(|point| (point.x, point.y)).collect();
-            tape.pairs(&mut rise, RISE_SAMPLES);
-            s.rise.clear();
-            s.rise.extend(rise.iter().map(|&(t, v)| Point::new(t, v)));
+            numbers.into_iter().for_each(|number| snapshot.number(number));
+            snapshot.count(&mut s.spikes);
+            snapshot.flag(&mut s.regenerative);
+            snapshot.flag(&mut s.counted);
+            snapshot.points(&mut s.rise, RISE_SAMPLES);
         }
     }
 }

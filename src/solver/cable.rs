@@ -5,7 +5,7 @@ use super::gates::{BLOCK, Targets};
 use super::layout::{Layout, Slot};
 use super::noise::apportion;
 use super::simd::*;
-use super::tape::Tape;
+use super::snapshot::Snapshot;
 use super::tile::{Half, Source, Tile};
 use crate::mesh::operator::solve_tree;
 use crate::mesh::{Mesh, NO_PARENT};
@@ -239,8 +239,8 @@ impl Cable {
     }
 
     /// Saves or restores the state, in the order of the nodes, and then that of the padding.
-    pub fn tape(&mut self, tape: &mut Tape) {
-        tape.count(&mut self.passes);
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        snapshot.count(&mut self.passes);
         for slot in &self.layout.slots {
             let (tile, row, lane) = (&mut self.tiles[slot.tile()], slot.row(), slot.lane());
             let calcium = tile.calcium.iter_mut().flat_map(|calcium| [&mut calcium.level, &mut calcium.current]);
@@ -248,9 +248,9 @@ impl Cable {
                 .into_iter()
                 .chain(&mut tile.gates)
                 .chain(calcium)
-                .for_each(|rows| tape.number(&mut rows[row][lane]));
+                .for_each(|rows| snapshot.number(&mut rows[row][lane]));
             for (population, chain) in tile.populations.iter_mut().flatten().zip(self.scheme.chains.iter().flatten()) {
-                population.change(chain, row, lane, |counts| counts.iter_mut().for_each(|count| tape.count(count)));
+                population.change(chain, row, lane, |counts| counts.iter_mut().for_each(|count| snapshot.count(count)));
             }
         }
         // Padding only decides which polynomial a block takes, and so the last bits. Another layout can do without it.
@@ -261,6 +261,6 @@ impl Cable {
             let arrays = [&mut tile.v].into_iter().chain(&mut tile.gates).chain(calcium);
             arrays.flat_map(|rows| rows.iter_mut().flat_map(|row| row.iter_mut()).zip(is_padding.iter().flatten()))
         });
-        tape.optional(padding.filter_map(|(value, is_padding)| is_padding.then_some(value)).collect());
+        snapshot.optional_numbers(padding.filter_map(|(value, is_padding)| is_padding.then_some(value)).collect());
     }
 }

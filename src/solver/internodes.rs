@@ -5,7 +5,7 @@
 //! are linear, so they are factorised once. Eliminating them leaves an ordinary cable of nodes.
 
 use super::simd::*;
-use super::tape::Tape;
+use super::snapshot::Snapshot;
 use crate::mesh::sheath::{Internode, Sheath};
 use crate::model::myelin::{AXOLEMMA_REVERSAL, INTERNODE};
 use std::sync::Arc;
@@ -198,9 +198,9 @@ impl Internodes {
         });
     }
 
-    pub fn tape(&mut self, tape: &mut Tape) {
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
         for k in 0..self.current.len() - 1 {
-            self.state[k / LANES].as_flattened_mut().iter_mut().for_each(|row| tape.number(&mut row[k % LANES]));
+            self.state[k / LANES].as_flattened_mut().iter_mut().for_each(|row| snapshot.number(&mut row[k % LANES]));
         }
     }
 }

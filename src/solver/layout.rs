@@ -66,7 +66,7 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(mesh: &Mesh) -> Layout {
-        let children = mesh.children();
+        let children = mesh.child_counts();
         let mut runs: Vec<Strip> = Vec::new();
         for node in 0..mesh.len() {
             match runs.last_mut() {

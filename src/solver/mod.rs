@@ -11,12 +11,12 @@ mod layout;
 mod noise;
 mod series;
 mod simd;
+mod snapshot;
 mod squid;
 mod strips;
-mod tape;
 mod tile;
 
 pub use cable::{Cable, NotFinite};
 pub use internodes::{Internodes, Load};
 pub use simd::InstructionSet;
-pub use tape::Tape;
+pub use snapshot::Snapshot;

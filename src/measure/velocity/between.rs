@@ -29,7 +29,7 @@ pub fn prepare(model: &Model, ends: Option<[Position; 2]>) -> Result<(Model, Sca
 
 /// The nodes at `ends`.
 pub fn nodes(cell: &Cell, ends: [Position; 2]) -> Result<[usize; 2]> {
-    let nodes = ends.map(|at| cell.mesh.target(&cell.model.geometry, at));
+    let nodes = ends.map(|at| cell.mesh.nearest_live_node(&cell.model.geometry, at));
     if nodes[0] == nodes[1] {
         return Err(Error::input("--from and --to are the same place").help("give two places, some way apart"));
     }

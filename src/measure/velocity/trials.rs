@@ -54,7 +54,7 @@ pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
     let cell = Cell::new(model, &Grid { marks: ends.into(), ..Grid::new(dx) })?;
     let nodes = between::nodes(&cell, ends)?;
     let attempt = |number: usize| {
-        let mut trial = Trial::watching(Simulation::numbered(&cell, dt, number as u64)?, &scales, &nodes);
+        let mut trial = Trial::watching(Simulation::for_trial(&cell, dt, number as u64)?, &scales, &nodes);
         let stations = nodes.map(|node| trial.course.station(node));
         trial.run(f64::INFINITY, |trial| stations.iter().all(|&at| trial.stations()[at].has_fired_and_fallen()))?;
         let verdict = judge(&trial)?;

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::output::file::{Lock, Output};
 use crate::formats::stored::file::{FORMAT_VERSION, Provenance, is_newer};
 use crate::formats::stored::hdf5::Precision;
-use crate::simulation::recorder::Block;
+use crate::simulation::recorder::{Block, SpikeTime};
 use serde_json::{Value, json};
 use std::io::{BufReader, Read, Seek, Write};
 
@@ -101,8 +101,12 @@ impl Checkpoint {
             let times = numbers(counts[0], Precision::Double)?;
             let values = plan.tracks.iter().map(|track| numbers((times.len() * track.width) as f64, plan.precision));
             let values = values.collect::<Option<_>>()?;
-            let spikes =
-                numbers(2.0 * counts[1], Precision::Double)?.as_chunks().0.iter().map(|&[t, site]| (t, site)).collect();
+            let spikes = numbers(2.0 * counts[1], Precision::Double)?
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[time, site]| SpikeTime { time, site: site as usize })
+                .collect();
             Some(Block { times, values, spikes })
         };
         while let Some(block) = block() {
@@ -132,7 +136,7 @@ impl Checkpoint {
                 Precision::Single => buffer.extend(values.iter().flat_map(|&value| (value as f32).to_le_bytes())),
             }
         }
-        buffer.extend(block.spikes.iter().flat_map(|&(t, site)| [t, site]).flat_map(f64::to_le_bytes));
+        buffer.extend(block.spikes.iter().flat_map(|spike| [spike.time, spike.site as f64]).flat_map(f64::to_le_bytes));
         self.checksum.update(buffer);
         self.length += buffer.len() as u64;
         self.spool.file.write_all(buffer).map_err(|cause| self.spool.place.failure(cause))

@@ -7,7 +7,7 @@ use crate::formats::output::file::{Output, check_size};
 use crate::formats::stored::file::Provenance;
 use crate::measure::run::{Run, summarise};
 use crate::simulation::recorder::Block;
-use crate::solver::Tape;
+use crate::solver::Snapshot;
 use serde_json::Value;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
@@ -45,9 +45,9 @@ fn produce(
             let Ok(spare) = spares.recv() else { return Ok(()) };
             let block = run.recorder.exchange(spare);
             let state = is_due.then(|| {
-                let mut tape = Tape::Saving(Vec::new());
-                run.tape(&mut tape);
-                tape.finish().unwrap_or_default()
+                let mut snapshot = Snapshot::saving();
+                run.visit_state(&mut snapshot);
+                snapshot.finish().unwrap_or_default()
             });
             if parcels.send((block, state)).is_err() {
                 return Ok(());
@@ -81,9 +81,9 @@ impl Store {
             warnings.extend(provenance.mismatch("the checkpoint", &saved.maker));
             // The first sample is in the spool already.
             run.recorder.exchange(run.recorder.blank_block());
-            let mut tape = Tape::Restoring(saved.words, 0);
-            run.tape(&mut tape);
-            tape.finish().ok_or_else(|| checkpoint.refusal("does not fit this run"))?;
+            let mut snapshot = Snapshot::restoring(saved.words);
+            run.visit_state(&mut snapshot);
+            snapshot.finish().ok_or_else(|| checkpoint.refusal("does not fit this run"))?;
         } else {
             warnings.extend(
                 checkpoint

@@ -3,13 +3,13 @@
 use crate::formats::stored::file::Provenance;
 use crate::formats::stored::hdf5::{Layout, Outcome, Precision, Writer};
 use crate::measure::run::Run;
-use crate::simulation::recorder::{Block, Columns, Track};
+use crate::simulation::recorder::{Block, Columns, RecordedVariable};
 use crate::units::Dimension::Length;
 use std::path::Path;
 
 /// All that the file needs to know of a run before its data.
 pub struct Plan {
-    pub tracks: Vec<Track>,
+    pub tracks: Vec<RecordedVariable>,
     pub precision: Precision,
     chunk_rows: usize,
     /// In um.
@@ -23,7 +23,7 @@ impl Plan {
         let (model, recorder) = (&run.setup.model, &run.recorder);
         let tree = model.geometry.cable().filter(|_| model.geometry.is_tree());
         Plan {
-            tracks: recorder.tracks.clone(),
+            tracks: recorder.variables.clone(),
             precision: if model.record.double_precision { Precision::Double } else { Precision::Single },
             chunk_rows: recorder.block_rows.min(run.rows() as usize),
             x: recorder.distances(model).map(|x| Length.to_unit(x)).collect(),
@@ -36,7 +36,7 @@ impl Plan {
 /// The size of a run's samples, before compression.
 pub fn raw_bytes(run: &Run) -> f64 {
     let each = if run.setup.model.record.double_precision { 8 } else { 4 };
-    run.rows() as f64 * (8 + each * run.recorder.tracks.iter().map(|track| track.width).sum::<usize>()) as f64
+    run.rows() as f64 * (8 + each * run.recorder.variables.iter().map(|track| track.width).sum::<usize>()) as f64
 }
 
 pub struct RunWriter {
@@ -104,7 +104,8 @@ impl RunWriter {
         for (track, values) in self.plan.tracks.iter().zip(&block.values) {
             self.file.append(&track.name, values)?;
         }
-        let (times, sites): (Vec<f64>, Vec<f64>) = block.spikes.iter().copied().unzip();
+        let (times, sites): (Vec<f64>, Vec<f64>) =
+            block.spikes.iter().map(|spike| (spike.time, spike.site as f64)).unzip();
         let x = sites.iter().map(|&site| self.plan.x.get(site as usize).copied().unwrap_or(f64::NAN)).collect();
         let columns = [count_from(self.spikes, times.len()), times, x, sites];
         self.spikes += block.spikes.len();
