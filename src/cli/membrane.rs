@@ -4,8 +4,8 @@ use super::console::{Console, facts_text, table_text};
 use super::options::{Loaded, Plot, PlotArguments, Settings, TABLES, argument, files};
 use super::potentials;
 use crate::error::{Error, Result};
-use crate::figure::chart::{Axis, Figure, Panel};
-use crate::figure::{bench as figures, typeset_quantity};
+use crate::figure::chart::{Axis, Curve, Figure, Panel};
+use crate::figure::{bench as figures, caption::typeset_quantity};
 use crate::formats::input::model::library::{Entry, LIBRARY};
 use crate::formats::input::points::Values;
 use crate::formats::output::file::Output;
@@ -271,7 +271,7 @@ fn channels(arguments: &Channels, console: Console) -> Result<()> {
         let gates = bench::gates(&membrane, &voltages, calcium);
         let steady =
             membrane.gate_names().into_iter().map(|name| (gates.points("voltage_mv", &format!("{name}.steady")), name));
-        curves.extend(steady.map(|(points, name)| (name, points)));
+        curves.extend(steady.map(|(points, name)| Curve::new(name, figures::to_points(points))));
     }
     let panel = Panel::new(Axis::new("Membrane potential", "mV"), Axis::new("Steady state", ""));
     let figure = || Figure::new("Gates of the library, with calcium at 1 µM", [panel.with_curves(curves)]);

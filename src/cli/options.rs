@@ -3,7 +3,7 @@
 use super::console::{Console, catch_signals};
 use crate::error::{Error, Place, Result, excerpt};
 use crate::figure::chart::render::{FORMATS, render};
-use crate::figure::chart::{Figure, Style, has_letter};
+use crate::figure::chart::{Appearance, Figure, has_letter};
 use crate::formats::input::model::{Built, Document};
 use crate::formats::output::file::Output;
 use crate::formats::source;
@@ -115,13 +115,13 @@ pub struct StyleArguments {
 }
 
 impl StyleArguments {
-    pub fn style(&self, console: Console) -> Result<Style> {
+    pub fn style(&self, console: Console) -> Result<Appearance> {
         let missing: String =
             self.title.iter().flat_map(|title| title.chars()).filter(|&letter| !has_letter(letter)).collect();
         console.warn(&Vec::from_iter((!missing.is_empty()).then(|| {
             format!("the built-in font lacks `{}`; only SVG can show it, in the viewer's own fonts", excerpt(&missing))
         })));
-        let usual = Style::default();
+        let usual = Appearance::default();
         let dpi = self.dpi.map_or(usual.dpi, f64::from);
         let width = |text: &str| {
             let inches = ["inches", "inch", "in", "\""].iter().find_map(|unit| text.trim().strip_suffix(unit));
@@ -141,7 +141,7 @@ impl StyleArguments {
             return Err(Error::input("a title has at most 1000 letters"));
         }
         let colours = [colorous::VIRIDIS, colorous::MAGMA, colorous::INFERNO, colorous::CIVIDIS, colorous::GREYS];
-        Ok(Style { width_mm, dpi, title: self.title.clone(), colours: colours[self.colormap as usize] })
+        Ok(Appearance { width_mm, dpi, title: self.title.clone(), colours: colours[self.colormap as usize] })
     }
 }
 
@@ -157,7 +157,7 @@ pub struct PlotArguments {
 /// A figure that is wanted, and can be written.
 pub struct Plot {
     pub output: Output,
-    pub style: Style,
+    pub style: Appearance,
 }
 
 impl PlotArguments {

@@ -4,8 +4,8 @@ use super::console::{Console, catch_signals};
 use super::options::{Plot, StyleArguments, argument};
 use crate::error::{Error, Result};
 use crate::figure::chart::render::animate;
-use crate::figure::chart::{Figure, Style};
-use crate::figure::run::{Selection, View};
+use crate::figure::chart::{Appearance, Figure};
+use crate::figure::run::{Excerpt, Selection};
 use crate::figure::sweep;
 use crate::formats::input::points::Values;
 use crate::formats::output::file::Output;
@@ -13,6 +13,7 @@ use crate::formats::stored::file::Stored;
 use crate::formats::stored::run::StoredRun;
 use crate::formats::stored::tables::{read_table, stored_sweep, to_csv};
 use crate::measure::table::unit_of;
+use crate::numerics::Interval;
 use crate::units::Dimension::{self, Length, Time};
 use crate::units::parse_number;
 use std::path::PathBuf;
@@ -76,20 +77,22 @@ pub struct Arguments {
 }
 
 /// `FROM:TO`, in `unit`.
-fn range(flag: &str, text: &Option<String>, unit: &str) -> Result<Option<(f64, f64)>> {
+fn range(flag: &str, text: &Option<String>, unit: &str) -> Result<Option<Interval>> {
     let end = |text: &str| match Dimension::ALL.into_iter().find(|dimension| dimension.unit() == unit) {
         Some(dimension) => dimension.parse(text).map(|value| dimension.to_unit(value)),
         None => parse_number(text.trim().trim_end_matches(unit).trim()),
     };
     let read = |text: &str| {
         let (from, to) = text.split_once(':').ok_or_else(|| Error::input("write FROM:TO"))?;
-        Some((end(from)?, end(to)?)).filter(|(from, to)| from < to).ok_or_else(|| Error::input("TO must be above FROM"))
+        Some(Interval::new(end(from)?, end(to)?))
+            .filter(|range| range.low < range.high)
+            .ok_or_else(|| Error::input("TO must be above FROM"))
     };
     text.as_ref().map(|text| argument(flag, text, read)).transpose()
 }
 
 impl Arguments {
-    fn of_sweep(&self, file: &Stored, style: &Style) -> Result<Figure> {
+    fn of_sweep(&self, file: &Stored, style: &Appearance) -> Result<Figure> {
         let stored = stored_sweep(file)?;
         if self.time.is_some()
             || self.position.is_some()
@@ -115,7 +118,7 @@ impl Arguments {
     }
 
     fn of_run(&self, run: &StoredRun, plot: &Plot) -> Result<()> {
-        let usual = run.variable(self.variable.as_deref().or(run.variable(Some("v")).ok().map(|_| "v")));
+        let usual = run.variable_or_default(self.variable.as_deref());
         let unit = match usual {
             _ if self.kind == Some(Kind::Tree) => "ms",
             Err(_) if self.kind == Some(Kind::Raster) => "",
@@ -150,27 +153,27 @@ impl Arguments {
             times: times.transpose()?.unwrap_or_default(),
             branch: self.branch.clone(),
         };
-        let (view, style) = (View::new(run, &selection)?, &plot.style);
+        let (view, style) = (Excerpt::new(run, &selection)?, &plot.style);
         let figure = match (self.kind, plot.output.extension.as_str()) {
             (None | Some(Kind::Traces), "csv") => return view.write_csv(&plot.output),
             (_, "csv") => return Err(Error::input("only traces can be written as CSV").help("leave out --kind")),
             (None | Some(Kind::Animation), "gif") => {
-                let style = Style { dpi: self.style.dpi.map_or(100.0, f64::from), ..style.clone() };
+                let style = Appearance { dpi: self.style.dpi.map_or(100.0, f64::from), ..style.clone() };
                 if style.width_mm / 25.4 * style.dpi > 2000.0 {
                     return Err(Error::input("an animation is at most 2000 pixels wide").help("lower --dpi or --width"));
                 }
-                return plot.output.write(&animate(&view.frames(&style)?, &style)?);
+                return plot.output.write(&animate(&view.animation_frames(&style)?, &style)?);
             }
             (Some(Kind::Animation), _) | (_, "gif") => {
                 return Err(Error::input("an animation, and nothing else, is a .gif"));
             }
-            (None, _) if self.times.is_none() => view.usual(style),
-            (Some(Kind::Spacetime), _) => view.spacetime(style),
-            (Some(Kind::Waterfall), _) => view.waterfall(),
+            (None, _) if self.times.is_none() => view.default_figure(style),
+            (Some(Kind::Spacetime), _) => view.spacetime_figure(style),
+            (Some(Kind::Waterfall), _) => view.waterfall_figure(),
             (Some(Kind::Traces), _) => view.traces_figure(),
-            (Some(Kind::Profile) | None, _) => view.profiles(),
-            (Some(Kind::Raster), _) => view.raster(style),
-            (Some(Kind::Tree), _) => view.tree(),
+            (Some(Kind::Profile) | None, _) => view.profile_figure(),
+            (Some(Kind::Raster), _) => view.raster_figure(style),
+            (Some(Kind::Tree), _) => view.tree_figure(),
             (Some(Kind::Curve | Kind::Map), _) => {
                 Err(Error::input(format!("{} holds a run, not a sweep", run.file.name)))
             }

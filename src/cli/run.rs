@@ -3,7 +3,7 @@
 use super::console::{Console, say};
 use super::options::{ModelArguments, PlotArguments, argument, files};
 use crate::error::{Error, Result};
-use crate::figure::run::{Selection, View};
+use crate::figure::run::{Excerpt, Selection};
 use crate::formats::input::model::{Built, Document};
 use crate::formats::output::file::Output;
 use crate::formats::stored::file::{Provenance, Stored};
@@ -83,7 +83,8 @@ pub fn execute(arguments: Arguments, console: Console) -> Result<()> {
     let provenance = Provenance::new(document, &built)?;
     let draw = |stored: StoredRun| {
         let selection = Selection::default();
-        plot.iter().try_for_each(|plot| plot.write(&View::new(&stored, &selection)?.usual(&plot.style)?))?;
+        plot.iter()
+            .try_for_each(|plot| plot.write(&Excerpt::new(&stored, &selection)?.default_figure(&plot.style)?))?;
         Ok(stored.summary)
     };
     if plot.is_some() && run.recorder.variables.is_empty() {

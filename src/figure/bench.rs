@@ -1,13 +1,17 @@
 //! The figures of the space-clamped experiments.
 
-use super::chart::{Axis, Figure, INK, Mark, Panel, colour};
-use super::typeset_quantity;
+use super::caption::typeset_quantity;
+use super::chart::{Axis, Curve, Figure, INK, LINE_BREAK, Mark, Panel, SHADING_GREY, series_colour};
 use crate::measure::bench::clamp::Family;
 use crate::measure::bench::firing::{Cycle, Firing};
 use crate::measure::bench::potentials::Species;
 use crate::measure::table::{Table, unit_of};
 use crate::model::ions::nernst;
-use crate::numerics::{extent, linspace};
+use crate::numerics::{Interval, Point, extent, linspace};
+
+pub fn to_points(pairs: impl IntoIterator<Item = (f64, f64)>) -> Vec<Point> {
+    pairs.into_iter().map(|(x, y)| Point::new(x, y)).collect()
+}
 
 fn voltage() -> Axis {
     Axis::new("Membrane potential", "mV")
@@ -17,7 +21,7 @@ fn voltage() -> Axis {
 fn panel(table: &Table, x: (&str, Axis), ending: &str, label: &str) -> Panel {
     let curves = table.columns.iter().filter_map(|column| {
         let name = if column == ending { "total" } else { column.strip_suffix(ending)?.strip_suffix('.')? };
-        Some((name.to_owned(), table.points(x.0, column)))
+        Some(Curve::new(name, to_points(table.points(x.0, column))))
     });
     Panel::new(x.1, Axis::new(label, unit_of(ending))).with_curves(curves)
 }
@@ -29,10 +33,10 @@ pub fn nernst_lines(all: &[Species], temperature: f64) -> Figure {
     for (i, ion) in all.iter().enumerate() {
         let at =
             |factor: f64| (factor * ion.outside, nernst(ion.valence, ion.inside, factor * ion.outside, temperature));
-        panel.add(Mark::Line(vec![at(0.1), at(3.0)]), colour(i, all.len()), "");
+        panel.add(Mark::Line(to_points([at(0.1), at(3.0)])), series_colour(i, all.len()), "");
         panel.add(
-            Mark::Dots(vec![at(1.0)], Vec::new()),
-            colour(i, all.len()),
+            Mark::Dots(to_points([at(1.0)])),
+            series_colour(i, all.len()),
             format!("{}, {}", ion.name, typeset_quantity(at(1.0).1, "mV")),
         );
     }
@@ -41,7 +45,7 @@ pub fn nernst_lines(all: &[Species], temperature: f64) -> Figure {
 
 pub fn constant_field(currents: &Table, rest: f64) -> Figure {
     let mut panel = panel(currents, ("voltage_mv", voltage()), "current_ua_per_cm2", "Outward current");
-    panel.add(Mark::Dots(vec![(rest, 0.0)], Vec::new()), INK, format!("rest, {}", typeset_quantity(rest, "mV")));
+    panel.add(Mark::Dots(vec![Point::new(rest, 0.0)]), INK, format!("rest, {}", typeset_quantity(rest, "mV")));
     Figure::new("Constant-field currents", [panel])
 }
 
@@ -67,7 +71,7 @@ pub fn clamp(family: &Family, title: String) -> Figure {
     if let [trace] = &family.traces[..] {
         let gates = trace.columns.iter().filter(|column| unit_of(column).is_empty());
         let gates = Panel::new(time().1, Axis::new("Gate", ""))
-            .with_curves(gates.map(|name| (name.clone(), trace.points("time_ms", name))));
+            .with_curves(gates.map(|name| Curve::new(name, to_points(trace.points("time_ms", name)))));
         let panels = [
             panel(trace, time(), "current_ua_per_cm2", "Current"),
             panel(trace, time(), "conductance_ms_per_cm2", "Conductance"),
@@ -87,7 +91,9 @@ pub fn clamp(family: &Family, title: String) -> Figure {
     };
     let over_time = |column: &str, label: &str| {
         let levels = summary.numbers(key).into_iter().map(|level| typeset_quantity(level, "mV"));
-        let curves = levels.zip(family.traces.iter().map(|trace| trace.points("time_ms", column)));
+        let curves = levels
+            .zip(family.traces.iter().map(|trace| trace.points("time_ms", column)))
+            .map(|(label, points)| Curve::new(label, to_points(points)));
         Panel::new(time().1, Axis::new(label, unit_of(column))).with_curves(curves)
     };
     let mut panels = vec![over_time("current_ua_per_cm2", "Total current")];
@@ -99,56 +105,57 @@ pub fn clamp(family: &Family, title: String) -> Figure {
             .map(|name| over_time(&format!("{name}.conductance_ms_per_cm2"), &format!("Conductance, {name}"))),
     );
     let curve = |name: &str, kind: &str| {
-        (format!("{name}, {kind}"), summary.points(key, &format!("{name}.{kind}_current_ua_per_cm2")))
+        (format!("{name}, {kind}"), to_points(summary.points(key, &format!("{name}.{kind}_current_ua_per_cm2"))))
     };
     let kinds: &[&str] = if key == "prepulse_mv" { &["peak"] } else { &["peak", "steady"] };
     let curves: Vec<_> = channels.iter().flat_map(|name| kinds.iter().map(|kind| curve(name, kind))).collect();
     let mut last = Panel::new(axis, Axis::new("Current", "uA/cm2"));
     for (i, (label, points)) in curves.into_iter().enumerate() {
-        let (hue, is_peak) = (colour(i / kinds.len(), channels.len()), i % kinds.len() == 0);
-        last.add(if is_peak { Mark::Dots(points, Vec::new()) } else { Mark::Line(points) }, hue, label);
+        let (hue, is_peak) = (series_colour(i / kinds.len(), channels.len()), i % kinds.len() == 0);
+        last.add(if is_peak { Mark::Dots(points) } else { Mark::Line(points) }, hue, label);
     }
     panels.push(last);
     Figure::new(title, panels)
 }
 
 pub fn firing(found: &Firing, title: String) -> Figure {
-    let crate::numerics::Interval { low, high } = extent(found.rows.numbers("current_ua_per_cm2")).unwrap_or_default();
-    let current = || Axis::new("Injected current", "uA/cm2").within((low, high));
+    let Interval { low, high } = extent(found.rows.numbers("current_ua_per_cm2")).unwrap_or_default();
+    let current = || Axis::new("Injected current", "uA/cm2").within(Interval::new(low, high));
     let along = |cycles: &[Cycle], value: fn(&Cycle) -> f64| {
-        cycles.iter().map(|own| (own.current, value(own))).collect::<Vec<_>>()
+        cycles.iter().map(|own| Point::new(own.current, value(own))).collect::<Vec<_>>()
     };
     let extremes = |cycles: &[Cycle]| {
-        [along(cycles, |own| own.highest), vec![(f64::NAN, f64::NAN)], along(cycles, |own| own.lowest)].concat()
+        [along(cycles, |own| own.highest), vec![LINE_BREAK], along(cycles, |own| own.lowest)].concat()
     };
-    let fixed =
-        |stable: bool| found.branch.iter().map(|&(i, v, own)| (i, if own == stable { v } else { f64::NAN })).collect();
+    let fixed = |stable: bool| {
+        found.branch.iter().map(|&(i, v, own)| Point::new(i, if own == stable { v } else { f64::NAN })).collect()
+    };
 
     let mut diagram = Panel::new(current(), voltage());
     diagram.add(Mark::Line(fixed(true)), INK, "stable rest");
     diagram.add(Mark::Dashes(fixed(false)), INK, "unstable rest");
     if !found.stable.is_empty() {
-        diagram.add(Mark::Line(extremes(&found.stable)), colour(0, 3), "stable cycle");
+        diagram.add(Mark::Line(extremes(&found.stable)), series_colour(0, 3), "stable cycle");
     }
     for (i, branch) in found.unstable.iter().filter(|branch| !branch.is_empty()).enumerate() {
-        diagram.add(Mark::Dashes(extremes(branch)), colour(1, 3), if i == 0 { "unstable cycle" } else { "" });
+        diagram.add(Mark::Dashes(extremes(branch)), series_colour(1, 3), if i == 0 { "unstable cycle" } else { "" });
     }
     diagram.add(
-        Mark::Dots(found.hopf.clone(), Vec::new()),
-        colour(2, 3),
+        Mark::Dots(to_points(found.hopf.clone())),
+        series_colour(2, 3),
         if found.hopf.is_empty() { "" } else { "Hopf point" },
     );
 
     let mut rates = Panel::new(current(), Axis::new("Frequency", "Hz"));
-    rates.add(Mark::Line(along(&found.stable, |own| 1e3 / own.period)), colour(0, 3), "");
+    rates.add(Mark::Line(along(&found.stable, |own| 1e3 / own.period)), series_colour(0, 3), "");
     let silent = linspace(low, found.rest_lost.or(found.onset.as_ref().map(|own| own.current)).unwrap_or(high), 2);
-    rates.add(Mark::Line(silent.map(|current| (current, 0.0)).collect()), INK, "");
+    rates.add(Mark::Line(silent.map(|current| Point::new(current, 0.0)).collect()), INK, "");
     if let Some(onset) = &found.onset {
         let (at, rate) = (onset.current, 1e3 / onset.period);
         let label = format!("onset at {}, {}", typeset_quantity(at, "uA/cm2"), typeset_quantity(rate, "Hz"));
-        rates.add(Mark::Dashes(vec![(at, 0.0), (at, rate)]), colour(0, 3), label);
+        rates.add(Mark::Dashes(to_points([(at, 0.0), (at, rate)])), series_colour(0, 3), label);
         if let Some(lost) = found.bistable() {
-            rates.add(Mark::Band(lost[0], lost[1]), "#777777", "bistable");
+            rates.add(Mark::Band(Interval::new(lost[0], lost[1])), SHADING_GREY, "bistable");
         }
     }
     Figure::new(title, [rates, diagram])

@@ -1,6 +1,6 @@
 //! One self-contained HTML page. It has no script, and asks for nothing over the network.
 
-use super::chart::{Figure, Style, escape};
+use super::chart::{Appearance, Figure, escape};
 use crate::formats::output::wording::{cell, label, lines, typeset};
 use crate::formats::stored::tables::to_csv;
 use crate::measure::table::{Table, flatten, unit_of};
@@ -26,8 +26,8 @@ pub struct Page {
 
 impl Page {
     /// Narrow, so that the text of a figure can still be read on a phone.
-    pub fn style() -> Style {
-        Style { width_mm: 115.0, title: Some(String::new()), ..Style::default() }
+    pub fn style() -> Appearance {
+        Appearance { width_mm: 115.0, title: Some(String::new()), ..Appearance::default() }
     }
 
     pub fn new(title: String) -> Page {

@@ -1,9 +1,10 @@
 //! What a report says, and in which order.
 
-use super::methods::{self, show};
+use super::caption::{caption, typeset_value};
+use super::methods;
 use super::page::Page;
-use super::run::{Selection, View};
-use super::{caption, finding, sweep};
+use super::run::{Excerpt, Selection};
+use super::{finding, sweep};
 use crate::error::Result;
 use crate::formats::stored::file::Provenance;
 use crate::formats::stored::run::StoredRun;
@@ -29,29 +30,34 @@ pub struct Contents<'a> {
 fn parameters(page: &mut Page, model: &Model, membrane_name: &str) {
     let membrane = model.membrane();
     let mut pairs = vec![
-        ("geometry".to_owned(), methods::geometry(model)),
-        ("temperature".into(), show(membrane.temperature, Temperature)),
+        ("geometry".to_owned(), methods::describe_geometry(model)),
+        ("temperature".into(), typeset_value(membrane.temperature, Temperature)),
         ("membrane".into(), membrane_name.into()),
-        ("capacitance".into(), show(membrane.capacitance, SpecificCapacitance)),
+        ("capacitance".into(), typeset_value(membrane.capacitance, SpecificCapacitance)),
     ];
     pairs.extend(
-        membrane.channels.iter().map(|channel| (format!("channel {}", channel.name), methods::channel(channel))),
+        membrane
+            .channels
+            .iter()
+            .map(|channel| (format!("channel {}", channel.name), methods::describe_channel(channel))),
     );
-    pairs.extend(model.stimuli.iter().take(20).map(|own| (own.key.replace('.', " "), methods::stimulus(own, model))));
-    pairs.extend(methods::regions(model).into_iter().take(20).map(|words| ("region".into(), words)));
+    pairs.extend(
+        model.stimuli.iter().take(20).map(|own| (own.key.replace('.', " "), methods::describe_stimulus(own, model))),
+    );
+    pairs.extend(methods::describe_regions(model).into_iter().take(20).map(|words| ("region".into(), words)));
     page.section("Model");
     page.pairs(pairs);
 }
 
 fn simulation(page: &mut Page, run: &StoredRun) -> Result<()> {
     let selection = Selection::default();
-    let view = View::new(run, &selection)?;
+    let view = Excerpt::new(run, &selection)?;
     page.section("Simulation");
-    if view.is_map() {
-        page.figure(&view.spacetime(&Page::style())?, "The membrane potential over time and position");
+    if view.suits_map() {
+        page.figure(&view.spacetime_figure(&Page::style())?, "The membrane potential over time and position");
     }
     if run.model.geometry.is_tree() && run.model.is_active() {
-        page.figure(&view.tree()?, "The cell, coloured by the time at which the spike arrives");
+        page.figure(&view.tree_figure()?, "The cell, coloured by the time at which the spike arrives");
     }
     if run.model.is_active() {
         page.paragraph(run.summary["explanation"].as_str().unwrap_or_default());

@@ -1,12 +1,14 @@
 //! A sweep as a curve, a family of curves or a map.
 
-use super::chart::{Axis, Cells, Figure, INK, Mark, Panel, Style, colour};
-use super::typeset_quantity;
+use super::caption::typeset_quantity;
+use super::chart::{
+    Appearance, Axis, Cells, DotWithError, Figure, INK, MOST_LEGEND_ENTRIES, Mark, Panel, series_colour,
+};
 use crate::error::{Error, Result, excerpt};
 use crate::formats::output::wording::label;
 use crate::measure::sweep::Sweep;
 use crate::measure::table::{Datum, unit_of};
-use crate::numerics::extent;
+use crate::numerics::{Interval, Point, extent};
 use crate::units::{split_key, with_error};
 use std::collections::HashMap;
 
@@ -90,7 +92,7 @@ fn need_results(sweep: &Sweep, column: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<Figure> {
+pub fn curves(sweep: &Sweep, column: &str, range: Option<Interval>) -> Result<Figure> {
     need_results(sweep, column)?;
     let ((x, places), mut values, mut bars) =
         (parameter_axis(sweep, 0), sweep.table.numbers(column), sweep.bars(column));
@@ -100,7 +102,8 @@ pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<
     if law.is_some_and(|law| law.coefficient < 0.0) {
         values.iter_mut().for_each(|value| *value = -*value);
         bars.iter_mut().for_each(|bar| *bar = (-bar.1, -bar.0));
-        (y.label, y.range) = (format!("Minus {}", label(column)), range.map(|(low, high)| (-high, -low)));
+        (y.label, y.range) =
+            (format!("Minus {}", label(column)), range.map(|range| Interval::new(-range.high, -range.low)));
     }
     let mut groups = families(sweep);
     let is_scatter = groups.len() > 1 && groups.iter().all(|group| group.1.len() == 1) && levels(&places).len() > 1;
@@ -113,19 +116,29 @@ pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<
     let y = Axis { log: law.is_some() || is_wide, ..y };
     let mut panel = Panel::new(Axis { log: x.log || law.is_some(), ..x }, y);
     if let Some((law, (low, high))) = law.zip(extent(places.iter().copied()).map(|r| (r.low, r.high))) {
-        let line = [low, high].map(|x| (x, law.coefficient.abs() * x.powf(law.exponent)));
+        let line = [low, high].map(|x| Point::new(x, law.coefficient.abs() * x.powf(law.exponent)));
         let exponent = with_error(law.exponent, law.exponent_error).replace('-', "−");
-        panel.add(Mark::Line(line.into()), colour(1, 2), format!("power law, exponent {exponent}"));
+        panel.add(Mark::Line(line.into()), series_colour(1, 2), format!("power law, exponent {exponent}"));
     }
     let count = groups.len();
     for (i, (name, mut rows)) in groups.into_iter().enumerate() {
         rows.sort_by(|&a, &b| places[a].total_cmp(&places[b]));
-        let points: Vec<(f64, f64)> = rows.iter().map(|&row| (places[row], values[row])).collect();
+        let points: Vec<Point> = rows.iter().map(|&row| Point::new(places[row], values[row])).collect();
         if law.is_none() && panel.x.names.is_empty() && !is_scatter {
-            panel.add(Mark::Line(points.clone()), colour(i, count), "");
+            panel.add(Mark::Line(points.clone()), series_colour(i, count), "");
         }
-        let name = if i % count.div_ceil(12) == 0 { name } else { String::new() };
-        panel.add(Mark::Dots(points, rows.iter().map(|&row| bars[row]).collect()), colour(i, count), name);
+        let name = if i % count.div_ceil(MOST_LEGEND_ENTRIES) == 0 { name } else { String::new() };
+        panel.add(
+            Mark::DotsWithErrors(
+                points
+                    .into_iter()
+                    .zip(&rows)
+                    .map(|(point, &row)| DotWithError { point, error_bar: Interval::new(bars[row].0, bars[row].1) })
+                    .collect(),
+            ),
+            series_colour(i, count),
+            name,
+        );
     }
     let missing: Vec<usize> = (0..values.len()).filter(|&row| values[row].is_nan()).collect();
     if !missing.is_empty() {
@@ -138,7 +151,7 @@ pub fn curves(sweep: &Sweep, column: &str, range: Option<(f64, f64)>) -> Result<
     Ok(Figure::new("", [panel]))
 }
 
-pub fn map(sweep: &Sweep, column: &str, range: Option<(f64, f64)>, style: &Style) -> Result<Figure> {
+pub fn map(sweep: &Sweep, column: &str, range: Option<Interval>, style: &Appearance) -> Result<Figure> {
     need_results(sweep, column)?;
     if sweep.parameters != 2 {
         return Err(Error::input(format!("a map needs a sweep over two keys, and this one has {}", sweep.parameters)));
@@ -160,18 +173,23 @@ pub fn map(sweep: &Sweep, column: &str, range: Option<(f64, f64)>, style: &Style
             (0..count).map(|i| level(ends.0 + (ends.1 - ends.0) * (i as f64 + 0.5) / count as f64)).collect();
         let ends = if axis.log { (ends.0.exp(), ends.1.exp()) } else { ends };
         let range = if axis.names.is_empty() { ends } else { (first, last) };
-        (axis.within(range), ends, places.into_iter().map(level).collect::<Vec<_>>(), shown)
+        (
+            axis.within(Interval::new(range.0, range.1)),
+            Interval::new(ends.0, ends.1),
+            places.into_iter().map(level).collect::<Vec<_>>(),
+            shown,
+        )
     };
     let ((x, across, columns, shown_columns), (y, up, rows, shown_rows)) =
-        (side(0, style.cells().0), side(1, style.cells().1));
+        (side(0, style.finest_grid().columns), side(1, style.finest_grid().rows));
     let values: HashMap<(usize, usize), f64> = columns.into_iter().zip(rows).zip(sweep.table.numbers(column)).collect();
     let cell = |column: usize, row: usize| values.get(&(column, row)).copied().unwrap_or(f64::NAN);
     let cells: Vec<f64> =
         shown_rows.iter().flat_map(|&row| shown_columns.iter().map(move |&column| cell(column, row))).collect();
-    let mut panel = Panel { z: Some(Axis::of(column).within(range)), ..Panel::new(x, y) };
+    let mut panel = Panel { colour_bar: Some(Axis::of(column).within(range)), ..Panel::new(x, y) };
     let blank = if cells.iter().any(|value| value.is_nan()) { "not measured" } else { "" };
     panel.add(
-        Mark::Heat(Cells { values: cells, width: shown_columns.len(), x: across, y: up, smooth: false }),
+        Mark::Heat(Cells { values: cells, columns: shown_columns.len(), x: across, y: up, smooth: false }),
         INK,
         blank,
     );
@@ -179,7 +197,7 @@ pub fn map(sweep: &Sweep, column: &str, range: Option<(f64, f64)>, style: &Style
 }
 
 /// Curves; a map if two keys would make too many of them.
-pub fn usual(sweep: &Sweep, column: &str, range: Option<(f64, f64)>, style: &Style) -> Result<Figure> {
+pub fn usual(sweep: &Sweep, column: &str, range: Option<Interval>, style: &Appearance) -> Result<Figure> {
     let groups = families(sweep);
     match sweep.parameters == 2 && groups.len() > MOST_CURVES && groups[0].1.len() > 1 {
         true => map(sweep, column, range, style),

@@ -1,17 +1,28 @@
-//! SVG elements.
+//! Writing SVG elements. A place on the page is in points from its top left corner, with y downwards.
 
 use super::font::{FAMILY, subset, width_of};
+use crate::numerics::Point;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+/// From one line of text to the next, in units of the font size.
+pub const LINE_HEIGHT: f64 = 1.3;
+/// The same for the lines of a title, which are set a little wider.
+pub const TITLE_LINE_HEIGHT: f64 = LINE_HEIGHT + 0.1;
+/// Between a label and what it labels, in units of the font size.
+pub const LABEL_GAP: f64 = 0.35;
+/// No coordinate is written larger than this, which is far off any page.
+pub const FAR_OFF_PAGE: f64 = 1e5;
+
 /// `text` as it must stand in XML or HTML to stay text.
 pub fn escape(text: &str) -> String {
-    let forbidden = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace(forbidden, " ")
+    let is_forbidden = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
+    let escaped = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    escaped.replace(is_forbidden, " ")
 }
 
-/// A rectangle, with y downwards.
+/// A rectangle on the page.
 #[derive(Debug, Clone, Copy)]
 pub struct Frame {
     pub left: f64,
@@ -21,6 +32,11 @@ pub struct Frame {
 }
 
 impl Frame {
+    pub fn between(top_left: Point, bottom_right: Point) -> Frame {
+        let Point { x: left, y: top } = top_left;
+        Frame { left, top, width: bottom_right.x - left, height: bottom_right.y - top }
+    }
+
     pub fn right(&self) -> f64 {
         self.left + self.width
     }
@@ -29,15 +45,61 @@ impl Frame {
         self.top + self.height
     }
 
+    pub fn centre(&self) -> Point {
+        Point::new(self.left + 0.5 * self.width, self.top + 0.5 * self.height)
+    }
+
     fn attributes(&self) -> String {
         format!(r#"x="{:.2}" y="{:.2}" width="{:.2}" height="{:.2}""#, self.left, self.top, self.width, self.height)
     }
 }
 
+/// Which part of a line of text stands at the place given.
+#[derive(Debug, Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+/// How lines are drawn.
+#[derive(Debug, Clone, Copy)]
+pub struct Pen<'a> {
+    pub colour: &'a str,
+    /// In units of the font size.
+    pub width: f64,
+    pub pattern: Pattern<'a>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Pattern<'a> {
+    Solid,
+    Dashed,
+    /// A solid outline, filled with this colour.
+    Filled(&'a str),
+}
+
+impl<'a> Pen<'a> {
+    pub const fn solid(colour: &'a str, width: f64) -> Pen<'a> {
+        Pen { colour, width, pattern: Pattern::Solid }
+    }
+}
+
+/// A picture to place on the page.
+pub struct Image<'a> {
+    /// The red, green and blue of each pixel, row by row from the top left.
+    pub pixels: &'a [u8],
+    pub columns: usize,
+    /// Whether neighbouring pixels blend into each other.
+    pub smooth: bool,
+}
+
+/// An SVG document that is being written.
 pub struct Canvas {
-    /// Of the font. Every other size goes by it.
+    /// The size of the font, in points. Every other size goes by it.
     pub em: f64,
     body: String,
+    /// Those that the text uses, which an embedded font must hold.
     letters: BTreeSet<char>,
 }
 
@@ -50,60 +112,72 @@ impl Canvas {
         width_of(text, self.em)
     }
 
-    /// Text whose middle height is at `y`. `anchor` is `start`, `middle` or `end`.
-    pub fn text(&mut self, (x, y): (f64, f64), anchor: &str, text: &str) {
+    /// A line of text, whose middle height is at `place`.
+    pub fn text(&mut self, place: Point, anchor: Anchor, text: &str) {
+        /// From the middle height of a capital letter down to the baseline, in units of the font size.
+        const BASELINE_DROP: f64 = 0.36;
+
         self.letters.extend(text.chars());
-        let (y, text) = (y + 0.36 * self.em, escape(text));
-        _ = writeln!(self.body, r#"<text x="{x:.2}" y="{y:.2}" text-anchor="{anchor}">{text}</text>"#);
+        let x = place.x;
+        let y = place.y + BASELINE_DROP * self.em;
+        let anchor = match anchor {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        };
+        _ = writeln!(self.body, r#"<text x="{x:.2}" y="{y:.2}" text-anchor="{anchor}">{}</text>"#, escape(text));
     }
 
-    /// Centred text that reads upwards.
-    pub fn upright_text(&mut self, (x, y): (f64, f64), text: &str) {
-        _ = writeln!(self.body, r#"<g transform="translate({x:.2} {y:.2}) rotate(-90)">"#);
-        self.text((0.0, 0.0), "middle", text);
+    /// A line of text that reads upwards.
+    pub fn upright_text(&mut self, centre: Point, text: &str) {
+        _ = writeln!(self.body, r#"<g transform="translate({:.2} {:.2}) rotate(-90)">"#, centre.x, centre.y);
+        self.text(Point::new(0.0, 0.0), Anchor::Middle, text);
         self.end_group();
     }
 
-    /// Lines through each of `runs`. `more` holds further attributes.
-    pub fn lines<R: IntoIterator<Item = (f64, f64)>>(
-        &mut self,
-        runs: impl IntoIterator<Item = R>,
-        colour: &str,
-        width: f64,
-        more: &str,
-    ) {
-        let mut data = String::new();
-        for run in runs {
-            let mut command = 'M';
-            for (x, y) in run {
-                if x.is_finite() && y.is_finite() {
-                    // A stroke of no length shows a point that stands alone.
-                    _ = write!(
-                        data,
-                        "{command}{:.2} {:.2}{}",
-                        x.clamp(-1e5, 1e5),
-                        y.clamp(-1e5, 1e5),
-                        if command == 'M' { "h0" } else { "" }
-                    );
-                }
-                command = if x.is_finite() && y.is_finite() { 'L' } else { 'M' };
+    /// Each of `lines`, through its places. A line is broken at a place that is not finite.
+    pub fn lines<Line: IntoIterator<Item = Point>>(&mut self, lines: impl IntoIterator<Item = Line>, pen: Pen) {
+        // The lengths of a dash and of the gap after it, in units of the font size.
+        const DASH: f64 = 0.4;
+        const DASH_GAP: f64 = 0.35;
+
+        let mut path = String::new();
+        for line in lines {
+            append_to_path(&mut path, line);
+        }
+        if path.is_empty() {
+            return;
+        }
+        let paint = match pen.pattern {
+            Pattern::Solid => r#"fill="none" "#.to_owned(),
+            Pattern::Dashed => {
+                format!(r#"fill="none" stroke-dasharray="{:.2} {:.2}""#, DASH * self.em, DASH_GAP * self.em)
             }
-        }
-        let fill = if more.contains("fill") { "" } else { r#"fill="none""# };
-        if !data.is_empty() {
-            _ = writeln!(self.body, r#"<path d="{data}" stroke="{colour}" stroke-width="{width:.2}" {fill} {more}/>"#);
-        }
+            Pattern::Filled(colour) => format!(r#" fill="{colour}""#),
+        };
+        let width = pen.width * self.em;
+        _ = writeln!(self.body, r#"<path d="{path}" stroke="{}" stroke-width="{width:.2}" {paint}/>"#, pen.colour);
     }
 
-    pub fn rectangle(&mut self, frame: Frame, paint: &str) {
+    /// The edges of `frame`. `width` is in units of the font size.
+    pub fn outline(&mut self, frame: Frame, colour: &str, width: f64) {
+        self.rectangle(frame, &format!(r#"fill="none" stroke="{colour}" stroke-width="{:.2}""#, width * self.em));
+    }
+
+    /// Tints `frame`, so that what lies under it still shows.
+    pub fn shade(&mut self, frame: Frame, colour: &str) {
+        self.rectangle(frame, &format!(r#"fill="{colour}" fill-opacity="0.16""#));
+    }
+
+    fn rectangle(&mut self, frame: Frame, paint: &str) {
         _ = writeln!(self.body, "<rect {} {paint}/>", frame.attributes());
     }
 
-    /// `pixels` are red, green and blue, from the top left.
-    pub fn image(&mut self, frame: Frame, pixels: &[u8], width: usize, smooth: bool) {
-        let png = super::render::encode_png(pixels, width, None);
+    /// Stretches `image` to fill `frame`.
+    pub fn image(&mut self, frame: Frame, image: Image) {
+        let png = super::render::encode_png(image.pixels, image.columns, None);
         let rendering =
-            if smooth { "" } else { r#"image-rendering="optimizeSpeed" style="image-rendering:pixelated""# };
+            if image.smooth { "" } else { r#"image-rendering="optimizeSpeed" style="image-rendering:pixelated""# };
         _ = writeln!(
             self.body,
             r#"<image {} preserveAspectRatio="none" {rendering} xlink:href="data:image/png;base64,{}"/>"#,
@@ -113,7 +187,8 @@ impl Canvas {
     }
 
     /// Begins a group that shows only within `frame`.
-    pub fn clip(&mut self, frame: Frame) {
+    pub fn begin_clipped_group(&mut self, frame: Frame) {
+        // The body only grows, so its length is a name that no other group has.
         let id = self.body.len();
         _ = writeln!(
             self.body,
@@ -126,18 +201,41 @@ impl Canvas {
         self.body += "</g>\n";
     }
 
-    /// The document. With `embed_font` it carries the letters that it uses.
-    pub fn finish(self, width: f64, height: f64, embed_font: bool) -> String {
-        let face = embed_font.then(|| subset(&self.letters)).flatten().map_or(String::new(), |font| {
-            let font = BASE64_STANDARD.encode(font);
-            format!("<style>@font-face{{font-family:\"{FAMILY}\";src:url(data:font/ttf;base64,{font})}}</style>\n")
-        });
+    /// A style sheet that carries the letters in use, so that a viewer needs no font installed.
+    pub fn embedded_font(&self) -> Option<String> {
+        let font = BASE64_STANDARD.encode(subset(&self.letters)?);
+        Some(format!("<style>@font-face{{font-family:\"{FAMILY}\";src:url(data:font/ttf;base64,{font})}}</style>\n"))
+    }
+
+    /// The document, on a white page of this size.
+    pub fn finish(self, width: f64, height: f64, style_sheet: Option<String>) -> String {
+        let style_sheet = style_sheet.unwrap_or_default();
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width:.2}pt\" \
              height=\"{height:.2}pt\" viewBox=\"0 0 {width:.2} {height:.2}\" font-family=\"'{FAMILY}', Verdana, sans-serif\" \
-             font-size=\"{:.2}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n{face}\
+             font-size=\"{:.2}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n{style_sheet}\
              <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{}</svg>\n",
             self.em, self.body
         )
+    }
+}
+
+/// Adds a line to the data of an SVG path, in which `M` moves to a place and `L` draws a line to it.
+fn append_to_path(path: &mut String, line: impl IntoIterator<Item = Point>) {
+    let mut is_pen_down = false;
+    for place in line {
+        if !place.x.is_finite() || !place.y.is_finite() {
+            is_pen_down = false;
+            continue;
+        }
+        let x = place.x.clamp(-FAR_OFF_PAGE, FAR_OFF_PAGE);
+        let y = place.y.clamp(-FAR_OFF_PAGE, FAR_OFF_PAGE);
+        if is_pen_down {
+            _ = write!(path, "L{x:.2} {y:.2}");
+        } else {
+            // `h0` is a stroke of no length, which shows a point that stands alone.
+            _ = write!(path, "M{x:.2} {y:.2}h0");
+        }
+        is_pen_down = true;
     }
 }

@@ -1,190 +1,195 @@
-//! Placing titles, legends, axes and colour bars, from the measured size of their text.
-//!
-//! Legends stand above their panel, so that none can cover data.
+//! Placing a figure's title, legends, panels and colour bars down the page, from the measured size of their text.
 
-use super::axis::{Scale, Ticks};
-use super::canvas::{Canvas, Frame};
-use super::layers::Mapping;
-use super::{Figure, INK, Layer, Mark, Panel, Style};
+use super::appearance::Appearance;
+use super::axis_drawing::{AXIS_PEN, LowerAxis, Side, UprightAxis};
+use super::canvas::{Anchor, Canvas, Frame, Image, LINE_HEIGHT, TITLE_LINE_HEIGHT};
+use super::layers::draw_layer;
+use super::legend::Legend;
+use super::mapping::Mapping;
+use super::mark::Mark;
+use super::panel::{Figure, Layer, Panel};
+use super::scale::{PanelScales, Scale};
 use crate::formats::output::wording::wrap;
+use crate::numerics::{Interval, Point};
 
 // In units of the font size.
-const LINE: f64 = 1.3;
-const TICK: f64 = 0.4;
-const GAP: f64 = 0.35;
-const RULE: f64 = 0.075;
-
-/// An upright axis: its scale, ticks and lines of title.
-struct Upright {
-    scale: Scale,
-    ticks: Ticks,
-    title: Vec<String>,
-    /// Of the widest label.
-    labels: f64,
-}
-
-impl Upright {
-    fn new(canvas: &Canvas, scale: Scale, height: f64) -> Upright {
-        let ticks = scale.ticks(height, |_| if height < 12.0 * canvas.em { 1.5 } else { 2.2 } * canvas.em);
-        let labels = ticks.labelled.iter().map(|tick| canvas.width_of(&tick.1)).fold(0.0, f64::max);
-        Upright { title: wrap(&scale.title, |line| canvas.width_of(line) <= height), scale, ticks, labels }
-    }
-
-    fn room(&self, em: f64) -> f64 {
-        (TICK + 2.0 * GAP + LINE * self.title.len() as f64) * em + self.labels
-    }
-
-    /// Draws it on the edge `x` of `frame`, towards `side`, which is -1 or 1. Its title keeps `room` from the edge.
-    fn draw(&self, canvas: &mut Canvas, frame: Frame, x: f64, side: f64, room: f64) {
-        let (em, height) = (canvas.em, |value: f64| frame.bottom() - self.scale.share(value) * frame.height);
-        let marks = self
-            .ticks
-            .labelled
-            .iter()
-            .map(|tick| (tick.0, TICK))
-            .chain(self.ticks.minor.iter().map(|&at| (at, 0.55 * TICK)));
-        canvas.lines(marks.map(|(at, size)| [(x, height(at)), (x + side * size * em, height(at))]), INK, RULE * em, "");
-        for (at, label) in &self.ticks.labelled {
-            canvas.text((x + side * (TICK + GAP) * em, height(*at)), if side < 0.0 { "end" } else { "start" }, label);
-        }
-        let first = if side < 0.0 { x - room } else { x + room - LINE * em * self.title.len() as f64 };
-        for (i, line) in self.title.iter().enumerate() {
-            canvas.upright_text((first + (i as f64 + 0.5) * LINE * em, frame.top + 0.5 * frame.height), line);
-        }
-    }
-}
-
-fn scales(panel: &Panel) -> (Scale, Scale, Option<Scale>) {
-    let marks = || panel.layers.iter().map(|layer| &layer.mark);
-    let points: Vec<(f64, f64)> = marks().flat_map(Mark::extent).collect();
-    let is_heat = marks().any(|mark| matches!(mark, Mark::Heat(_)));
-    let has_dots = marks().any(|mark| matches!(mark, Mark::Dots(..) | Mark::Strokes(_) | Mark::Crosses(_)));
-    let x = Scale::new(&panel.x, points.iter().map(|point| point.0), has_dots && !is_heat);
-    let shown = points.iter().filter(|point| (-1e-9..=1.0 + 1e-9).contains(&x.share(point.0)));
-    let mut y = Scale::new(&panel.y, shown.map(|point| point.1), !is_heat);
-    if marks().any(|mark| matches!(mark, Mark::Crosses(_))) {
-        y.leave_room_below();
-    }
-    (x, y, panel.z.as_ref().map(|z| Scale::new(z, marks().flat_map(Mark::shades), false)))
-}
-
-/// Draws the legend from `top` down, between `left` and `right`, and gives its lower edge.
-fn legend(canvas: &mut Canvas, entries: &[&Layer], (left, right): (f64, f64), top: f64) -> f64 {
-    let (em, key) = (canvas.em, 1.5 * canvas.em);
-    let (mut x, mut y) = (left, top + 0.5 * LINE * em);
-    for layer in entries {
-        let lines = wrap(&layer.label, |line| canvas.width_of(line) <= right - left - key - GAP * em);
-        let width = key + GAP * em + lines.iter().map(|line| canvas.width_of(line)).fold(0.0, f64::max);
-        if x > left && (x + width > right || lines.len() > 1) {
-            (x, y) = (left, y + LINE * em);
-        }
-        layer.draw_key(canvas, (x, y), key);
-        for (i, line) in lines.iter().enumerate() {
-            canvas.text((x + key + GAP * em, y + i as f64 * LINE * em), "start", line);
-        }
-        (x, y) = (x + width + em, y + lines.len().saturating_sub(1) as f64 * LINE * em);
-    }
-    if entries.is_empty() { top } else { y + (0.5 * LINE + 0.2) * em }
-}
-
-/// Draws the lower axis, and gives its lower edge. Without `labelled` it has only its ticks.
-fn lower_axis(canvas: &mut Canvas, frame: Frame, scale: &Scale, labelled: bool, page: f64) -> f64 {
-    let (em, y) = (canvas.em, frame.bottom());
-    let on_rows =
-        |rows: usize| scale.ticks(rows as f64 * frame.width, |label| canvas.width_of(label).max(1.5 * em) + 1.2 * em);
-    // Names that do not fit side by side take turns on several rows.
-    let rows = (1..4).find(|&rows| on_rows(rows).labelled.len() >= scale.names()).unwrap_or(4);
-    let ticks = on_rows(rows);
-    let across = |value: f64| frame.left + scale.share(value) * frame.width;
-    let marks = ticks.labelled.iter().map(|tick| (tick.0, TICK)).chain(ticks.minor.iter().map(|&at| (at, 0.55 * TICK)));
-    canvas.lines(marks.map(|(at, size)| [(across(at), y), (across(at), y + size * em)]), INK, RULE * em, "");
-    if !labelled {
-        return y + TICK * em;
-    }
-    let mut y = y + (TICK + 0.15 + 0.5 * LINE) * em;
-    for (i, (at, label)) in ticks.labelled.iter().enumerate() {
-        let half = 0.5 * canvas.width_of(label) + 0.1 * em;
-        let x = across(*at).min(page - half).max(half);
-        if scale.names() > 0 || x == across(*at) {
-            canvas.text((x, y + (i % rows) as f64 * LINE * em), "middle", label);
-        }
-    }
-    y += (rows - 1) as f64 * LINE * em;
-    for line in wrap(&scale.title, |line| canvas.width_of(line) <= frame.width) {
-        y += (LINE + 0.1) * em;
-        canvas.text((frame.left + 0.5 * frame.width, y), "middle", &line);
-    }
-    y + 0.5 * LINE * em
-}
-
-fn outline(canvas: &mut Canvas, frame: Frame) {
-    canvas.rectangle(frame, &format!(r#"fill="none" stroke="{INK}" stroke-width="{:.2}""#, RULE * canvas.em));
-}
+const PAGE_MARGIN: f64 = 0.5;
+const SPACE_ABOVE_PANEL: f64 = 0.4;
+const SPACE_BELOW_PANEL: f64 = 0.5;
+/// Beside a panel with no colour bar, for the last label of the lower axis.
+const SPACE_RIGHT_OF_PANEL: f64 = 1.2;
+const SPACE_BEFORE_COLOUR_BAR: f64 = 0.8;
+const COLOUR_BAR_WIDTH: f64 = 1.0;
 
 impl Figure {
-    pub fn to_svg(&self, style: &Style, embed_font: bool) -> String {
-        let page = style.width_mm / 25.4 * 72.0;
-        // 7.5 pt in a journal's column, and larger on a slide.
-        let em = (5.5 + 0.0235 * style.width_mm).min(style.width_mm / 9.0).max(style.width_mm / 24.0);
-        let (mut canvas, edge) = (Canvas::new(em), 0.5 * em);
-        let height = page * [0.5, 0.29, 0.22][self.panels.len().clamp(1, 3) - 1];
-        let upright = |canvas: &Canvas, scale: Scale| Upright::new(canvas, scale, height);
-        let axes = self.panels.iter().map(scales);
-        let mut axes: Vec<_> = axes.map(|(x, y, z)| (x, upright(&canvas, y), z.map(|z| upright(&canvas, z)))).collect();
-        let frame_for = |axes: &[(Scale, Upright, Option<Upright>)]| {
-            let left = edge + axes.iter().map(|own| own.1.room(em)).fold(0.0, f64::max);
-            let bars = axes.iter().filter_map(|own| own.2.as_ref()).map(|bar| 1.8 * em + bar.room(em));
-            Frame { left, top: 0.0, width: (page - left - edge - bars.fold(1.2 * em, f64::max)).max(em), height }
-        };
-        if let ([panel], width) = (&self.panels[..], frame_for(&axes).width)
-            && panel.equal
-        {
-            let (mut x, mut y, _) = scales(panel);
-            Scale::equalise(&mut x, &mut y, width / height);
-            (axes[0].0, axes[0].1) = (x, upright(&canvas, y));
-        }
-        let mut frame = frame_for(&axes);
+    /// The figure as an SVG document. With `embed_font` it carries the letters that it uses.
+    pub fn to_svg(&self, appearance: &Appearance, embed_font: bool) -> String {
+        let mut sheet = Sheet::new(appearance, self.panels.len());
+        let axes = sheet.fit_axes(&self.panels);
+        sheet.draw_title(appearance.title.as_ref().unwrap_or(&self.title));
+        sheet.draw_panels(&self.panels, &axes);
+        let font = if embed_font { sheet.canvas.embedded_font() } else { None };
+        sheet.canvas.finish(sheet.width, sheet.filled_height, font)
+    }
+}
 
-        let mut top = edge;
-        for line in wrap(style.title.as_ref().unwrap_or(&self.title), |line| canvas.width_of(line) <= page - 2.0 * edge)
+/// The axes of a panel, with their text measured.
+struct PanelAxes {
+    x: Scale,
+    y: UprightAxis,
+    colour_bar: Option<UprightAxis>,
+}
+
+/// The page of a figure, which is filled from the top down. Lengths are in points.
+struct Sheet {
+    canvas: Canvas,
+    colours: colorous::Gradient,
+    width: f64,
+    margin: f64,
+    /// The lower edge of what has been drawn.
+    filled_height: f64,
+    /// Of the panel that is being drawn. All panels have the same sides and the same height.
+    frame: Frame,
+}
+
+impl Sheet {
+    fn new(appearance: &Appearance, panel_count: usize) -> Sheet {
+        let em = appearance.font_size();
+        let width = appearance.width_in_points();
+        // The height of a panel, as a share of the page's width.
+        let panel_height = match panel_count {
+            0 | 1 => 0.5,
+            2 => 0.29,
+            _ => 0.22,
+        };
+        Sheet {
+            canvas: Canvas::new(em),
+            colours: appearance.colours,
+            width,
+            margin: PAGE_MARGIN * em,
+            filled_height: PAGE_MARGIN * em,
+            frame: Frame { left: 0.0, top: 0.0, width, height: width * panel_height },
+        }
+    }
+
+    /// Settles the axes of all panels, and narrows the frame to leave room for them.
+    fn fit_axes(&mut self, panels: &[Panel]) -> Vec<PanelAxes> {
+        let mut axes: Vec<PanelAxes> = panels.iter().map(|panel| self.measure(PanelScales::of(panel))).collect();
+        self.leave_room_for(&axes);
+        if let [panel] = panels
+            && panel.equal_units
         {
-            let half = 0.5 * canvas.width_of(&line);
-            let middle = (frame.left + 0.5 * frame.width).min(page - edge - half).max(edge + half);
-            canvas.text((middle, top + 0.5 * LINE * em), "middle", &line);
-            top += (LINE + 0.1) * em;
+            // The frame's shape sets the ranges, whose new labels may need other room.
+            let mut scales = PanelScales::of(panel);
+            scales.equalise_units(self.frame.width / self.frame.height);
+            axes = vec![self.measure(scales)];
+            self.leave_room_for(&axes);
         }
-        let mut listed = Vec::new();
-        for (i, (panel, (x, y, z))) in self.panels.iter().zip(&axes).enumerate() {
-            let entries: Vec<&Layer> = panel.layers.iter().filter(|layer| !layer.label.is_empty()).collect();
-            let own: Vec<_> = entries.iter().map(|layer| (&layer.label, &layer.colour)).collect();
-            if std::mem::replace(&mut listed, own) != listed {
-                top = legend(&mut canvas, &entries, (frame.left, page - edge), top);
+        axes
+    }
+
+    fn measure(&self, scales: PanelScales) -> PanelAxes {
+        let upright = |scale: Scale| UprightAxis::new(&self.canvas, scale, self.frame.height);
+        PanelAxes { x: scales.x, y: upright(scales.y), colour_bar: scales.colour_bar.map(upright) }
+    }
+
+    /// Sets the sides of the frame, so that the widest y axis and the widest colour bar fit beside it.
+    fn leave_room_for(&mut self, all_axes: &[PanelAxes]) {
+        let em = self.canvas.em;
+        let mut room_left: f64 = 0.0;
+        let mut room_right = SPACE_RIGHT_OF_PANEL * em;
+        for axes in all_axes {
+            room_left = room_left.max(axes.y.width(em));
+            if let Some(axis) = &axes.colour_bar {
+                room_right = room_right.max((SPACE_BEFORE_COLOUR_BAR + COLOUR_BAR_WIDTH) * em + axis.width(em));
             }
-            frame.top = top + 0.4 * em;
-            let mapping = Mapping { frame, x, y: &y.scale, z: z.as_ref().map(|z| &z.scale), colours: style.colours };
-            let (pointers, others): (Vec<_>, Vec<_>) =
-                panel.layers.iter().partition(|layer| matches!(layer.mark, Mark::Pointers(_)));
-            canvas.clip(frame);
-            others.iter().for_each(|layer| layer.draw(&mut canvas, &mapping));
-            canvas.end_group();
-            outline(&mut canvas, frame);
-            let floor = y.scale.floor.map(|floor| mapping.place((0.0, floor)).1);
-            canvas.lines(floor.map(|y| [(frame.left, y), (frame.right(), y)]), INK, RULE * em, "");
-            y.draw(&mut canvas, frame, frame.left, -1.0, frame.left - edge);
-            if let Some(z) = z {
-                let bar = Frame { left: frame.right() + 0.8 * em, width: em, ..frame };
-                let pixels: Vec<u8> =
-                    (0..256).rev().flat_map(|i| style.colours.eval_rational(i, 256).into_array()).collect();
-                canvas.image(bar, &pixels, 1, false);
-                outline(&mut canvas, bar);
-                z.draw(&mut canvas, bar, bar.right(), 1.0, z.room(em));
-            }
-            let shares_axis = axes
-                .get(i + 1)
-                .is_some_and(|(next, ..)| (&next.title, next.low, next.high) == (&x.title, x.low, x.high));
-            top = lower_axis(&mut canvas, frame, x, !shares_axis, page) + 0.5 * em;
-            pointers.iter().for_each(|layer| layer.draw(&mut canvas, &mapping));
         }
-        canvas.finish(page, top, embed_font)
+        self.frame.left = self.margin + room_left;
+        self.frame.width = (self.width - self.frame.left - self.margin - room_right).max(em);
+    }
+
+    /// Each line is centred over the panels, as far as the margins allow.
+    fn draw_title(&mut self, title: &str) {
+        let em = self.canvas.em;
+        for line in wrap(title, |line| self.canvas.width_of(line) <= self.width - 2.0 * self.margin) {
+            let half_width = 0.5 * self.canvas.width_of(&line);
+            let x = self.frame.centre().x.min(self.width - self.margin - half_width).max(self.margin + half_width);
+            self.canvas.text(Point::new(x, self.filled_height + 0.5 * LINE_HEIGHT * em), Anchor::Middle, &line);
+            self.filled_height += TITLE_LINE_HEIGHT * em;
+        }
+    }
+
+    /// Neighbours with the same legend share the upper one's, and those with the same x axis the lower one's labels.
+    fn draw_panels(&mut self, panels: &[Panel], axes: &[PanelAxes]) {
+        let mut legend_above = Legend::default();
+        for (index, panel) in panels.iter().enumerate() {
+            let legend = Legend::of(panel);
+            if !legend.is_same_as(&legend_above) {
+                let room = Interval::new(self.frame.left, self.width - self.margin);
+                self.filled_height = legend.draw(&mut self.canvas, room, self.filled_height);
+            }
+            legend_above = legend;
+            self.draw_panel(panel, &axes[index], axes.get(index + 1));
+        }
+    }
+
+    fn draw_panel(&mut self, panel: &Panel, axes: &PanelAxes, axes_below: Option<&PanelAxes>) {
+        self.frame.top = self.filled_height + SPACE_ABOVE_PANEL * self.canvas.em;
+        let colour_bar = axes.colour_bar.as_ref().map(|axis| &axis.scale);
+        let mapping = Mapping { frame: self.frame, x: &axes.x, y: &axes.y.scale, colour_bar, colours: self.colours };
+        // Pointers often stand on the frame, so they are drawn whole, and over all else.
+        let (pointers, clipped): (Vec<&Layer>, Vec<&Layer>) =
+            panel.layers.iter().partition(|layer| matches!(layer.mark, Mark::Pointers(_)));
+
+        self.canvas.begin_clipped_group(self.frame);
+        self.draw_layers(&clipped, &mapping);
+        self.canvas.end_group();
+
+        self.draw_frame(&mapping);
+        axes.y.draw(&mut self.canvas, self.frame, Side::Left, self.frame.left - self.margin);
+        if let Some(axis) = &axes.colour_bar {
+            self.draw_colour_bar(axis);
+        }
+        self.draw_lower_axis(&axes.x, axes_below.map(|below| &below.x));
+        self.draw_layers(&pointers, &mapping);
+    }
+
+    fn draw_layers(&mut self, layers: &[&Layer], mapping: &Mapping) {
+        for layer in layers {
+            draw_layer(&mut self.canvas, mapping, layer);
+        }
+    }
+
+    /// The outline of the panel, and the line over any strip that is no part of its scale.
+    fn draw_frame(&mut self, mapping: &Mapping) {
+        let frame = self.frame;
+        self.canvas.outline(frame, AXIS_PEN.colour, AXIS_PEN.width);
+        if let Some(floor) = mapping.y.floor {
+            let y = mapping.page_y(floor);
+            self.canvas.lines([[Point::new(frame.left, y), Point::new(frame.right(), y)]], AXIS_PEN);
+        }
+    }
+
+    fn draw_colour_bar(&mut self, axis: &UprightAxis) {
+        const SHADES: usize = 256;
+
+        let em = self.canvas.em;
+        let left = self.frame.right() + SPACE_BEFORE_COLOUR_BAR * em;
+        let bar = Frame { left, width: COLOUR_BAR_WIDTH * em, ..self.frame };
+        let shades_from_top = (0..SHADES).rev().map(|shade| self.colours.eval_rational(shade, SHADES));
+        let pixels: Vec<u8> = shades_from_top.flat_map(|colour| colour.into_array()).collect();
+        self.canvas.image(bar, Image { pixels: &pixels, columns: 1, smooth: false });
+        self.canvas.outline(bar, AXIS_PEN.colour, AXIS_PEN.width);
+        axis.draw(&mut self.canvas, bar, Side::Right, axis.width(em));
+    }
+
+    /// It has only its ticks if the panel below has the same scale.
+    fn draw_lower_axis(&mut self, scale: &Scale, scale_below: Option<&Scale>) {
+        let axis = LowerAxis::new(&self.canvas, scale, self.frame);
+        let mut lower_edge = axis.draw_ticks(&mut self.canvas);
+        if !scale_below.is_some_and(|below| below.is_same_as(scale)) {
+            lower_edge = axis.draw_text(&mut self.canvas, self.width);
+        }
+        self.filled_height = lower_edge + SPACE_BELOW_PANEL * self.canvas.em;
     }
 }

@@ -1,62 +1,102 @@
 //! The numbers behind the traces, as CSV.
 
-use super::View;
+use super::excerpt::Excerpt;
 use crate::error::Result;
 use crate::formats::output::file::Output;
-use crate::formats::stored::run::Variable;
+use crate::formats::stored::run::StoredVariable;
 use crate::formats::stored::tables::Csv;
 use crate::measure::table::Datum;
 use crate::numerics::round_figures;
 use crate::units::significant_figures;
+use std::ops::Range;
 
-impl View<'_> {
+/// About how many values are in memory at once.
+const BLOCK_VALUES: usize = 1 << 19;
+// Times and positions are cut to so many significant figures, which hides their rounding error.
+const TIME_FIGURES: usize = 12;
+const POSITION_FIGURES: usize = 9;
+
+/// A variable, and those of its columns that are written.
+struct ExportedVariable<'a> {
+    variable: &'a StoredVariable,
+    columns: Vec<usize>,
+}
+
+impl Excerpt<'_> {
     /// A row for each sample, and a column for each variable at each chosen position; with none chosen, at all.
     pub fn write_csv(&self, output: &Output) -> Result<()> {
-        let (run, geometry) = (self.run, &self.run.model.geometry);
-        let sites = match (
-            self.selection.at.is_empty(),
-            self.selection.position.is_some() || self.selection.branch.is_some(),
-        ) {
-            (false, _) => self.chosen_sites(0)?,
-            (true, true) => self.sites.clone(),
-            (true, false) => (0..run.x.len()).collect(),
-        };
-        let chosen = self.selection.variable.as_ref().map(|name| run.variable(Some(name))).transpose()?;
-        let own_columns =
-            |own: &Variable| if own.off_fibre().is_some() { (0..own.width).collect() } else { sites.clone() };
-        let variables = run.variables.iter().filter(|own| chosen.is_none_or(|chosen| chosen.name == own.name));
-        let variables: Vec<(&Variable, Vec<usize>)> = variables.map(|own| (own, own_columns(own))).collect();
-        let mut columns = vec!["time (ms)".to_owned()];
-        for (variable, own) in &variables {
-            columns.extend(own.iter().map(|&column| {
-                let place = match variable.off_fibre() {
-                    Some(thing) => format!("{thing} {column}"),
-                    None if geometry.is_tree() => geometry.describe(self.position(column)),
-                    None => format!("{} um", significant_figures(run.x[column], 9)),
-                };
-                format!("{} at {place} ({})", variable.name, variable.unit)
-            }));
-        }
-        // Single precision is printed with the digits that it has.
-        let datum = |value: f64| match run.model.record.double_precision {
-            true => Datum::of(&value.into()),
-            false => Datum::of(&(value as f32).to_string().parse().unwrap_or(f64::NAN).into()),
-        };
-        let mut draft = output.draft().map_err(|cause| output.failure(cause))?;
-        let mut csv = Csv::new(draft.as_file_mut(), &columns).map_err(|cause| output.failure(cause))?;
-        let each = ((1 << 19) / columns.len()).max(1);
-        for first in self.rows.clone().step_by(each) {
-            let block = first..self.rows.end.min(first + each);
-            let mut rows: Vec<Vec<Datum>> =
-                block.clone().map(|row| vec![Datum::Number(round_figures(run.time(row), 12))]).collect();
-            for (variable, own) in &variables {
-                run.scan(variable, block.clone(), |row, values| {
-                    rows[row - first].extend(own.iter().map(|&column| datum(values[column])))
-                })?;
+        let variables = self.exported_variables()?;
+        let headings = self.headings(&variables);
+        let rows_per_block = (BLOCK_VALUES / headings.len()).max(1);
+
+        let failure = |cause: std::io::Error| output.failure(cause);
+        let mut draft = output.draft().map_err(failure)?;
+        let mut csv = Csv::new(draft.as_file_mut(), &headings).map_err(failure)?;
+        for first in self.rows.clone().step_by(rows_per_block) {
+            let block = first..self.rows.end.min(first + rows_per_block);
+            for row in self.read_block(&variables, block)? {
+                csv.row(row.iter()).map_err(failure)?;
             }
-            rows.iter().try_for_each(|row| csv.row(row.iter())).map_err(|cause| output.failure(cause))?;
         }
-        csv.finish().map_err(|cause| output.failure(cause))?;
+        csv.finish().map_err(failure)?;
         output.commit(draft)
+    }
+
+    fn exported_sites(&self) -> Result<Vec<usize>> {
+        if !self.selection.at.is_empty() {
+            self.sites_at_chosen_positions()
+        } else if self.selection.position.is_some() || self.selection.branch.is_some() {
+            Ok(self.sites.clone())
+        } else {
+            Ok((0..self.run.x.len()).collect())
+        }
+    }
+
+    /// A variable that is not recorded along the fibre has all its columns written.
+    fn exported_variables(&self) -> Result<Vec<ExportedVariable<'_>>> {
+        let sites = self.exported_sites()?;
+        let mut exported = Vec::new();
+        for variable in self.chosen_variables()? {
+            let columns = if variable.is_along_fibre() { sites.clone() } else { (0..variable.width).collect() };
+            exported.push(ExportedVariable { variable, columns });
+        }
+        Ok(exported)
+    }
+
+    fn headings(&self, variables: &[ExportedVariable]) -> Vec<String> {
+        let mut headings = vec!["time (ms)".to_owned()];
+        for ExportedVariable { variable, columns } in variables {
+            for &column in columns {
+                let place = match variable.instrument() {
+                    Some(instrument) => format!("{instrument} {column}"),
+                    None if self.geometry().is_tree() => self.geometry().describe(self.position_of(column)),
+                    None => format!("{} um", significant_figures(self.run.x[column], POSITION_FIGURES)),
+                };
+                headings.push(format!("{} at {place} ({})", variable.name, variable.unit));
+            }
+        }
+        headings
+    }
+
+    /// The cells of each row in `block`: its time, and then its values.
+    fn read_block(&self, variables: &[ExportedVariable], block: Range<usize>) -> Result<Vec<Vec<Datum>>> {
+        let time_cell = |row: usize| Datum::Number(round_figures(self.run.time(row), TIME_FIGURES));
+        let mut rows: Vec<Vec<Datum>> = block.clone().map(|row| vec![time_cell(row)]).collect();
+        for ExportedVariable { variable, columns } in variables {
+            self.run.scan(variable, block.clone(), |row, values| {
+                rows[row - block.start].extend(columns.iter().map(|&column| self.value_cell(values[column])));
+            })?;
+        }
+        Ok(rows)
+    }
+
+    /// A value that was stored in single precision is printed with only the digits that it has.
+    fn value_cell(&self, value: f64) -> Datum {
+        let printed: f64 = if self.run.model.record.double_precision {
+            value
+        } else {
+            (value as f32).to_string().parse().unwrap_or(f64::NAN)
+        };
+        Datum::of(&printed.into())
     }
 }

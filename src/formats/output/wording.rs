@@ -23,19 +23,34 @@ pub fn label(key: &str) -> String {
     words.split(' ').map(proper).collect::<Vec<_>>().join(" ") + end
 }
 
-/// The unit that suits numbers up to `size` of `unit`, and the power of ten that takes them to it.
-pub fn handy(unit: &str, size: f64) -> (&str, i32) {
+/// A multiple of a unit, such as `mm` of `um`.
+#[derive(Debug, Clone, Copy)]
+pub struct ScaledUnit<'a> {
+    pub symbol: &'a str,
+    /// The power of ten that takes a number of the original unit to a number of this one.
+    pub power: i32,
+}
+
+impl ScaledUnit<'_> {
+    /// A number of the original unit, as a number of this one.
+    pub fn convert(self, value: f64) -> f64 {
+        times_power_of_ten(value, self.power)
+    }
+}
+
+/// The multiple of `unit` in which numbers up to `size` are easiest to read.
+pub fn readable_unit(unit: &str, size: f64) -> ScaledUnit<'_> {
     match (unit, size.abs()) {
-        ("um", 2e4..) => ("cm", -4),
-        ("um", 2e3..) => ("mm", -3),
-        ("ms", 5e3..) => ("s", -3),
-        ("uA", 1e3..) => ("mA", -3),
-        ("uA", 1e-4..0.1) => ("nA", 3),
-        ("uA", 1e-12..1e-4) => ("pA", 6),
-        ("ohm", 1e9..) => ("Gohm", -9),
-        ("ohm", 1e6..) => ("Mohm", -6),
-        ("ohm", 1e3..) => ("kohm", -3),
-        _ => (unit, 0),
+        ("um", 2e4..) => ScaledUnit { symbol: "cm", power: -4 },
+        ("um", 2e3..) => ScaledUnit { symbol: "mm", power: -3 },
+        ("ms", 5e3..) => ScaledUnit { symbol: "s", power: -3 },
+        ("uA", 1e3..) => ScaledUnit { symbol: "mA", power: -3 },
+        ("uA", 1e-4..0.1) => ScaledUnit { symbol: "nA", power: 3 },
+        ("uA", 1e-12..1e-4) => ScaledUnit { symbol: "pA", power: 6 },
+        ("ohm", 1e9..) => ScaledUnit { symbol: "Gohm", power: -9 },
+        ("ohm", 1e6..) => ScaledUnit { symbol: "Mohm", power: -6 },
+        ("ohm", 1e3..) => ScaledUnit { symbol: "kohm", power: -3 },
+        _ => ScaledUnit { symbol: unit, power: 0 },
     }
 }
 
@@ -46,7 +61,7 @@ pub fn typeset(unit: &str) -> String {
 
 /// A number to so many figures, with its unit.
 fn quantity(value: f64, unit: &str, digits: usize) -> String {
-    let (unit, power) = handy(unit, value);
+    let ScaledUnit { symbol: unit, power } = readable_unit(unit, value);
     format!("{} {unit}", significant_figures(times_power_of_ten(value, power), digits)).trim_end().to_owned()
 }
 
@@ -70,7 +85,7 @@ pub fn lines(facts: &Value) -> Vec<(String, String)> {
         let (name, unit) = (label(key), unit_of(key));
         let text = match (value, value.as_f64()) {
             (_, Some(error)) if name == "error" || name == "resolution" || name == "exponent error" => {
-                let (unit, power) = handy(unit, last);
+                let ScaledUnit { symbol: unit, power } = readable_unit(unit, last);
                 let text =
                     format!("{} {unit}", with_error(times_power_of_ten(last, power), times_power_of_ten(error, power)));
                 lines.last_mut().into_iter().for_each(|line| line.1 = text.trim_end().to_owned());
@@ -82,7 +97,8 @@ pub fn lines(facts: &Value) -> Vec<(String, String)> {
             (_, Some(number)) => quantity(number, unit, if facts.get("peak_mv").is_some() { 4 } else { 6 }),
             (Value::String(text), _) => text.clone(),
             (Value::Array(all), _) if all.first().is_some_and(|first| !first.is_object()) => {
-                let (unit, power) = handy(unit, all[all.len() - 1].as_f64().unwrap_or(0.0));
+                let ScaledUnit { symbol: unit, power } =
+                    readable_unit(unit, all[all.len() - 1].as_f64().unwrap_or(0.0));
                 let digits = if key.starts_with("hopf") { 6 } else { 4 };
                 let item = |item: &Value| {
                     item.as_f64().map_or_else(
@@ -105,19 +121,29 @@ pub fn lines(facts: &Value) -> Vec<(String, String)> {
 pub fn wrap(text: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_ascii_whitespace() {
-        match lines.last_mut() {
-            Some(line) if fits(&format!("{line} {word}")) => *line += &format!(" {word}"),
-            _ => {
-                let mut line = String::new();
-                for letter in word.chars() {
-                    if !line.is_empty() && !fits(&format!("{line}{letter}")) {
-                        lines.push(std::mem::take(&mut line));
-                    }
-                    line.push(letter);
-                }
-                lines.push(line);
+        if let Some(line) = lines.last_mut() {
+            let lengthened = format!("{line} {word}");
+            if fits(&lengthened) {
+                *line = lengthened;
+                continue;
             }
         }
+        lines.extend(cut_word(word, &fits));
     }
     lines
+}
+
+/// `word` in as few pieces as `fits` allows. Each has at least one letter.
+fn cut_word(word: &str, fits: impl Fn(&str) -> bool) -> Vec<String> {
+    let mut pieces = Vec::new();
+    let mut piece = String::new();
+    for letter in word.chars() {
+        if !piece.is_empty() && !fits(&format!("{piece}{letter}")) {
+            pieces.push(piece);
+            piece = String::new();
+        }
+        piece.push(letter);
+    }
+    pieces.push(piece);
+    pieces
 }

@@ -5,6 +5,6 @@ mod read;
 mod store;
 mod write;
 
-pub use read::{StoredRun, Variable};
+pub use read::{StoredRun, StoredVariable};
 pub use store::Store;
 pub use write::raw_bytes;

@@ -1,122 +1,190 @@
-//! Reading a stored run, a block at a time.
+//! Reading a stored run, a block at a time, so that it need not fit in memory.
 
 use crate::error::{Error, Result, excerpt};
 use crate::formats::stored::file::Stored;
+use crate::formats::stored::hdf5::{Outcome, Reader};
 use crate::model::Model;
 use crate::simulation::check_interrupt;
 use serde_json::Value;
+use std::collections::HashMap;
 use std::ops::Range;
+use std::path::Path;
 
 /// About how many values are in memory at once.
 const BLOCK_VALUES: usize = 1 << 20;
+/// The name under which the membrane potential is stored.
+const MEMBRANE_POTENTIAL: &str = "v";
 
-/// A recorded dataset.
+/// A recorded dataset, which has a row for each sample.
 #[derive(Debug, Clone)]
-pub struct Variable {
+pub struct StoredVariable {
     pub name: String,
     pub unit: String,
+    /// How many columns it has: one for each site, or one for each instrument.
     pub width: usize,
 }
 
-impl Variable {
-    /// What its columns are, if they are not positions on the fibre.
-    pub fn off_fibre(&self) -> Option<&'static str> {
-        [("clamp_current", "clamp"), ("extracellular", "contact")]
-            .iter()
-            .find(|own| own.0 == self.name)
-            .map(|own| own.1)
+impl StoredVariable {
+    /// What each column was recorded with, if the columns are not sites on the fibre.
+    pub fn instrument(&self) -> Option<&'static str> {
+        match self.name.as_str() {
+            "clamp_current" => Some("clamp"),
+            "extracellular" => Some("contact"),
+            _ => None,
+        }
+    }
+
+    /// Whether it has a column for each site.
+    pub fn is_along_fibre(&self) -> bool {
+        self.instrument().is_none()
     }
 }
 
+/// The open result file of a run. A site is a position at which the run recorded, and a row is one sample in time.
 pub struct StoredRun {
     pub file: Stored,
     pub model: Model,
     pub summary: Value,
-    pub variables: Vec<Variable>,
-    /// In um.
+    /// In the order in which the model asks for them.
+    pub variables: Vec<StoredVariable>,
+    /// The distance of each site from the root, in um.
     pub x: Vec<f64>,
     /// The section of each site.
     pub sections: Vec<usize>,
+    /// At least one.
     pub rows: usize,
-    /// From one row to the next.
+    /// The time from one row to the next, in ms.
     pub interval: f64,
 }
 
 impl StoredRun {
+    /// Reads what describes the run, and checks that its parts agree. The samples stay in the file.
     pub fn new(file: Stored) -> Result<StoredRun> {
         if file.kind != "run" {
             return Err(Error::input(format!("{} holds a {}, not a run", file.name, excerpt(&file.kind))));
         }
-        let model = file.document(std::path::Path::new(""))?.build()?.model;
+        let model = file.document(Path::new(""))?.build()?.model;
         let x = file.numbers("x")?;
-        let (rows, interval, summary, variables, sections) = file.read(|reader| {
-            let rows = reader
-                .shape("time")?
-                .first()
-                .copied()
-                .filter(|&rows| rows > 0 && !x.is_empty())
-                .ok_or("it has no samples")?;
-            let interval = model.record.interval.ok_or("its model has no record.interval")?;
-            let mut variables = Vec::new();
-            for name in &file.datasets {
-                if let [length, width] = reader.shape(name)?[..] {
-                    let variable = Variable { name: name.clone(), unit: reader.text_attribute(name, "units")?, width };
-                    if length != rows || width == 0 || (width != x.len() && variable.off_fibre().is_none()) {
-                        return Err(format!("/{name} has the wrong shape").into());
-                    }
-                    variables.push(variable);
-                }
-            }
-            let written = |own: &Variable| model.record.variables.iter().position(|asked| asked.name() == own.name);
-            variables.sort_by_key(|own| written(own).unwrap_or(usize::MAX));
-            let mut sections = vec![0; x.len()];
-            if let Some(tree) = model.geometry.cable().filter(|_| model.geometry.is_tree()) {
-                let index: std::collections::HashMap<_, _> =
-                    tree.sections.iter().map(|own| &own.name).zip(0..).collect();
-                for (section, name) in sections.iter_mut().zip(reader.texts("branch")?) {
-                    *section = *index.get(&name).ok_or("it names a branch that its model lacks")?;
-                }
-            }
-            Ok((rows, interval, serde_json::from_str(&reader.text_attribute("", "summary")?)?, variables, sections))
-        })?;
+        let rows = file.read(|reader| count_rows(reader, x.len()))?;
+        let interval = file.read(|_| Ok(model.record.interval.ok_or("its model has no record.interval")?))?;
+        let mut variables = file.read(|reader| read_variables(reader, &file.datasets, rows, x.len()))?;
+        sort_as_asked(&mut variables, &model);
+        let sections = file.read(|reader| read_sections(reader, &model, x.len()))?;
+        let summary = file.read(|reader| Ok(serde_json::from_str(&reader.text_attribute("", "summary")?)?))?;
         Ok(StoredRun { file, model, summary, variables, x, sections, rows, interval })
     }
 
+    /// In ms.
     pub fn time(&self, row: usize) -> f64 {
         row as f64 * self.interval
     }
 
-    /// The variable called `name`; by default the first.
-    pub fn variable(&self, name: Option<&str>) -> Result<&Variable> {
-        self.variables.iter().find(|own| name.is_none_or(|name| own.name.eq_ignore_ascii_case(name))).ok_or_else(|| {
-            let held: Vec<&str> = self.variables.iter().map(|own| own.name.as_str()).chain(["spike times"]).collect();
-            let wanted = excerpt(name.unwrap_or("v"));
-            Error::input(format!("{} has no variable `{wanted}`; it holds {}", self.file.name, held.join(", ")))
-                .help("list what you need in record.variables, and run again")
-        })
+    /// The variable called `name`, in capitals or not.
+    pub fn variable(&self, name: &str) -> Result<&StoredVariable> {
+        let found = self.variables.iter().find(|variable| variable.name.eq_ignore_ascii_case(name));
+        found.ok_or_else(|| self.missing_variable(name))
     }
 
-    /// Shows `see` each of `rows`, with its index.
-    pub fn scan(&self, variable: &Variable, rows: Range<usize>, mut see: impl FnMut(usize, &[f64])) -> Result<()> {
-        let each = (BLOCK_VALUES / variable.width).max(1);
-        for first in rows.clone().step_by(each) {
-            check_interrupt()?;
-            let block = self.file.read(|reader| reader.rows(&variable.name, first..rows.end.min(first + each)))?;
-            (first..).zip(block.chunks_exact(variable.width)).for_each(|(row, values)| see(row, values));
+    /// The variable called `name`. With no name, the membrane potential if it is there, and else the first.
+    pub fn variable_or_default(&self, name: Option<&str>) -> Result<&StoredVariable> {
+        match name {
+            Some(name) => self.variable(name),
+            None => self.variable(MEMBRANE_POTENTIAL).or_else(|missing| self.variables.first().ok_or(missing)),
         }
-        Ok(())
     }
 
-    /// Shows `see` the time and the site of each spike, in order of time.
-    pub fn scan_spikes(&self, mut see: impl FnMut(f64, usize)) -> Result<()> {
-        let count = self.file.read(|reader| Ok(reader.shape("spikes/time")?.first().copied().unwrap_or(0)))?;
-        for first in (0..count).step_by(BLOCK_VALUES) {
-            let column =
-                |name: &str| self.file.read(|reader| reader.rows(name, first..count.min(first + BLOCK_VALUES)));
-            for (time, site) in column("spikes/time")?.into_iter().zip(column("spikes/site")?) {
-                see(time, (site as usize).min(self.x.len() - 1));
+    fn missing_variable(&self, name: &str) -> Error {
+        let mut held: Vec<&str> = self.variables.iter().map(|variable| variable.name.as_str()).collect();
+        held.push("spike times");
+        Error::input(format!("{} has no variable `{}`; it holds {}", self.file.name, excerpt(name), held.join(", ")))
+            .help("list what you need in record.variables, and run again")
+    }
+
+    /// Calls `visit` with the index and the values of each of `rows`.
+    pub fn scan(
+        &self,
+        variable: &StoredVariable,
+        rows: Range<usize>,
+        mut visit: impl FnMut(usize, &[f64]),
+    ) -> Result<()> {
+        let rows_per_block = (BLOCK_VALUES / variable.width).max(1);
+        for first in rows.clone().step_by(rows_per_block) {
+            check_interrupt()?;
+            let block = first..rows.end.min(first + rows_per_block);
+            let values = self.file.read(|reader| reader.rows(&variable.name, block))?;
+            for (offset, row_values) in values.chunks_exact(variable.width).enumerate() {
+                visit(first + offset, row_values);
             }
         }
         Ok(())
     }
+
+    /// Calls `visit` with the time and the site of each spike, in order of time.
+    pub fn scan_spikes(&self, mut visit: impl FnMut(f64, usize)) -> Result<()> {
+        let count = self.file.read(|reader| dataset_length(reader, "spikes/time"))?;
+        let last_site = self.x.len() - 1;
+        for first in (0..count).step_by(BLOCK_VALUES) {
+            let block = first..count.min(first + BLOCK_VALUES);
+            let times = self.file.read(|reader| reader.rows("spikes/time", block.clone()))?;
+            let sites = self.file.read(|reader| reader.rows("spikes/site", block))?;
+            for (time, site) in times.into_iter().zip(sites) {
+                // A damaged file may name a site that is not there.
+                visit(time, (site as usize).min(last_site));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The length of a dataset's first axis.
+fn dataset_length(reader: &Reader, name: &str) -> Outcome<usize> {
+    Ok(reader.shape(name)?.first().copied().unwrap_or(0))
+}
+
+fn count_rows(reader: &Reader, site_count: usize) -> Outcome<usize> {
+    let rows = dataset_length(reader, "time")?;
+    if rows == 0 || site_count == 0 {
+        return Err("it has no samples".into());
+    }
+    Ok(rows)
+}
+
+/// The variables are those of `datasets` that have two axes.
+fn read_variables(
+    reader: &Reader,
+    datasets: &[String],
+    rows: usize,
+    site_count: usize,
+) -> Outcome<Vec<StoredVariable>> {
+    let mut variables = Vec::new();
+    for name in datasets {
+        let [length, width] = reader.shape(name)?[..] else { continue };
+        let variable = StoredVariable { name: name.clone(), unit: reader.text_attribute(name, "units")?, width };
+        if length != rows || width == 0 || (variable.is_along_fibre() && width != site_count) {
+            return Err(format!("/{name} has the wrong shape").into());
+        }
+        variables.push(variable);
+    }
+    Ok(variables)
+}
+
+/// Puts `variables` in the order of the model's `record.variables`. Any others come last.
+fn sort_as_asked(variables: &mut [StoredVariable], model: &Model) {
+    let asked = &model.record.variables;
+    variables.sort_by_key(|stored| asked.iter().position(|asked| asked.name() == stored.name).unwrap_or(asked.len()));
+}
+
+/// The section of each site. Only the file of a tree names them.
+fn read_sections(reader: &Reader, model: &Model, site_count: usize) -> Outcome<Vec<usize>> {
+    let mut sections = vec![0; site_count];
+    if let Some(tree) = model.geometry.cable()
+        && model.geometry.is_tree()
+    {
+        let index_by_name: HashMap<&String, usize> =
+            tree.sections.iter().enumerate().map(|(index, section)| (&section.name, index)).collect();
+        for (section, name) in sections.iter_mut().zip(reader.texts("branch")?) {
+            *section = *index_by_name.get(&name).ok_or("it names a branch that its model lacks")?;
+        }
+    }
+    Ok(sections)
 }

@@ -1,0 +1,50 @@
+//! Quantities and models in the few words that a title or a legend has room for.
+
+use crate::formats::output::wording::{readable_unit, typeset};
+use crate::model::Model;
+use crate::model::geometry::Geometry;
+use crate::units::Dimension::{self, Length};
+use crate::units::significant_figures;
+
+const SIGNIFICANT_FIGURES: usize = 4;
+
+/// A number of `unit` as it is printed: to four figures, in a multiple of the unit that suits its size, with a true
+/// minus sign and a space that does not break.
+pub fn typeset_quantity(value: f64, unit: &str) -> String {
+    let unit = readable_unit(unit, value);
+    let number = significant_figures(unit.convert(value), SIGNIFICANT_FIGURES).replace('-', "−");
+    format!("{number}\u{a0}{}", typeset(unit.symbol)).trim_end().to_owned()
+}
+
+/// The same for a value in the program's internal units.
+pub fn typeset_value(value: f64, dimension: Dimension) -> String {
+    typeset_quantity(dimension.to_unit(value), dimension.unit())
+}
+
+/// The model in a few words: its shape, and its temperature if it has gates and only one temperature.
+pub fn caption(model: &Model) -> String {
+    let shape = name_shape(model);
+    let temperature = model.membrane().temperature;
+    let has_one_temperature = model.materials().all(|material| material.membrane.temperature == temperature);
+    if model.is_active() && has_one_temperature {
+        format!("{shape}, {}", typeset_quantity(temperature, "degC"))
+    } else {
+        shape
+    }
+}
+
+fn name_shape(model: &Model) -> String {
+    match &model.geometry {
+        Geometry::Patch { .. } => "Patch of membrane".into(),
+        Geometry::Myelinated(fibre) => {
+            format!("Myelinated fibre, diameter {}", typeset_value(fibre.dimensions.diameter, Length))
+        }
+        Geometry::Cable(cable) => match model.uniform_radius() {
+            Some(radius) if model.is_active() => format!("Axon of radius {}", typeset_value(radius, Length)),
+            Some(radius) => format!("Passive cable of radius {}", typeset_value(radius, Length)),
+            None if cable.swc_points.is_some() => "Reconstructed cell".into(),
+            None if model.geometry.is_tree() => "Branched axon".into(),
+            None => "Non-uniform axon".into(),
+        },
+    }
+}

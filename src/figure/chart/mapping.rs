@@ -1,0 +1,52 @@
+//! From data to places and colours on the page.
+
+use super::canvas::Frame;
+use super::colours::BLANK_GREY_RGB;
+use super::scale::Scale;
+use crate::numerics::Point;
+
+/// The page's x for `value`, on a `scale` that runs across `frame`.
+pub fn page_x(value: f64, scale: &Scale, frame: Frame) -> f64 {
+    frame.left + scale.share(value) * frame.width
+}
+
+/// The page's y for `value`, on a `scale` that runs up `frame`.
+pub fn page_y(value: f64, scale: &Scale, frame: Frame) -> f64 {
+    frame.bottom() - scale.share(value) * frame.height
+}
+
+/// A panel's scales, and its frame on the page.
+pub struct Mapping<'a> {
+    pub frame: Frame,
+    pub x: &'a Scale,
+    pub y: &'a Scale,
+    pub colour_bar: Option<&'a Scale>,
+    pub colours: colorous::Gradient,
+}
+
+impl Mapping<'_> {
+    pub fn page_x(&self, x: f64) -> f64 {
+        page_x(x, self.x, self.frame)
+    }
+
+    pub fn page_y(&self, y: f64) -> f64 {
+        page_y(y, self.y, self.frame)
+    }
+
+    /// Where a point of data lies on the page.
+    pub fn place(&self, point: Point) -> Point {
+        Point::new(self.page_x(point.x), self.page_y(point.y))
+    }
+
+    pub fn places(&self, points: &[Point]) -> Vec<Point> {
+        points.iter().map(|&point| self.place(point)).collect()
+    }
+
+    /// The red, green and blue that stand for `value`. Beyond the colour bar they are those of its nearer end.
+    pub fn colour_of(&self, value: f64) -> [u8; 3] {
+        match self.colour_bar.map(|scale| scale.share(value)) {
+            Some(share) if !share.is_nan() => self.colours.eval_continuous(share.clamp(0.0, 1.0)).into_array(),
+            _ => BLANK_GREY_RGB,
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Settling the range and the unit of an axis from its data.
+
+use super::axis::Axis;
+use super::mark::Mark;
+use super::panel::Panel;
+use crate::formats::output::wording::{readable_unit, typeset};
+use crate::numerics::{Interval, Point, extent};
+use crate::units::times_power_of_ten;
+
+/// The margin at each end of an axis, as a share of what it shows.
+const MARGIN: f64 = 0.05;
+/// Values that differ by no more than this share of their size are drawn as one.
+const LEAST_RELATIVE_SPREAD: f64 = 1e-7;
+/// Values smaller than this are drawn as zero.
+const LEAST_SIZE: f64 = 1e-200;
+/// Numbers of this size are written out at the ticks. For others a power of ten joins the unit.
+const PLAIN_SIZES: std::ops::Range<f64> = 2e-3..1e6;
+/// The share of an axis by which rounding may put a value beyond its ends.
+const ROUNDING: f64 = 1e-9;
+
+/// An axis with its range settled.
+#[derive(Debug, Clone)]
+pub struct Scale {
+    pub range: Interval,
+    pub log: bool,
+    /// The power of ten that takes a value to the number shown.
+    pub power: i32,
+    /// The label, and the unit in brackets.
+    pub title: String,
+    /// The names of the places 0, 1, 2 and on, if it has names in place of numbers.
+    pub names: Vec<String>,
+    /// Below this lies a strip that is no part of the scale.
+    pub floor: Option<f64>,
+}
+
+/// How an axis that takes its range from the data ends.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Ends {
+    AtData,
+    /// None of the data lies on the frame.
+    BeyondData,
+}
+
+/// The scales of a panel's axes.
+pub struct PanelScales {
+    pub x: Scale,
+    pub y: Scale,
+    pub colour_bar: Option<Scale>,
+}
+
+impl PanelScales {
+    pub fn of(panel: &Panel) -> PanelScales {
+        let points: Vec<Point> = panel.marks().flat_map(Mark::points_to_hold).collect();
+        let is_heat_map = panel.marks().any(|mark| matches!(mark, Mark::Heat(_)));
+        let needs_side_margins = panel.marks().any(Mark::needs_side_margins);
+
+        let x_ends = if needs_side_margins && !is_heat_map { Ends::BeyondData } else { Ends::AtData };
+        let x = Scale::new(&panel.x, points.iter().map(|point| point.x), x_ends);
+
+        let y_ends = if is_heat_map { Ends::AtData } else { Ends::BeyondData };
+        let visible = points.iter().filter(|point| x.holds(point.x));
+        let mut y = Scale::new(&panel.y, visible.map(|point| point.y), y_ends);
+        if panel.marks().any(|mark| matches!(mark, Mark::Crosses(_))) {
+            y.add_strip_below();
+        }
+
+        let colour_values = panel.marks().flat_map(Mark::colour_values);
+        let colour_bar = panel.colour_bar.as_ref().map(|axis| Scale::new(axis, colour_values, Ends::AtData));
+        PanelScales { x, y, colour_bar }
+    }
+
+    /// Widens one of two linear scales, so that a unit is as long on both in a frame whose width is `aspect` times
+    /// its height.
+    pub fn equalise_units(&mut self, aspect: f64) {
+        let width = self.x.range.width();
+        let height = self.y.range.width();
+        // The wider one's unit suits both.
+        if width > height {
+            self.y.take_unit_of(&self.x);
+        } else {
+            self.x.take_unit_of(&self.y);
+        }
+        let height = height.max(width / aspect);
+        self.x.widen_to(height * aspect);
+        self.y.widen_to(height);
+    }
+}
+
+impl Scale {
+    fn new(axis: &Axis, values: impl Iterator<Item = f64>, ends: Ends) -> Scale {
+        let log = axis.log && axis.range.is_none_or(|range| range.low > 0.0);
+        let mut scale = Scale {
+            range: settle_range(axis, log, values, ends),
+            log,
+            power: 0,
+            title: axis.label.clone(),
+            names: axis.names.clone(),
+            floor: None,
+        };
+        scale.choose_unit(&axis.unit);
+        scale
+    }
+
+    /// Sets the multiple of `unit` that keeps the numbers at the ticks short, and adds it to the title.
+    fn choose_unit(&mut self, unit: &str) {
+        let Interval { low, high } = self.range;
+        let largest = low.abs().max(high.abs());
+        let typical = if self.log { (low * high).sqrt() / 2.0 } else { largest };
+        let unit = readable_unit(unit, typical);
+        let mut symbol = typeset(unit.symbol);
+        self.power = unit.power;
+
+        let largest_shown = unit.convert(largest);
+        if !self.log && !PLAIN_SIZES.contains(&largest_shown) {
+            let decade = largest_shown.log10().floor() as i32;
+            symbol = format!("10{} {symbol}", superscript(decade)).trim_end().to_owned();
+            self.power -= decade;
+        }
+        if !symbol.is_empty() {
+            self.title += &format!(" ({symbol})");
+        }
+    }
+
+    /// How far along the axis `value` is, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        let Interval { low, high } = self.range;
+        if self.log { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) }
+    }
+
+    /// Whether `value` lies on the axis, forgiving rounding error.
+    pub fn holds(&self, value: f64) -> bool {
+        (-ROUNDING..=1.0 + ROUNDING).contains(&self.share(value))
+    }
+
+    /// The range, in the numbers that the ticks show.
+    pub fn shown_range(&self) -> Interval {
+        Interval::new(times_power_of_ten(self.range.low, self.power), times_power_of_ten(self.range.high, self.power))
+    }
+
+    /// Whether one set of labels can serve for both.
+    pub fn is_same_as(&self, other: &Scale) -> bool {
+        self.title == other.title && self.range == other.range
+    }
+
+    /// Lowers the low end, to make a strip that holds no data. Crosses stand there.
+    fn add_strip_below(&mut self) {
+        /// As a share of the axis above it.
+        const STRIP_HEIGHT: f64 = 0.08;
+
+        let Interval { low, high } = self.range;
+        self.floor = Some(low);
+        self.range.low =
+            if self.log { low * (low / high).powf(STRIP_HEIGHT) } else { low - STRIP_HEIGHT * (high - low) };
+    }
+
+    fn take_unit_of(&mut self, other: &Scale) {
+        let Some((label, _)) = self.title.split_once('(') else { return };
+        let Some((_, unit)) = other.title.split_once('(') else { return };
+        self.title = format!("{label}({unit}");
+        self.power = other.power;
+    }
+
+    /// Gives the range this `width`, about the same middle.
+    fn widen_to(&mut self, width: f64) {
+        let middle = self.range.middle();
+        self.range = Interval::new(middle - 0.5 * width, middle + 0.5 * width);
+    }
+}
+
+/// The range that `axis` asks for, or else that of `values`, with its margins.
+fn settle_range(axis: &Axis, log: bool, values: impl Iterator<Item = f64>, ends: Ends) -> Interval {
+    // A coordinate is even along the axis: it is the value, or on a logarithmic axis its logarithm.
+    let to_coordinate = |value: f64| if log { value.log10() } else { value };
+    let to_value = |coordinate: f64| if log { 10f64.powf(coordinate) } else { coordinate };
+
+    let asked = axis.range.and_then(|range| extent([to_coordinate(range.low), to_coordinate(range.high)]));
+    let span = asked.or_else(|| extent(values.map(to_coordinate))).unwrap_or(Interval::new(0.0, 1.0));
+    let size = span.low.abs().max(span.high.abs());
+    let is_one_value = span.width() <= LEAST_RELATIVE_SPREAD * size;
+
+    let margin = if !axis.names.is_empty() || size < LEAST_SIZE || (is_one_value && log) {
+        // Half the way to the next name, the next whole number or the next decade.
+        0.5
+    } else if is_one_value {
+        MARGIN * size
+    } else if ends == Ends::BeyondData && asked.is_none() {
+        MARGIN * span.width()
+    } else {
+        0.0
+    };
+    Interval::new(to_value(span.low - margin), to_value(span.high + margin))
+}
+
+/// A power in raised digits: -12 gives `⁻¹²`.
+pub fn superscript(power: i32) -> String {
+    const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |symbol: char| match symbol.to_digit(10) {
+        Some(digit) => RAISED_DIGITS[digit as usize],
+        None => '⁻',
+    };
+    power.to_string().chars().map(raise).collect()
+}

@@ -1,0 +1,65 @@
+//! The look of each kind of mark, which a panel and its legend share.
+//!
+//! Places are on the page. Sizes are in units of the font size.
+
+use super::canvas::{Canvas, Pattern, Pen};
+use super::colours::INK;
+use super::mark::LINE_BREAK;
+use super::thinning::thin_line;
+use crate::numerics::Point;
+
+/// A series of more dots than this is crowded.
+pub const MOST_LARGE_DOTS: usize = 50;
+
+pub fn draw_line(canvas: &mut Canvas, places: &[Point], colour: &str) {
+    const WIDTH: f64 = 0.125;
+    canvas.lines([thin_line(places)], Pen::solid(colour, WIDTH));
+}
+
+pub fn draw_dashes(canvas: &mut Canvas, places: &[Point], colour: &str) {
+    const WIDTH: f64 = 0.12;
+    canvas.lines([thin_line(places)], Pen { colour, width: WIDTH, pattern: Pattern::Dashed });
+}
+
+/// Dots of a series that has `series_length` in all. Those of a crowded one are smaller.
+pub fn draw_dots(canvas: &mut Canvas, places: &[Point], series_length: usize, colour: &str) {
+    const LARGE: f64 = 0.5;
+    const SMALL: f64 = 0.3;
+    // A dot is a line of no length, with round ends.
+    let diameter = if series_length > MOST_LARGE_DOTS { SMALL } else { LARGE };
+    stamp(canvas, &[Point::new(0.0, 0.0)], places, Pen::solid(colour, diameter));
+}
+
+/// Short upright strokes, which shrink to points if there are many.
+pub fn draw_specks(canvas: &mut Canvas, places: &[Point], colour: &str) {
+    const MOST_TALL_SPECKS: usize = 300;
+    const HALF_HEIGHT: f64 = 0.4;
+    const WIDTH: f64 = 0.14;
+    let half_height = if places.len() > MOST_TALL_SPECKS { 0.0 } else { HALF_HEIGHT };
+    let speck = [Point::new(0.0, -half_height), Point::new(0.0, half_height)];
+    stamp(canvas, &speck, places, Pen::solid(colour, WIDTH));
+}
+
+/// Outlined triangles that point to the right.
+pub fn draw_pointers(canvas: &mut Canvas, places: &[Point], colour: &str) {
+    const TIP: Point = Point::new(0.55, 0.0);
+    const TRIANGLE: [Point; 4] = [TIP, Point::new(-0.25, 0.42), Point::new(-0.25, -0.42), TIP];
+    const OUTLINE_WIDTH: f64 = 0.06;
+    stamp(canvas, &TRIANGLE, places, Pen { colour: INK, width: OUTLINE_WIDTH, pattern: Pattern::Filled(colour) });
+}
+
+pub fn draw_crosses(canvas: &mut Canvas, places: &[Point], colour: &str) {
+    const ARM: f64 = 0.3;
+    const CROSS: [Point; 5] =
+        [Point::new(-ARM, -ARM), Point::new(ARM, ARM), LINE_BREAK, Point::new(-ARM, ARM), Point::new(ARM, -ARM)];
+    const WIDTH: f64 = 0.12;
+    stamp(canvas, &CROSS, places, Pen::solid(colour, WIDTH));
+}
+
+/// Draws `shape`, a line about the origin, at each of `places`.
+fn stamp(canvas: &mut Canvas, shape: &[Point], places: &[Point], pen: Pen) {
+    let em = canvas.em;
+    let shape_at =
+        |&place: &Point| shape.iter().map(move |offset| Point::new(place.x + offset.x * em, place.y + offset.y * em));
+    canvas.lines(places.iter().map(shape_at), pen);
+}

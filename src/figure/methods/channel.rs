@@ -1,0 +1,31 @@
+//! A kind of channel, in words.
+
+use super::prose::list_in_words;
+use crate::figure::caption::typeset_value;
+use crate::model::channel::{Channel, DrivingForce};
+use crate::units::Dimension::{ConductanceDensity, Permeability, Voltage};
+use crate::units::significant_figures;
+
+/// Such as `36 mS/cm², reversing at −77 mV, with rates multiplied by 3.82 for the temperature`.
+pub fn describe_channel(channel: &Channel) -> String {
+    let mut words = describe_open_current(channel);
+    let mut factors: Vec<String> = channel.gates.iter().map(|gate| significant_figures(gate.rate_factor, 4)).collect();
+    factors.dedup();
+    if factors.iter().any(|factor| factor != "1") {
+        words += &format!(", with rates multiplied by {} for the temperature", list_in_words(&factors));
+    }
+    words
+}
+
+fn describe_open_current(channel: &Channel) -> String {
+    let conductance = || typeset_value(channel.maximum, ConductanceDensity);
+    match channel.driving_force {
+        DrivingForce::Ohmic { reversal } => {
+            format!("{}, reversing at {}", conductance(), typeset_value(reversal, Voltage))
+        }
+        DrivingForce::CalciumNernst { .. } => format!("{}, reversing at calcium's Nernst potential", conductance()),
+        DrivingForce::ConstantField { .. } => {
+            format!("constant-field, {}", typeset_value(channel.maximum, Permeability))
+        }
+    }
+}

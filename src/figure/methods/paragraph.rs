@@ -1,0 +1,115 @@
+//! The methods paragraph, sentence by sentence.
+
+use super::channel::describe_channel;
+use super::geometry::describe_geometry;
+use super::prose::list_in_words;
+use super::regions::describe_regions;
+use super::results::{length_constant_sentence, velocity_sentences};
+use super::stimulus::describe_stimulus;
+use crate::figure::caption::typeset_value;
+use crate::formats::input::model::library::LIBRARY;
+use crate::formats::stored::file::VERSION;
+use crate::measure::length_constant::LengthConstant;
+use crate::measure::setup::Setup;
+use crate::measure::velocity::Velocity;
+use crate::model::Model;
+use crate::units::Dimension::{Length, SpecificCapacitance, Temperature, Time, Voltage};
+
+/// More regions or stimuli than this are counted, and not described.
+const MOST_DESCRIBED: usize = 6;
+
+/// What was simulated, how it was solved, and how each result was found.
+pub fn paragraph(
+    setup: &Setup,
+    membrane_name: &str,
+    compartments: u64,
+    velocity: Option<&Velocity>,
+    lengths: Option<&LengthConstant>,
+) -> String {
+    let model = &setup.model;
+    let sentences = [
+        Some(format!("With loligo {VERSION} we simulated {}.", describe_geometry(model))),
+        Some(membrane_sentence(model, membrane_name)),
+        Some(channels_sentence(model)),
+        regions_sentence(model),
+        model.noise_seed.map(|seed| format!("Gated channels were discrete Markov chains (seed {seed}).")),
+        Some(protocol_sentence(model)),
+        Some(numerics_sentence(setup, compartments)),
+        velocity.and_then(|velocity| velocity_sentences(velocity, model)),
+        lengths.and_then(length_constant_sentence),
+    ];
+    let written: Vec<String> = sentences.into_iter().flatten().collect();
+    written.join(" ")
+}
+
+fn membrane_sentence(model: &Model, membrane_name: &str) -> String {
+    let membrane = model.membrane();
+    let basis = match first_source(membrane_name) {
+        Some(source) => format!(", based on {source},"),
+        None => String::new(),
+    };
+    format!(
+        "The membrane{basis} was at {} and had a capacitance of {}.",
+        typeset_value(membrane.temperature, Temperature),
+        typeset_value(membrane.capacitance, SpecificCapacitance),
+    )
+}
+
+/// The first paper that the library cites for a membrane. A passive or a custom one has none.
+fn first_source(membrane_name: &str) -> Option<&'static str> {
+    if matches!(membrane_name, "passive" | "custom") {
+        return None;
+    }
+    let entry = LIBRARY.membranes.find(membrane_name).ok()?;
+    entry.source.split(';').next()
+}
+
+fn channels_sentence(model: &Model) -> String {
+    let mut channels = Vec::new();
+    for channel in &model.membrane().channels {
+        channels.push(format!("{} channels ({})", channel.name, describe_channel(channel)));
+    }
+    format!("It passed current through {}.", list_in_words(&channels))
+}
+
+fn regions_sentence(model: &Model) -> Option<String> {
+    let regions = describe_regions(model);
+    match regions.len() {
+        0 => None,
+        1..=MOST_DESCRIBED => Some(format!("This held except that {}.", regions.join("; and "))),
+        count => Some(format!("{count} stretches differed from this, as the model file lists.")),
+    }
+}
+
+/// The state from which the run started, and its stimuli.
+fn protocol_sentence(model: &Model) -> String {
+    let start = match model.initial_potential {
+        Some(potential) => typeset_value(potential, Voltage),
+        None => "the computed resting state".into(),
+    };
+    if model.stimuli.is_empty() {
+        return format!("The run started from {start}, with no stimulus.");
+    }
+    let described = model.stimuli.iter().take(MOST_DESCRIBED);
+    let mut stimuli: Vec<String> = described.map(|stimulus| describe_stimulus(stimulus, model)).collect();
+    if model.stimuli.len() > MOST_DESCRIBED {
+        stimuli.push(format!("{} more", model.stimuli.len() - MOST_DESCRIBED));
+    }
+    format!("The run started from {start}, and the stimulus was {}.", list_in_words(&stimuli))
+}
+
+fn numerics_sentence(setup: &Setup, compartments: u64) -> String {
+    let gates = if setup.model.is_active() { " with staggered gates" } else { "" };
+    let mesh = if setup.model.geometry.cable().is_some() {
+        format!(" on {compartments} compartments (Δx\u{a0}=\u{a0}{})", typeset_value(setup.dx, Length))
+    } else if compartments > 1 {
+        format!(" on {compartments} compartments")
+    } else {
+        String::new()
+    };
+    format!(
+        "The equations were solved by the Crank–Nicolson method{gates}{mesh}, with Δt\u{a0}=\u{a0}{}, for {}.",
+        typeset_value(setup.dt, Time),
+        typeset_value(setup.steps as f64 * setup.dt, Time),
+    )
+}

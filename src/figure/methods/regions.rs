@@ -1,0 +1,99 @@
+//! The stretches of a model that differ from the rest, in words.
+
+use super::channel::describe_channel;
+use super::prose::list_in_words;
+use crate::figure::caption::typeset_value;
+use crate::model::channel::Channel;
+use crate::model::geometry::Geometry;
+use crate::model::{Extent, Material, Model, RegionMaterial};
+use crate::units::Dimension::{self, Fraction, Length, Resistivity, SpecificCapacitance, Temperature};
+
+/// A number that a region may set.
+struct Property {
+    name: &'static str,
+    dimension: Dimension,
+    value_in: fn(&Material) -> f64,
+}
+
+const PROPERTIES: [Property; 5] = [
+    Property { name: "the radius", dimension: Length, value_in: |material| material.radius.unwrap_or(0.0) },
+    Property { name: "the temperature", dimension: Temperature, value_in: |material| material.membrane.temperature },
+    Property { name: "the axial resistivity", dimension: Resistivity, value_in: |material| material.resistivity },
+    Property {
+        name: "the capacitance",
+        dimension: SpecificCapacitance,
+        value_in: |material| material.membrane.capacitance,
+    },
+    Property { name: "the share of myelin", dimension: Fraction, value_in: |material| material.myelin },
+];
+
+/// Where each stretch that differs lies, and how it differs: `from 4 cm up to 6 cm, there was no na`.
+pub fn describe_regions(model: &Model) -> Vec<String> {
+    let base = model.material();
+    let mut descriptions = Vec::new();
+    // The first material is the base, which no region covers.
+    for RegionMaterial { regions, material } in &model.regions.materials[1..] {
+        let mut changes = changed_properties(base, material);
+        changes.extend(changed_channels(&base.membrane.channels, &material.membrane.channels));
+        if changes.is_empty() {
+            continue;
+        }
+        let extents = regions.iter().map(|&region| &model.regions.extents[region]);
+        let places: Vec<String> = extents.map(|extent| describe_extent(extent, &model.geometry)).collect();
+        descriptions.push(format!("{}, {}", places.join(" and "), list_in_words(&changes)));
+    }
+    descriptions
+}
+
+fn describe_extent(extent: &Extent, geometry: &Geometry) -> String {
+    let mut phrases = Vec::new();
+    if let Some(swc_type) = extent.swc_type {
+        phrases.push(format!("in SWC type {swc_type}"));
+    }
+    if let Some(section) = extent.section
+        && let Some(cable) = geometry.cable()
+        && geometry.is_tree()
+    {
+        phrases.push(format!("on {}", cable.sections[section].name));
+    }
+    let section_length = geometry.section_length(extent.section.unwrap_or(0));
+    if let Some(start) = extent.from {
+        phrases.push(format!("from {}", typeset_value(start.along(section_length), Length)));
+    }
+    if let Some(end) = extent.to {
+        phrases.push(format!("up to {}", typeset_value(end.along(section_length), Length)));
+    }
+    if phrases.is_empty() { "everywhere".into() } else { phrases.join(" ") }
+}
+
+fn changed_properties(base: &Material, material: &Material) -> Vec<String> {
+    let mut changes = Vec::new();
+    for Property { name, dimension, value_in } in PROPERTIES {
+        if value_in(material) != value_in(base) {
+            changes.push(format!("{name} was {}", typeset_value(value_in(material), dimension)));
+        }
+    }
+    changes
+}
+
+/// The channels that are new or altered, and then those that are gone.
+fn changed_channels(base: &[Channel], channels: &[Channel]) -> Vec<String> {
+    let mut changes = Vec::new();
+    for channel in channels {
+        if !base.iter().any(|original| is_unaltered(channel, original)) {
+            changes.push(format!("{} was {}", channel.name, describe_channel(channel)));
+        }
+    }
+    for original in base {
+        if !channels.iter().any(|channel| channel.name == original.name) {
+            changes.push(format!("there was no {}", original.name));
+        }
+    }
+    changes
+}
+
+fn is_unaltered(channel: &Channel, original: &Channel) -> bool {
+    channel.same_mechanism(original)
+        && channel.maximum == original.maximum
+        && channel.driving_force == original.driving_force
+}

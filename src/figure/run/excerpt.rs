@@ -1,0 +1,202 @@
+//! The part of a stored run that a figure shows: which rows, which sites and which variable.
+
+use crate::error::{Error, Result};
+use crate::formats::stored::run::{StoredRun, StoredVariable};
+use crate::model::geometry::{Geometry, Offset, Position};
+use crate::model::place::parse_position;
+use crate::numerics::{Interval, extent, linspace};
+use crate::units::Dimension::{Length, Time};
+use std::ops::Range;
+
+/// Up to this many sites are few: they are all shown as traces, and are not enough for a map.
+pub(super) const FEW_SITES: usize = 8;
+/// How far rounding may move a value: in rows for a time, in um for a position, in internodes for a node.
+const ROUNDING: f64 = 1e-6;
+
+/// What the user asked to see. Times are in ms, and positions in um.
+#[derive(Debug, Clone, Default)]
+pub struct Selection {
+    pub variable: Option<String>,
+    pub time: Option<Interval>,
+    pub position: Option<Interval>,
+    /// The range of the variable, for colours or for its axis.
+    pub values: Option<Interval>,
+    /// Positions for traces, as written in a model.
+    pub at: Vec<String>,
+    /// Times for profiles.
+    pub times: Vec<f64>,
+    /// The branch that the path runs through. By default it runs to the farthest site.
+    pub branch: Option<String>,
+}
+
+/// The part of a stored run that a figure shows. It has at least one row and one site.
+pub struct Excerpt<'a> {
+    pub(super) run: &'a StoredRun,
+    pub(super) selection: &'a Selection,
+    pub(super) rows: Range<usize>,
+    /// The sites on one path from the root, by rising distance.
+    pub(super) sites: Vec<usize>,
+    /// Whether each section is on that path.
+    pub(super) is_on_path: Vec<bool>,
+}
+
+impl<'a> Excerpt<'a> {
+    pub fn new(run: &'a StoredRun, selection: &'a Selection) -> Result<Excerpt<'a>> {
+        let rows = select_rows(run, selection)?;
+        let is_on_path = select_path(run, selection)?;
+        let sites = select_sites(run, selection, &is_on_path)?;
+        Ok(Excerpt { run, selection, rows, sites, is_on_path })
+    }
+
+    pub(super) fn geometry(&self) -> &'a Geometry {
+        &self.run.model.geometry
+    }
+
+    /// From the first row to the last, in ms.
+    pub(super) fn time_span(&self) -> Interval {
+        Interval::new(self.run.time(self.rows.start), self.run.time(self.rows.end - 1))
+    }
+
+    /// From the first site to the last, in um from the root.
+    pub(super) fn position_span(&self) -> Interval {
+        let first = self.sites[0];
+        let last = self.sites[self.sites.len() - 1];
+        Interval::new(self.run.x[first], self.run.x[last])
+    }
+
+    /// Refuses an excerpt whose sites are all at one distance.
+    pub(super) fn require_several_positions(&self) -> Result<()> {
+        let span = self.position_span();
+        if span.high > span.low {
+            return Ok(());
+        }
+        let message = format!("this figure needs several positions, and {} has one here", self.run.file.name);
+        Err(Error::input(message).help("use --kind traces"))
+    }
+
+    /// The chosen variable, which must run along the fibre.
+    pub(super) fn variable_along_fibre(&self) -> Result<&'a StoredVariable> {
+        let variable = self.run.variable_or_default(self.selection.variable.as_deref())?;
+        if !variable.is_along_fibre() {
+            let message = format!("`{}` is not recorded along the fibre", variable.name);
+            return Err(Error::input(message).help("use --kind traces"));
+        }
+        Ok(variable)
+    }
+
+    /// The chosen variable; with none chosen, all of them.
+    pub(super) fn chosen_variables(&self) -> Result<Vec<&'a StoredVariable>> {
+        match &self.selection.variable {
+            Some(name) => Ok(vec![self.run.variable(name)?]),
+            None => Ok(self.run.variables.iter().collect()),
+        }
+    }
+
+    /// The sites nearest to the chosen positions; with none chosen, all of a few, or `count` that are spread out.
+    pub(super) fn sites_for_traces(&self, count: usize) -> Result<Vec<usize>> {
+        let site_count = self.run.x.len();
+        if !self.selection.at.is_empty() {
+            self.sites_at_chosen_positions()
+        } else if site_count <= FEW_SITES && self.selection.position.is_none() {
+            Ok((0..site_count).collect())
+        } else {
+            Ok(self.evenly_spread_sites(count))
+        }
+    }
+
+    pub(super) fn sites_at_chosen_positions(&self) -> Result<Vec<usize>> {
+        self.selection.at.iter().map(|text| self.nearest_site(text)).collect()
+    }
+
+    /// The site that is nearest to the position written as `text`, of those on the same section.
+    fn nearest_site(&self, text: &str) -> Result<usize> {
+        let run = self.run;
+        let position = parse_position(text, self.geometry(), None)?;
+        let x = Length.to_unit(self.geometry().distance(position));
+        let distance = |site: usize| (run.x[site] - x).abs();
+        let on_section = (0..run.x.len()).filter(|&site| run.sections[site] == position.section);
+        let nearest = on_section.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        nearest.ok_or_else(|| Error::input(format!("{} recorded nothing on the branch of `{text}`", run.file.name)))
+    }
+
+    /// At most `count` evenly spread sites. On a myelinated fibre they are nodes, if any was recorded.
+    fn evenly_spread_sites(&self, count: usize) -> Vec<usize> {
+        let nodes: Vec<usize> = self.sites.iter().copied().filter(|&site| self.is_active_node(site)).collect();
+        let candidates = if nodes.is_empty() { &self.sites } else { &nodes };
+        let indices = linspace(0.0, (candidates.len() - 1) as f64, count.min(candidates.len()));
+        indices.map(|index| candidates[index.round() as usize]).collect()
+    }
+
+    /// Whether `site` is a node of Ranvier, and not a passive one at an end.
+    fn is_active_node(&self, site: usize) -> bool {
+        let Geometry::Myelinated(fibre) = self.geometry() else { return false };
+        let internodes = Length.from_unit(self.run.x[site]) / fibre.dimensions.spacing;
+        let is_node = (internodes - internodes.round()).abs() < ROUNDING;
+        let is_at_an_end = internodes < 0.5 || internodes > fibre.nodes as f64 - 1.5;
+        is_node && !(fibre.passive_ends && is_at_an_end)
+    }
+
+    /// Where a site is in the model.
+    pub(super) fn position_of(&self, site: usize) -> Position {
+        let section = self.run.sections[site];
+        let section_start = self.geometry().distance(Position::at(section, 0.0));
+        Position { section, offset: Offset::Distance(Length.from_unit(self.run.x[site]) - section_start) }
+    }
+}
+
+/// Whether the distance `x` lies in `span`, forgiving rounding error. Both are in um.
+pub(super) fn is_within(x: f64, span: Interval) -> bool {
+    Interval::new(span.low - ROUNDING, span.high + ROUNDING).contains(x)
+}
+
+/// The rows within the chosen times. The times for profiles must lie within the run too.
+fn select_rows(run: &StoredRun, selection: &Selection) -> Result<Range<usize>> {
+    let end_time = run.time(run.rows - 1);
+    let span = selection.time.unwrap_or(Interval::new(0.0, end_time));
+    let first = (span.low / run.interval - ROUNDING).ceil();
+    let last = (span.high / run.interval + ROUNDING).floor();
+    let rows = first as usize..(last + 1.0).min(run.rows as f64) as usize;
+
+    let recorded = Interval::new(0.0, end_time + run.interval);
+    if rows.is_empty() || !selection.times.iter().all(|&time| recorded.contains(time)) {
+        let message = format!("{} has no samples then; it runs from 0 to {}", run.file.name, Time.show(end_time));
+        return Err(Error::input(message));
+    }
+    Ok(rows)
+}
+
+/// Whether each section is on the path from the root to the chosen branch, or else to the farthest site.
+fn select_path(run: &StoredRun, selection: &Selection) -> Result<Vec<bool>> {
+    let geometry = &run.model.geometry;
+    let last_section = match &selection.branch {
+        Some(name) => parse_position(&format!("{name}: 0 %"), geometry, None)?.section,
+        None => {
+            let farthest_site = (0..run.x.len()).max_by(|&a, &b| run.x[a].total_cmp(&run.x[b]));
+            farthest_site.map_or(0, |site| run.sections[site])
+        }
+    };
+    let Some(cable) = geometry.cable() else { return Ok(vec![true]) };
+    let mut is_on_path = vec![false; cable.sections.len()];
+    for section in cable.path_to(last_section) {
+        is_on_path[section] = true;
+    }
+    Ok(is_on_path)
+}
+
+/// The sites on the path that lie within the chosen positions, by rising distance. The root is on every path.
+fn select_sites(run: &StoredRun, selection: &Selection, is_on_path: &[bool]) -> Result<Vec<usize>> {
+    let is_shown = |&site: &usize| {
+        let x = run.x[site];
+        let is_chosen = selection.position.is_none_or(|span| is_within(x, span));
+        is_chosen && (is_on_path[run.sections[site]] || x == 0.0)
+    };
+    let mut sites: Vec<usize> = (0..run.x.len()).filter(is_shown).collect();
+    if sites.is_empty() {
+        let recorded = extent(run.x.iter().map(|&x| Length.from_unit(x))).unwrap_or_default();
+        let first = Length.show(recorded.low);
+        let last = Length.show(recorded.high);
+        return Err(Error::input(format!("{} has no positions there; they run from {first} to {last}", run.file.name)));
+    }
+    sites.sort_by(|&a, &b| run.x[a].total_cmp(&run.x[b]));
+    Ok(sites)
+}

@@ -1,0 +1,81 @@
+//! The axes, the titles and the names of sites that the figures of a run share.
+
+use super::excerpt::Excerpt;
+use crate::figure::caption::{caption, typeset_quantity, typeset_value};
+use crate::figure::chart::{Axis, Figure, Panel};
+use crate::formats::output::wording::readable_unit;
+use crate::formats::stored::run::StoredVariable;
+use crate::model::geometry::Cable;
+use crate::units::Dimension::Length;
+
+/// What a variable measures, in a few words. Gates, conductances and currents each share theirs.
+pub(super) fn quantity_name(variable: &StoredVariable) -> &'static str {
+    match (variable.name.as_str(), variable.unit.as_str()) {
+        ("v", _) => "Membrane potential",
+        ("fibre_potential", _) => "Potential across the fibre",
+        ("extracellular", _) => "Extracellular potential",
+        ("ca", _) => "Calcium",
+        (_, "uA") => "Clamp current",
+        (_, "1") => "Gate",
+        (_, "mS/cm2") => "Conductance",
+        _ => "Current",
+    }
+}
+
+/// The quantity, and whose it is if several variables share it: `na.current` gives `Current, na`.
+fn variable_label(variable: &StoredVariable) -> String {
+    let name = variable.name.as_str();
+    let shares_quantity = name.contains('.') || name == "membrane_current";
+    if !shares_quantity {
+        return quantity_name(variable).into();
+    }
+    let owner = name.strip_suffix(".current").or(name.strip_suffix(".conductance")).unwrap_or(name);
+    format!("{}, {}", quantity_name(variable), owner.trim_end_matches("_current"))
+}
+
+impl Excerpt<'_> {
+    /// For the values of `variable`, over the chosen range if there is one.
+    pub(super) fn value_axis(&self, variable: &StoredVariable) -> Axis {
+        Axis::new(&variable_label(variable), &variable.unit).within(self.selection.values)
+    }
+
+    pub(super) fn time_axis(&self) -> Axis {
+        Axis::new("Time", "ms").within(self.time_span())
+    }
+
+    /// For the distance along the path. On a tree it names the branch in which the path ends.
+    pub(super) fn position_axis(&self) -> Axis {
+        let Some(tree) = self.tree() else { return Axis::new("Position", "um") };
+        let last_section = self.is_on_path.iter().rposition(|&is_on_path| is_on_path).unwrap_or(0);
+        Axis::new(&format!("Distance towards {}", tree.sections[last_section].name), "um")
+    }
+
+    /// Where a site is, for a legend. A patch has only one site, whose label is empty.
+    pub(super) fn site_label(&self, site: usize) -> String {
+        if let Some(tree) = self.tree() {
+            let position = self.position_of(site);
+            let along = typeset_value(self.geometry().along(position), Length);
+            return format!("{} {along}", tree.sections[position.section].name);
+        }
+        if self.geometry().is_patch() {
+            return String::new();
+        }
+        // All sites take the unit that suits the farthest.
+        let unit = readable_unit("um", self.position_span().high);
+        typeset_quantity(unit.convert(self.run.x[site]), unit.symbol)
+    }
+
+    /// `panels`, under a title that names the model.
+    pub(super) fn titled_figure(&self, panels: impl IntoIterator<Item = Panel>) -> Figure {
+        let mut title = caption(&self.run.model);
+        if !self.run.file.complete {
+            title += " (interrupted run)";
+        }
+        Figure::new(title, panels)
+    }
+
+    /// The cable, if it has branches.
+    fn tree(&self) -> Option<&Cable> {
+        if self.geometry().is_tree() { self.geometry().cable() } else { None }
+    }
+}

@@ -1,0 +1,59 @@
+//! Profiles: a variable along the fibre, at several times.
+
+use super::excerpt::Excerpt;
+use crate::error::Result;
+use crate::figure::caption::typeset_quantity;
+use crate::figure::chart::{Curve, Figure, Panel};
+use crate::numerics::{Interval, extent, round_down};
+
+/// A spike is followed along the fibre if it takes more than this many rows to cross it.
+const LEAST_ROWS_OF_CROSSING: f64 = 8.0;
+
+impl Excerpt<'_> {
+    /// A curve along the fibre for each chosen time.
+    pub fn profile_figure(&self) -> Result<Figure> {
+        self.require_several_positions()?;
+        let variable = self.variable_along_fibre()?;
+        let nearest_row = |time: f64| ((time / self.run.interval).round() as usize).min(self.run.rows - 1);
+        let mut rows: Vec<usize> = self.profile_times()?.into_iter().map(nearest_row).collect();
+        rows.dedup();
+
+        let mut curves = Vec::new();
+        for row in rows {
+            curves.push(Curve::new(typeset_quantity(self.run.time(row), "ms"), self.profile_at(variable, row)?));
+        }
+        let panel = Panel::new(self.position_axis(), self.value_axis(variable)).with_curves(curves);
+        Ok(self.titled_figure([panel]))
+    }
+
+    /// The chosen times. With none chosen, times while the first spike crosses, or else while the cable charges.
+    fn profile_times(&self) -> Result<Vec<f64>> {
+        if !self.selection.times.is_empty() {
+            return Ok(self.selection.times.clone());
+        }
+        if let Some(crossing) = extent(self.arrival_times()?)
+            && crossing.width() > LEAST_ROWS_OF_CROSSING * self.run.interval
+        {
+            return Ok(round_times_within(crossing));
+        }
+        Ok(times_crowded_at_start(self.time_span()))
+    }
+}
+
+/// A few multiples of a round step.
+fn round_times_within(span: Interval) -> Vec<f64> {
+    /// The span is at least this many steps long.
+    const LEAST_STEPS: f64 = 3.5;
+    const MOST_TIMES: i32 = 7;
+
+    let step = round_down(span.width() / LEAST_STEPS);
+    let steps_before = (span.low / step).floor();
+    let times = (1..=MOST_TIMES).map(|count| (steps_before + f64::from(count)) * step);
+    times.filter(|&time| time <= span.high).collect()
+}
+
+/// Round times that are crowded towards the start, where a cable charges.
+fn times_crowded_at_start(span: Interval) -> Vec<f64> {
+    const SHARES_OF_SPAN: [f64; 5] = [0.01, 0.03, 0.1, 0.3, 1.0];
+    SHARES_OF_SPAN.iter().map(|share| span.low + round_down(share * span.width()).max(0.0)).collect()
+}

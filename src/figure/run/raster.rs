@@ -1,0 +1,49 @@
+//! The raster: a speck for each spike, at its time and position.
+
+use super::excerpt::Excerpt;
+use super::grid::widened;
+use crate::error::Result;
+use crate::figure::caption::typeset_quantity;
+use crate::figure::chart::{Appearance, Figure, GridSize, Mark, Panel, series_colour};
+use crate::numerics::Point;
+use std::collections::HashSet;
+
+/// The room beyond the first and the last site, as a share of the distance between them.
+const MARGIN: f64 = 0.04;
+
+impl Excerpt<'_> {
+    /// Spike times against position, with the stimuli.
+    pub fn raster_figure(&self, appearance: &Appearance) -> Result<Figure> {
+        let spikes = self.distinct_spikes(appearance.finest_grid())?;
+        let threshold = typeset_quantity(self.run.model.record.spike_threshold, "mV");
+        let negation = if spikes.is_empty() { "no " } else { "" };
+
+        let positions = widened(self.position_span(), MARGIN * self.position_span().width());
+        let mut panel = Panel::new(self.time_axis(), self.position_axis().within(positions));
+        panel.add(Mark::Specks(spikes), series_colour(0, 1), format!("{negation}upward crossings of {threshold}"));
+        self.point_at_pulses(&mut panel);
+        Ok(self.titled_figure([panel]))
+    }
+
+    /// The time and position of the first spike in each cell of `grid`. More would not show.
+    fn distinct_spikes(&self, grid: GridSize) -> Result<Vec<Point>> {
+        let times = self.time_span();
+        let positions = self.position_span();
+        let mut is_shown = vec![false; self.run.x.len()];
+        for &site in &self.sites {
+            is_shown[site] = true;
+        }
+
+        let mut spikes = Vec::new();
+        let mut taken_cells = HashSet::new();
+        self.run.scan_spikes(|time, site| {
+            let x = self.run.x[site];
+            let column = ((time - times.low) / times.width() * grid.columns as f64) as u32;
+            let row = ((x - positions.low) / positions.width() * grid.rows as f64) as u32;
+            if is_shown[site] && times.contains(time) && taken_cells.insert([column, row]) {
+                spikes.push(Point::new(time, x));
+            }
+        })?;
+        Ok(spikes)
+    }
+}

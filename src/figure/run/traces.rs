@@ -1,0 +1,97 @@
+//! Time courses, with a panel for each quantity that was recorded.
+
+use super::excerpt::Excerpt;
+use super::labels::quantity_name;
+use super::stimuli::STIMULUS_LABEL;
+use crate::error::Result;
+use crate::figure::chart::{Curve, Figure, Mark, Panel, SHADING_GREY};
+use crate::formats::stored::run::StoredVariable;
+
+/// At how many sites traces are drawn, unless positions were chosen.
+const SITE_COUNT: usize = 5;
+
+impl Excerpt<'_> {
+    /// The voltage at several places, and gates, conductances and currents at the middle one of them.
+    pub fn traces_figure(&self) -> Result<Figure> {
+        let sites = self.sites_for_traces(SITE_COUNT)?;
+        // This refuses a run that recorded only spike times.
+        self.run.variable_or_default(self.selection.variable.as_deref())?;
+
+        let mut panels = Vec::new();
+        for variables in group_by_quantity(self.chosen_variables()?) {
+            let mut panel = self.quantity_panel(&variables, &sites)?;
+            // The chosen range, and the stimulus's entry in the legend, are for the top panel.
+            let is_top = panels.is_empty();
+            if !is_top {
+                panel.y.range = None;
+            }
+            // On a patch there is room to show when the stimuli are on.
+            if self.geometry().is_patch() {
+                self.shade_pulses(&mut panel, if is_top { STIMULUS_LABEL } else { "" });
+            }
+            panels.push(panel);
+        }
+        Ok(self.titled_figure(panels))
+    }
+
+    /// The panel for `variables`, which all measure one quantity.
+    fn quantity_panel(&self, variables: &[&StoredVariable], sites: &[usize]) -> Result<Panel> {
+        let first = variables[0];
+        let mut axis = self.value_axis(first);
+        let curves = if let Some(instrument) = first.instrument() {
+            let columns: Vec<usize> = (0..first.width).collect();
+            self.curve_for_each_column(first, &columns, |column| format!("{instrument} {column}"))?
+        } else if variables.len() == 1 {
+            self.curve_for_each_column(first, sites, |site| self.site_label(site))?
+        } else {
+            let middle = sites[sites.len() / 2];
+            axis.label = self.quantity_at_site(first, middle);
+            self.curve_for_each_variable(variables, middle)?
+        };
+        Ok(Panel::new(self.time_axis(), axis).with_curves(curves))
+    }
+
+    fn curve_for_each_column(
+        &self,
+        variable: &StoredVariable,
+        columns: &[usize],
+        label: impl Fn(usize) -> String,
+    ) -> Result<Vec<Curve>> {
+        let traces = self.time_courses(variable, columns)?;
+        Ok(columns.iter().zip(traces).map(|(&column, trace)| Curve::new(label(column), trace)).collect())
+    }
+
+    fn curve_for_each_variable(&self, variables: &[&StoredVariable], site: usize) -> Result<Vec<Curve>> {
+        let mut curves = Vec::new();
+        for variable in variables {
+            curves.extend(self.curve_for_each_column(variable, &[site], |_| variable.name.replace('_', " "))?);
+        }
+        Ok(curves)
+    }
+
+    /// Such as `Conductance at 5 cm`.
+    fn quantity_at_site(&self, variable: &StoredVariable, site: usize) -> String {
+        let quantity = quantity_name(variable);
+        let place = self.site_label(site);
+        if place.is_empty() { quantity.to_owned() } else { format!("{quantity} at {place}") }
+    }
+
+    /// Adds a band for each pulse. Only the first has the `label`.
+    fn shade_pulses(&self, panel: &mut Panel, label: &str) {
+        for (index, span) in self.pulse_spans().into_iter().enumerate() {
+            panel.add(Mark::Band(span), SHADING_GREY, if index == 0 { label } else { "" });
+        }
+    }
+}
+
+/// `variables` in groups that measure one quantity, in the order in which each quantity first comes.
+fn group_by_quantity(variables: Vec<&StoredVariable>) -> Vec<Vec<&StoredVariable>> {
+    let mut groups: Vec<Vec<&StoredVariable>> = Vec::new();
+    for variable in variables {
+        match groups.iter_mut().find(|group| quantity_name(group[0]) == quantity_name(variable)) {
+            Some(group) => group.push(variable),
+            None => groups.push(vec![variable]),
+        }
+    }
+    groups
+}
