@@ -1,35 +1,45 @@
 //! The largest inputs that are accepted, each well above real use.
+//!
+//! Most counts are `f64`, so that an absurd request can be compared with its limit without overflowing.
 
 use crate::error::{Error, Result};
 use crate::units::significant_figures;
 
+/// Compartments in a mesh.
 pub const COMPARTMENTS: f64 = 5e7;
+/// Time steps in a run.
 pub const STEPS: f64 = 1e10;
+/// Pulses in a train.
 pub const PULSES: f64 = 1e9;
+/// Bytes that a run records.
 pub const OUTPUT_BYTES: f64 = 1e12;
+/// Positions at which a run records.
 pub const RECORDED_SITES: f64 = 2e6;
+/// Points in a sweep.
 pub const SWEEP_POINTS: f64 = 1e7;
+/// Nodes of Ranvier in a fibre.
 pub const MYELINATED_NODES: f64 = 1e5;
+/// The power to which a gate is raised, as the 3 of m^3.
 pub const GATE_POWER: f64 = 16.0;
-/// Of one kind, in one compartment.
+/// Discrete channels of one kind in one compartment.
 pub const COUNTED_CHANNELS: f64 = 1e15;
 /// States in the Markov chain of one noisy channel.
 pub const CHANNEL_STATES: usize = 256;
+/// The size of a model file: 4 MiB.
 pub const MODEL_BYTES: u64 = 4 << 20;
-/// SWC, CSV and NeuroML files.
+/// The size of an SWC, CSV or NeuroML file: 128 MiB.
 pub const DATA_BYTES: u64 = 128 << 20;
+/// The length of a rate equation, in bytes of text.
 pub const EXPRESSION_LENGTH: usize = 20_000;
-/// Of expressions and of XML elements.
+/// The depth to which expressions and XML elements nest.
 pub const NESTING: usize = 100;
 
-/// Refuses `count` things above `limit`.
+/// Refuses a `count` above `limit`. `things` says what is counted, in the plural.
 pub fn check(count: f64, limit: f64, things: &str) -> Result<()> {
     if count <= limit {
         return Ok(());
     }
-    Err(Error::input(format!(
-        "this asks for {} {things}; the limit is {}",
-        significant_figures(count, 3),
-        significant_figures(limit, 3)
-    )))
+    let count = significant_figures(count, 3);
+    let limit = significant_figures(limit, 3);
+    Err(Error::input(format!("this asks for {count} {things}; the limit is {limit}")))
 }

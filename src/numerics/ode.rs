@@ -2,7 +2,12 @@
 //!
 //! The caller takes one step at a time, because every use here stops on a condition of its own.
 
-const TABLEAU: [&[f64]; 6] = [
+/// A step uses the slope at this many points. The last is at its end, and serves as the next step's first.
+const STAGES: usize = 7;
+
+/// The Butcher tableau. Each row weights the slopes found so far, to give the point at which the
+/// next is taken. The last row gives the fifth-order solution.
+const TABLEAU: [&[f64]; STAGES - 1] = [
     &[1.0 / 5.0],
     &[3.0 / 40.0, 9.0 / 40.0],
     &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
@@ -10,57 +15,69 @@ const TABLEAU: [&[f64]; 6] = [
     &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
     &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
 ];
-const ERROR_WEIGHTS: [f64; 7] =
+/// The weights that give the fifth-order solution minus the fourth-order one, which estimates the error.
+const ERROR_WEIGHTS: [f64; STAGES] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+
+/// The length of the first step that is tried.
+const FIRST_STEP: f64 = 1e-3;
+/// A solution that needs a step this short cannot be followed.
+const SHORTEST_STEP: f64 = 1e-12;
+/// A system that needs more steps than this to reach one time is too stiff.
+const MOST_STEPS: usize = 1_000_000;
+/// Added to the size of each component, so that its relative error stays finite where it passes through zero.
+const SIZE_FLOOR: f64 = 1e-2;
 
 /// A solution of `dy/dt = f(y)` in progress, from `t = 0`.
 pub struct Integrator<F> {
+    /// The time that has been reached.
     pub t: f64,
+    /// The solution at that time.
     pub y: Vec<f64>,
-    f: F,
+    /// Writes `f(y)` into its second argument.
+    derivative: F,
     tolerance: f64,
-    step: f64,
-    stages: [Vec<f64>; 7],
-    trial: Vec<f64>,
+    /// The length of the next step to try.
+    next_step: f64,
+    /// The slope at each stage. Between steps, the first is the slope at `y`.
+    slopes: [Vec<f64>; STAGES],
+    /// The point at which a stage takes its slope; after the last stage, the solution at the step's end.
+    proposal: Vec<f64>,
 }
 
 impl<F: FnMut(&[f64], &mut [f64])> Integrator<F> {
-    /// `tolerance` bounds the error of a step relative to each component.
-    pub fn new(mut f: F, y: &[f64], tolerance: f64) -> Self {
-        let mut stages: [Vec<f64>; 7] = std::array::from_fn(|_| vec![0.0; y.len()]);
-        f(y, &mut stages[0]);
-        Integrator { t: 0.0, y: y.to_vec(), f, tolerance, step: 1e-3, stages, trial: y.to_vec() }
+    /// Starts from `y`. `tolerance` bounds the error of a step relative to each component.
+    pub fn new(mut derivative: F, y: &[f64], tolerance: f64) -> Self {
+        let mut slopes: [Vec<f64>; STAGES] = std::array::from_fn(|_| vec![0.0; y.len()]);
+        derivative(y, &mut slopes[0]);
+        Integrator { t: 0.0, y: y.to_vec(), derivative, tolerance, next_step: FIRST_STEP, slopes, proposal: y.to_vec() }
     }
 
     /// `dy/dt` now.
     pub fn slope(&self) -> &[f64] {
-        &self.stages[0]
+        &self.slopes[0]
     }
 
-    /// Takes one step, to `limit` at most. False if the solution cannot be followed.
+    /// Takes one step, to the time `limit` at most. False if the solution cannot be followed.
     #[must_use]
     pub fn step(&mut self, limit: f64) -> bool {
-        while self.step > 1e-12 {
-            let h = self.step.min(limit - self.t);
-            let combined = |stages: &[Vec<f64>], weights: &[f64], i: usize| {
-                h * weights.iter().zip(stages).map(|(w, stage)| w * stage[i]).sum::<f64>()
-            };
-            for (row, weights) in TABLEAU.iter().enumerate() {
-                for i in 0..self.y.len() {
-                    self.trial[i] = self.y[i] + combined(&self.stages, weights, i);
-                }
-                (self.f)(&self.trial, &mut self.stages[row + 1]);
-            }
-            let relative = |i: usize| combined(&self.stages, &ERROR_WEIGHTS, i) / (self.y[i].abs() + 1e-2);
-            let error = (0..self.y.len()).map(|i| relative(i).powi(2)).sum::<f64>().sqrt() / self.tolerance;
-            let growth = if error.is_nan() { 0.2 } else { (0.9 * error.powf(-0.2)).clamp(0.2, 4.0) };
+        while self.next_step > SHORTEST_STEP {
+            let length = self.next_step.min(limit - self.t);
+            self.propose(length);
+            let error = self.error_over_tolerance(length);
+            let adapted_length = length * step_factor(error);
             if error <= 1.0 {
-                (self.t, self.step) = if h < self.step { (limit, self.step) } else { (self.t + h, h * growth) };
-                std::mem::swap(&mut self.y, &mut self.trial);
-                self.stages.swap(0, 6);
+                // A step that was cut short lands exactly on the limit, and says nothing of the next one's length.
+                if length < self.next_step {
+                    self.t = limit;
+                } else {
+                    self.t += length;
+                    self.next_step = adapted_length;
+                }
+                self.accept_proposal();
                 return true;
             }
-            self.step = h * growth;
+            self.next_step = adapted_length;
         }
         false
     }
@@ -68,7 +85,56 @@ impl<F: FnMut(&[f64], &mut [f64])> Integrator<F> {
     /// Steps to exactly `time`. False if the solution cannot be followed, or is too stiff.
     #[must_use]
     pub fn reach(&mut self, time: f64) -> bool {
-        const MOST_STEPS: usize = 1_000_000;
-        (0..MOST_STEPS).any(|_| self.t >= time || !self.step(time)) && self.t >= time
+        for _ in 0..MOST_STEPS {
+            if self.t >= time {
+                return true;
+            }
+            if !self.step(time) {
+                return false;
+            }
+        }
+        false
     }
+
+    /// Works through the stages of a step of `length`, which leaves its end in `proposal`.
+    fn propose(&mut self, length: f64) {
+        for (row, weights) in TABLEAU.iter().enumerate() {
+            for i in 0..self.y.len() {
+                self.proposal[i] = self.y[i] + length * self.weighted_slope(weights, i);
+            }
+            (self.derivative)(&self.proposal, &mut self.slopes[row + 1]);
+        }
+    }
+
+    /// The Euclidean norm of the proposed step's relative errors, as a multiple of the tolerance.
+    fn error_over_tolerance(&self, length: f64) -> f64 {
+        let relative_error =
+            |i: usize| length * self.weighted_slope(&ERROR_WEIGHTS, i) / (self.y[i].abs() + SIZE_FLOOR);
+        let sum_of_squares: f64 = (0..self.y.len()).map(|i| relative_error(i).powi(2)).sum();
+        sum_of_squares.sqrt() / self.tolerance
+    }
+
+    fn accept_proposal(&mut self) {
+        std::mem::swap(&mut self.y, &mut self.proposal);
+        self.slopes.swap(0, STAGES - 1);
+    }
+
+    /// The weighted sum of the stages' slopes, for one component of the solution.
+    fn weighted_slope(&self, weights: &[f64], component: usize) -> f64 {
+        weights.iter().zip(&self.slopes).map(|(weight, slope)| weight * slope[component]).sum()
+    }
+}
+
+/// What to multiply the length of a step by, after an error of `error` times the tolerance.
+fn step_factor(error: f64) -> f64 {
+    /// Aims a little short, so that few steps are rejected.
+    const SAFETY: f64 = 0.9;
+    const LEAST_FACTOR: f64 = 0.2;
+    const GREATEST_FACTOR: f64 = 4.0;
+
+    if error.is_nan() {
+        return LEAST_FACTOR;
+    }
+    // The error grows as the fifth power of the length.
+    (SAFETY * error.powf(-0.2)).clamp(LEAST_FACTOR, GREATEST_FACTOR)
 }
