@@ -1,6 +1,9 @@
-//! Decimal numbers in text.
+//! Reading decimal numbers as people type them.
 
 use crate::error::{Error, Result, excerpt};
+
+/// A larger exponent is cut to this, which fits an `i32` and lies far beyond the range of an `f64`.
+const LARGEST_EXPONENT: f64 = 1e6;
 
 /// A number kept as its digits, so that a change of unit only moves the exponent.
 pub struct Decimal {
@@ -9,107 +12,90 @@ pub struct Decimal {
 }
 
 impl Decimal {
+    /// The nearest `f64`.
+    pub fn value(&self) -> f64 {
+        self.times_power_of_ten(0)
+    }
+
     /// The number times ten to the `power`, correctly rounded.
-    pub fn value(&self, power: i32) -> f64 {
-        format!("{}e{}", self.mantissa, self.exponent.saturating_add(power)).parse().unwrap_or(f64::NAN)
+    pub fn times_power_of_ten(&self, power: i32) -> f64 {
+        let exponent = self.exponent.saturating_add(power);
+        format!("{}e{exponent}", self.mantissa).parse().unwrap_or(f64::NAN)
     }
-}
-
-/// Typographic minus signs, spaces and micro signs as their plain forms.
-fn plain(text: &str) -> String {
-    let simple = |c: char| match c {
-        '\u{2212}' | '\u{2010}'..='\u{2013}' => '-',
-        '\u{b5}' | '\u{3bc}' => 'u',
-        c if c.is_whitespace() => ' ',
-        c => c,
-    };
-    text.chars().map(simple).collect::<String>().trim().to_owned()
-}
-
-/// The number at the start of `text`, and the rest.
-pub fn split(text: &str) -> Result<(Decimal, String)> {
-    let text = plain(text);
-    let shown = excerpt(&text);
-    let run = |s: &str, also: &str| {
-        let sign = usize::from(s.starts_with(['+', '-']));
-        sign + s[sign..].bytes().take_while(|b| b.is_ascii_digit() || also.as_bytes().contains(b)).count()
-    };
-    let (digits, mut rest) = text.split_at(run(&text, ".,"));
-    if let Some((whole, part)) = digits.split_once(',') {
-        let lead = whole.trim_start_matches(['+', '-']);
-        let thousands = part.len() == 3 && (1..=3).contains(&lead.len()) && !lead.starts_with('0');
-        if thousands || digits.contains('.') || part.contains(',') {
-            let help = match thousands {
-                true => format!("write {whole}{part} or {whole}.{part}"),
-                false => "leave out the thousands separators, and use a decimal point".to_owned(),
-            };
-            let fault = format!("`{shown}` is ambiguous: the comma may mark thousands or decimals");
-            return Err(Error::input(fault).help(help));
-        }
-    }
-    let mantissa = digits.replace(',', ".");
-    if mantissa.parse::<f64>().is_err() {
-        return Err(Error::input(format!("`{shown}` does not start with a finite number")));
-    }
-    let mut exponent = 0;
-    if let Some(tail) = rest.strip_prefix(['e', 'E']) {
-        let (power, after) = tail.split_at(run(tail, ""));
-        if let Ok(power) = power.parse::<f64>() {
-            (exponent, rest) = (power.clamp(-1e6, 1e6) as i32, after);
-        }
-    }
-    Ok((Decimal { mantissa, exponent }, rest.trim().to_owned()))
 }
 
 /// A finite number with no unit. A decimal comma is read where it cannot mark thousands.
 pub fn parse_number(text: &str) -> Result<f64> {
-    if let Some(value) = text.parse::<f64>().ok().filter(|value| value.is_finite()) {
+    if let Ok(value) = text.parse::<f64>()
+        && value.is_finite()
+    {
         return Ok(value);
     }
-    let (number, rest) = split(text)?;
-    Some(number.value(0))
-        .filter(|value| value.is_finite() && rest.is_empty())
-        .ok_or_else(|| Error::input(format!("`{}` is not a plain, finite number", excerpt(text))))
+    let (number, rest) = split_number(text)?;
+    let value = number.value();
+    if !value.is_finite() || !rest.is_empty() {
+        return Err(Error::input(format!("`{}` is not a plain, finite number", excerpt(text))));
+    }
+    Ok(value)
 }
 
-/// `value` times ten to the `power`, as a person would work it: 0.0238 gives 238, not 238.00000000000003.
-pub fn times_power_of_ten(value: f64, power: i32) -> f64 {
-    if power == 0 || !value.is_finite() {
-        return value;
+/// The number at the start of `text`, and the text that follows it.
+pub fn split_number(text: &str) -> Result<(Decimal, String)> {
+    let text = with_plain_characters(text);
+    let (digits, rest) = split_signed(&text, |c| c.is_ascii_digit() || c == '.' || c == ',');
+    check_comma(digits, &text)?;
+    let mantissa = digits.replace(',', ".");
+    if mantissa.parse::<f64>().is_err() {
+        return Err(Error::input(format!("`{}` does not start with a finite number", excerpt(&text))));
     }
-    exact(value, power).parse().unwrap_or(f64::NAN)
+    let (exponent, rest) = split_exponent(rest).unwrap_or((0, rest));
+    Ok((Decimal { mantissa, exponent }, rest.trim().to_owned()))
 }
 
-/// The shortest digits that give `value`, with the decimal point moved by `power`.
-pub fn exact(value: f64, power: i32) -> String {
-    if value == 0.0 || !value.is_finite() {
-        return value.abs().to_string();
-    }
-    let text = format!("{:e}", value.abs());
-    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let exponent = exponent.parse::<i32>().unwrap_or(0) + power;
-    let digits = mantissa.replace('.', "");
-    let whole = exponent.unsigned_abs() as usize + 1;
-    let body = match exponent {
-        -5..0 => format!("0.{}{digits}", "0".repeat(whole - 2)),
-        0..8 if digits.len() <= whole => format!("{digits:0<whole$}"),
-        0..8 => format!("{}.{}", &digits[..whole], &digits[whole..]),
-        _ => format!("{mantissa}e{exponent}"),
+/// `text` trimmed, with typographic minus signs, spaces and micro signs in their plain forms.
+fn with_plain_characters(text: &str) -> String {
+    let plain_form = |c: char| match c {
+        // The minus sign, and the hyphens and dashes up to the en dash.
+        '\u{2212}' | '\u{2010}'..='\u{2013}' => '-',
+        // The micro sign and the Greek mu.
+        '\u{b5}' | '\u{3bc}' => 'u',
+        c if c.is_whitespace() => ' ',
+        c => c,
     };
-    if value < 0.0 { format!("-{body}") } else { body }
+    let plain: String = text.chars().map(plain_form).collect();
+    plain.trim().to_owned()
 }
 
-/// `value` to at most `count` significant figures.
-pub fn significant_figures(value: f64, count: usize) -> String {
-    exact(format!("{value:.*e}", count - 1).parse().unwrap_or(value), 0)
+/// Splits `text` after its sign, if it has one, and the run of digits that follows.
+fn split_signed(text: &str, is_digit: impl Fn(char) -> bool) -> (&str, &str) {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let rest = unsigned.trim_start_matches(is_digit);
+    text.split_at(text.len() - rest.len())
 }
 
-/// `18.7321 ± 0.0003`: the error rounded up to one figure (two if it starts with 1), and the value to the same place.
-pub fn with_error(value: f64, error: f64) -> String {
-    if !(error > 0.0 && error.is_finite()) {
-        return significant_figures(value, 6);
-    }
-    let decimals = (-(error / 2.0).log10().floor()).clamp(0.0, 15.0) as usize;
-    let step = 10f64.powi(-(decimals as i32));
-    format!("{value:.decimals$} ± {:.decimals$}", (error / step - 1e-9).ceil().max(1.0) * step)
+/// The exponent, such as `e-3`, with which `text` starts, and the text that follows it.
+fn split_exponent(text: &str) -> Option<(i32, &str)> {
+    let after_e = text.strip_prefix(['e', 'E'])?;
+    let (digits, rest) = split_signed(after_e, |c| c.is_ascii_digit());
+    let exponent: f64 = digits.parse().ok()?;
+    Some((exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) as i32, rest))
+}
+
+/// Refuses `digits`, which are the start of `text`, if a comma in them could mark thousands.
+fn check_comma(digits: &str, text: &str) -> Result<()> {
+    let Some((before, after)) = digits.split_once(',') else {
+        return Ok(());
+    };
+    let leading = before.trim_start_matches(['+', '-']);
+    let looks_like_thousands = after.len() == 3 && (1..=3).contains(&leading.len()) && !leading.starts_with('0');
+    let has_second_separator = digits.contains('.') || after.contains(',');
+    let help = if looks_like_thousands {
+        format!("write {before}{after} or {before}.{after}")
+    } else if has_second_separator {
+        "leave out the thousands separators, and use a decimal point".to_owned()
+    } else {
+        return Ok(());
+    };
+    let message = format!("`{}` is ambiguous: the comma may mark thousands or decimals", excerpt(text));
+    Err(Error::input(message).help(help))
 }

@@ -1,143 +1,178 @@
-//! Unit expressions such as `uF/cm^2`, `Ohm-cm` and `mS cm-2`.
+//! What the words of a unit mean, as products of SI units.
+//!
+//! A word may have several meanings: with capitals ignored, `ms` is a millisecond or a millisiemens.
+//! All are kept, and the caller picks the one whose dimension it expects.
 
-/// Powers of the metre, second, volt, ampere and mole.
-type Powers = [i32; 5];
+use super::words::split_words;
+
+/// The dimension of a unit, as powers of five SI units.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Powers {
+    metre: i32,
+    second: i32,
+    volt: i32,
+    ampere: i32,
+    mole: i32,
+}
+
+const DIMENSIONLESS: Powers = Powers { metre: 0, second: 0, volt: 0, ampere: 0, mole: 0 };
+const METRE: Powers = Powers { metre: 1, ..DIMENSIONLESS };
+const SECOND: Powers = Powers { second: 1, ..DIMENSIONLESS };
+const HERTZ: Powers = Powers { second: -1, ..DIMENSIONLESS };
+const VOLT: Powers = Powers { volt: 1, ..DIMENSIONLESS };
+const AMPERE: Powers = Powers { ampere: 1, ..DIMENSIONLESS };
+const OHM: Powers = Powers { volt: 1, ampere: -1, ..DIMENSIONLESS };
+const SIEMENS: Powers = Powers { ampere: 1, volt: -1, ..DIMENSIONLESS };
+const FARAD: Powers = Powers { ampere: 1, second: 1, volt: -1, ..DIMENSIONLESS };
+const MOLE: Powers = Powers { mole: 1, ..DIMENSIONLESS };
+const CUBIC_METRE: Powers = Powers { metre: 3, ..DIMENSIONLESS };
+const MOLE_PER_CUBIC_METRE: Powers = Powers { mole: 1, metre: -3, ..DIMENSIONLESS };
+
+/// A unit that takes a prefix. It is ten to the `scale` times the SI unit of its `powers`.
+struct BaseUnit {
+    spellings: &'static [&'static str],
+    powers: Powers,
+    scale: i32,
+}
+
+const BASE_UNITS: [BaseUnit; 11] = [
+    BaseUnit { spellings: &["m", "meter", "metre"], powers: METRE, scale: 0 },
+    BaseUnit { spellings: &["s", "sec", "second"], powers: SECOND, scale: 0 },
+    BaseUnit { spellings: &["Hz", "hertz"], powers: HERTZ, scale: 0 },
+    BaseUnit { spellings: &["V", "volt"], powers: VOLT, scale: 0 },
+    BaseUnit { spellings: &["A", "amp", "ampere"], powers: AMPERE, scale: 0 },
+    BaseUnit { spellings: &["ohm", "\u{3a9}", "\u{2126}"], powers: OHM, scale: 0 },
+    BaseUnit { spellings: &["S", "mho", "siemens"], powers: SIEMENS, scale: 0 },
+    BaseUnit { spellings: &["F", "farad"], powers: FARAD, scale: 0 },
+    BaseUnit { spellings: &["M", "molar"], powers: MOLE_PER_CUBIC_METRE, scale: 3 },
+    BaseUnit { spellings: &["mol", "mole"], powers: MOLE, scale: 0 },
+    BaseUnit { spellings: &["l", "L", "liter", "litre"], powers: CUBIC_METRE, scale: -3 },
+];
+
+/// A prefix, which multiplies by ten to the `scale`.
+struct Prefix {
+    spellings: &'static [&'static str],
+    scale: i32,
+}
+
+/// The scale of the prefix mega.
+const MEGA: i32 = 6;
+/// The letters in the longest prefixes, such as `micro`.
+const LONGEST_PREFIX: usize = 5;
+
+/// Milli stands before mega, so that `MV` and `MS/CM2`, typed in capitals, read as milli.
+const PREFIXES: [Prefix; 10] = [
+    Prefix { spellings: &[""], scale: 0 },
+    Prefix { spellings: &["m", "milli"], scale: -3 },
+    Prefix { spellings: &["u", "micro"], scale: -6 },
+    Prefix { spellings: &["c", "centi"], scale: -2 },
+    Prefix { spellings: &["n", "nano"], scale: -9 },
+    Prefix { spellings: &["p", "pico"], scale: -12 },
+    Prefix { spellings: &["k", "kilo"], scale: 3 },
+    Prefix { spellings: &["d", "deci"], scale: -1 },
+    Prefix { spellings: &["M", "mega"], scale: MEGA },
+    Prefix { spellings: &["G", "giga"], scale: 9 },
+];
+
+impl BaseUnit {
+    /// Mega and giga are only met with on ohms and hertz; elsewhere a capital M is a slip for milli.
+    fn takes(&self, prefix: &Prefix) -> bool {
+        prefix.scale < MEGA || self.powers == OHM || self.powers == HERTZ
+    }
+}
+
+/// Whether capitals matter in a symbol such as `mS`. In a name such as `siemens` they never do.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Case {
+    Exact,
+    Ignored,
+}
+
+/// Whether `typed` is one of `spellings`. Those of three letters or more are names, which may be plural.
+fn is_spelled(typed: &str, spellings: &[&str], case: Case) -> bool {
+    spellings.iter().any(|&spelling| {
+        let is_name = spelling.is_ascii() && spelling.len() > 2;
+        if is_name {
+            let singular = typed.trim_end_matches(['s', 'S']);
+            return typed.eq_ignore_ascii_case(spelling) || singular.eq_ignore_ascii_case(spelling);
+        }
+        match case {
+            Case::Exact => typed == spelling,
+            Case::Ignored => typed.eq_ignore_ascii_case(spelling),
+        }
+    })
+}
 
 /// A unit as `factor` times ten to the `scale` times a product of SI units.
 #[derive(Debug, Clone, Copy)]
 pub struct SiProduct {
     pub powers: Powers,
     pub scale: i32,
+    /// One, unless the unit holds minutes.
     pub factor: f64,
 }
 
-/// Spellings, powers and scale of the units that take a prefix. Symbols are case-sensitive on the
-/// first reading; words never are.
-const BASES: [(&[&str], Powers, i32); 11] = [
-    (&["m", "meter", "metre"], [1, 0, 0, 0, 0], 0),
-    (&["s", "sec", "second"], [0, 1, 0, 0, 0], 0),
-    (&["Hz", "hertz"], [0, -1, 0, 0, 0], 0),
-    (&["V", "volt"], [0, 0, 1, 0, 0], 0),
-    (&["A", "amp", "ampere"], [0, 0, 0, 1, 0], 0),
-    (&["ohm", "\u{3a9}", "\u{2126}"], [0, 0, 1, -1, 0], 0),
-    (&["S", "mho", "siemens"], [0, 0, -1, 1, 0], 0),
-    (&["F", "farad"], [0, 1, -1, 1, 0], 0),
-    (&["M", "molar"], [-3, 0, 0, 0, 1], 3),
-    (&["mol", "mole"], [0, 0, 0, 0, 1], 0),
-    (&["l", "L", "liter", "litre"], [3, 0, 0, 0, 0], -3),
-];
-
-/// Milli stands before mega, so that `MV` and `MS/CM2`, typed in capitals, read as milli.
-const PREFIXES: [(&[&str], i32); 10] = [
-    (&[""], 0),
-    (&["m", "milli"], -3),
-    (&["u", "micro"], -6),
-    (&["c", "centi"], -2),
-    (&["n", "nano"], -9),
-    (&["p", "pico"], -12),
-    (&["k", "kilo"], 3),
-    (&["d", "deci"], -1),
-    (&["M", "mega"], 6),
-    (&["G", "giga"], 9),
-];
-
-fn spelled(typed: &str, names: &[&str], exact_case: bool) -> bool {
-    names.iter().any(|&name| match name.is_ascii() && name.len() > 2 {
-        true => [typed, typed.trim_end_matches(['s', 'S'])].iter().any(|t| t.eq_ignore_ascii_case(name)),
-        false => typed == name || (!exact_case && typed.eq_ignore_ascii_case(name)),
-    })
-}
-
 impl SiProduct {
-    const ONE: SiProduct = SiProduct { powers: [0; 5], scale: 0, factor: 1.0 };
+    const ONE: SiProduct = SiProduct { powers: DIMENSIONLESS, scale: 0, factor: 1.0 };
+    const MICRON: SiProduct = SiProduct { powers: METRE, scale: -6, factor: 1.0 };
+    const MINUTE: SiProduct = SiProduct { powers: SECOND, scale: 0, factor: 60.0 };
 
-    /// Every meaning of one word.
-    fn of_word(word: &str, exact_case: bool) -> Vec<SiProduct> {
-        if spelled(word, &["micron"], false) {
-            return vec![SiProduct { powers: BASES[0].1, scale: -6, factor: 1.0 }];
+    /// Every meaning of the unit `text`, likeliest first.
+    pub fn readings(text: &str, case: Case) -> Vec<SiProduct> {
+        let Some(words) = split_words(text) else {
+            return Vec::new();
+        };
+        let mut readings = vec![SiProduct::ONE];
+        for word in words {
+            let meanings = SiProduct::meanings_of_word(&word.text, case);
+            let mut extended = Vec::new();
+            for reading in readings {
+                for &meaning in &meanings {
+                    extended.push(reading.times(meaning, word.power));
+                }
+            }
+            readings = extended;
         }
-        if spelled(word, &["min", "minute"], false) {
-            return vec![SiProduct { powers: BASES[1].1, scale: 0, factor: 60.0 }];
+        readings
+    }
+
+    /// Every way to read one word as a prefix and a base unit.
+    fn meanings_of_word(word: &str, case: Case) -> Vec<SiProduct> {
+        if is_spelled(word, &["micron"], Case::Ignored) {
+            return vec![SiProduct::MICRON];
         }
-        let mut found = Vec::new();
-        for (prefixes, prefix_scale) in PREFIXES {
-            for (cut, _) in word.char_indices().take(6) {
-                if !spelled(&word[..cut], prefixes, exact_case) {
+        if is_spelled(word, &["min", "minute"], Case::Ignored) {
+            return vec![SiProduct::MINUTE];
+        }
+        let mut meanings = Vec::new();
+        for prefix in &PREFIXES {
+            for (boundary, _) in word.char_indices().take(LONGEST_PREFIX + 1) {
+                let (head, tail) = word.split_at(boundary);
+                if !is_spelled(head, prefix.spellings, case) {
                     continue;
                 }
-                // Mega and giga are only met with on ohms and hertz; elsewhere a capital M is a slip for milli.
-                let bases = BASES.iter().filter(|b| prefix_scale < 6 || matches!(b.0[0], "ohm" | "Hz"));
-                for (_, powers, scale) in bases.filter(|b| spelled(&word[cut..], b.0, exact_case)) {
-                    found.push(SiProduct { powers: *powers, scale: scale + prefix_scale, factor: 1.0 });
+                for base in &BASE_UNITS {
+                    if base.takes(prefix) && is_spelled(tail, base.spellings, case) {
+                        meanings.push(SiProduct { powers: base.powers, scale: base.scale + prefix.scale, factor: 1.0 });
+                    }
                 }
             }
         }
-        found
+        meanings
     }
 
+    /// This unit times `other` raised to `power`.
     fn times(self, other: SiProduct, power: i32) -> SiProduct {
         SiProduct {
-            powers: std::array::from_fn(|i| self.powers[i] + power * other.powers[i]),
+            powers: Powers {
+                metre: self.powers.metre + power * other.powers.metre,
+                second: self.powers.second + power * other.powers.second,
+                volt: self.powers.volt + power * other.powers.volt,
+                ampere: self.powers.ampere + power * other.powers.ampere,
+                mole: self.powers.mole + power * other.powers.mole,
+            },
             scale: self.scale + power * other.scale,
             factor: self.factor * other.factor.powi(power),
         }
-    }
-
-    /// Every meaning of `text`, likeliest first.
-    pub fn readings(text: &str, exact_case: bool) -> Vec<SiProduct> {
-        let Some(words) = words(text) else { return Vec::new() };
-        words.iter().fold(vec![SiProduct::ONE], |so_far, (word, power)| {
-            let meanings = SiProduct::of_word(word, exact_case);
-            so_far.iter().flat_map(|left| meanings.iter().map(|&right| left.times(right, *power))).collect()
-        })
-    }
-}
-
-/// The words of a unit with their powers. Whatever follows a slash divides.
-fn words(text: &str) -> Option<Vec<(String, i32)>> {
-    const MOST_WORDS: usize = 4;
-    let text = text.replace("**", "^").replace('⁻', "-").replace('¹', "1").replace('²', "2").replace('³', "3");
-    let mut rest = text.strip_prefix("1/").map_or(text.as_str(), |_| &text[1..]);
-    let (mut words, mut sign) = (Vec::new(), 1);
-    while let Some(c) = rest.chars().next() {
-        if !c.is_alphabetic() {
-            match c {
-                '/' => sign = -1,
-                ' ' | '*' | '·' | '⋅' | '•' | '×' | '.' | '-' | '_' | '(' | ')' => {}
-                _ => return None,
-            }
-            rest = &rest[c.len_utf8()..];
-            continue;
-        }
-        // An omega ends its word, so that `Ωcm` is two.
-        let end = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len());
-        let omega = rest[..end].char_indices().find(|(_, c)| matches!(c, '\u{3a9}' | '\u{2126}'));
-        let (word, after) = rest.split_at(omega.map_or(end, |(at, c)| at + c.len_utf8()));
-        let tail = after.strip_prefix('^').unwrap_or(after);
-        let (negative, digits) = tail.strip_prefix('-').map_or((1, tail), |digits| (-1, digits));
-        let (power, after) = match digits.bytes().next() {
-            Some(digit @ b'1'..=b'3') => (negative * i32::from(digit - b'0'), &digits[1..]),
-            _ => (1, after),
-        };
-        rest = after;
-        if word == "per" {
-            sign = -1;
-        } else {
-            words.push((word.to_owned(), sign * power));
-        }
-        if words.len() > MOST_WORDS {
-            return None;
-        }
-    }
-    Some(words).filter(|words| !words.is_empty())
-}
-
-/// Whether `unit` is kelvin, if it is a unit of temperature.
-pub fn temperature(unit: &str) -> Option<bool> {
-    let name = unit.to_lowercase().replace([' ', '°', 'º', '˚', '_', '.'], "");
-    match name.trim_start_matches("degrees").trim_start_matches("degree").trim_start_matches("deg") {
-        "c" | "celsius" | "℃" => Some(false),
-        "k" | "kelvin" => Some(true),
-        _ => None,
     }
 }

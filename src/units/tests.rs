@@ -1,4 +1,10 @@
-use super::*;
+//! Tests of reading and printing quantities.
+
+use super::Dimension::{
+    self, Concentration, ConductanceDensity, Conductivity, Length, ResistancePerLength, Resistivity,
+    SpecificCapacitance, Temperature, Time, Voltage,
+};
+use super::{split_key, with_error};
 
 #[test]
 fn every_spelling_gives_the_same_bits() {
