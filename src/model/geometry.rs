@@ -1,6 +1,9 @@
 //! The shape of the cell, and places on it.
+//!
+//! Lengths are in cm, and coordinates in space are `[x, y, z]`.
 
 use super::myelin::Myelinated;
+use crate::units::Dimension;
 use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -11,11 +14,14 @@ pub const SOMA: i64 = 1;
 /// How far along a section.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Offset {
+    /// In cm from its start.
     Distance(f64),
+    /// As a share of its length, from 0 to 1.
     Fraction(f64),
 }
 
 impl Offset {
+    /// The distance from the start of a section of `length`.
     pub fn along(self, length: f64) -> f64 {
         match self {
             Offset::Distance(distance) => distance,
@@ -27,13 +33,16 @@ impl Offset {
 /// A place on the cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Position {
+    /// An index into [`Cable::sections`]. A patch or a myelinated fibre is all section 0.
     pub section: usize,
     pub offset: Offset,
 }
 
 impl Position {
+    /// The root of the cell, or the start of the fibre.
     pub const START: Position = Position { section: 0, offset: Offset::Distance(0.0) };
 
+    /// The place at `distance` from the start of `section`.
     pub fn at(section: usize, distance: f64) -> Self {
         Position { section, offset: Offset::Distance(distance) }
     }
@@ -42,12 +51,14 @@ impl Position {
 /// A cross-section of the cable.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct CrossSection {
-    /// Distance from the start of its section.
+    /// Its distance from the start of its section.
     pub along: f64,
     pub radius: f64,
+    /// Where its centre is in space.
     pub place: [f64; 3],
 }
 
+/// The radii at the two ends of a cone. They are equal for a cylinder.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Radii {
     pub start: f64,
@@ -60,16 +71,19 @@ pub struct Section {
     pub name: String,
     /// The section at whose end this one starts; it comes earlier in the list. `None` at the root.
     pub parent: Option<usize>,
-    /// Path distance from the root to its start.
+    /// The path distance from the root to its start.
     pub start: f64,
+    /// Its type in the SWC file, if it comes from one.
     pub swc_type: Option<i64>,
+    /// Its cross-sections, in order from its start. Each two neighbours bound one cone.
     pub points: Vec<CrossSection>,
 }
 
 impl Section {
-    /// A straight cone from `origin`, at `angle` to the x axis.
+    /// A straight cone from `origin`, in the x-y plane, at `angle` (radians) to the x axis.
     pub fn straight(name: &str, length: f64, radii: Radii, origin: [f64; 3], angle: f64) -> Self {
-        let end = [origin[0] + length * angle.cos(), origin[1] + length * angle.sin(), origin[2]];
+        let [x, y, z] = origin;
+        let end = [x + length * angle.cos(), y + length * angle.sin(), z];
         let points = vec![
             CrossSection { along: 0.0, radius: radii.start, place: origin },
             CrossSection { along: length, radius: radii.end, place: end },
@@ -77,6 +91,7 @@ impl Section {
         Section { name: name.to_owned(), parent: None, start: 0.0, swc_type: None, points }
     }
 
+    /// The cross-section at its far end.
     pub fn last(&self) -> &CrossSection {
         &self.points[self.points.len() - 1]
     }
@@ -90,69 +105,85 @@ impl Section {
         self.start + self.length()
     }
 
+    /// The cross-section at the distance `along` from its start, interpolated between its neighbours.
     pub fn point_at(&self, along: f64) -> CrossSection {
         let next = self.points.partition_point(|point| point.along < along).min(self.points.len() - 1);
-        let (a, b) = (self.points[next.saturating_sub(1)], self.points[next]);
-        let share = if b.along > a.along { (along - a.along) / (b.along - a.along) } else { 1.0 };
-        let mix = |a: f64, b: f64| a + share * (b - a);
+        let before = self.points[next.saturating_sub(1)];
+        let after = self.points[next];
+        let share =
+            if after.along > before.along { (along - before.along) / (after.along - before.along) } else { 1.0 };
+        let interpolate = |from: f64, to: f64| from + share * (to - from);
         CrossSection {
             along,
-            radius: mix(a.radius, b.radius),
-            place: std::array::from_fn(|i| mix(a.place[i], b.place[i])),
+            radius: interpolate(before.radius, after.radius),
+            place: std::array::from_fn(|axis| interpolate(before.place[axis], after.place[axis])),
         }
     }
 }
 
-/// The side of a truncated cone, slant included.
-pub fn cone_area(length: f64, r0: f64, r1: f64) -> f64 {
-    PI * (r0 + r1) * length.hypot(r1 - r0)
+/// The area of the side of a truncated cone, slant included.
+pub fn cone_area(length: f64, start_radius: f64, end_radius: f64) -> f64 {
+    let slant = length.hypot(end_radius - start_radius);
+    PI * (start_radius + end_radius) * slant
 }
 
 /// An axon, with or without branches, or a reconstructed cell.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Cable {
+    /// The section at the root comes first.
     pub sections: Arc<Vec<Section>>,
-    /// Area of an isopotential soma at the root.
+    /// The area, in cm2, of an isopotential soma at the root.
     pub soma_area: f64,
-    /// Extracellular resistance per length, in series with the axoplasm's.
+    /// The extracellular resistance per length, in kohm/cm, in series with the axoplasm's.
     pub outside_resistance: f64,
-    /// Where each point of an SWC file lies. `None` for an `[axon]`.
+    /// Where each point of an SWC file lies, by its number. `None` for an `[axon]`.
     pub swc_points: Option<Arc<HashMap<i64, Position>>>,
     /// Whether the length of this unbranched axon is left to choose.
     pub open_length: bool,
 }
 
 impl Cable {
+    /// The radii at the ends of the first section, which is the whole of an unbranched axon.
+    pub(super) fn trunk_radii(&self) -> Radii {
+        let trunk = &self.sections[0];
+        Radii { start: trunk.points[0].radius, end: trunk.last().radius }
+    }
+
     /// An unbranched axon of `length`, with the radii of the first section's ends.
     pub fn resized(&self, length: f64) -> Cable {
-        let axon = &self.sections[0];
-        let section = Section::straight(
-            &axon.name,
-            length,
-            Radii { start: axon.points[0].radius, end: axon.last().radius },
-            [0.0; 3],
-            0.0,
-        );
+        let along_x = 0.0;
+        let section = Section::straight(&self.sections[0].name, length, self.trunk_radii(), [0.0; 3], along_x);
         Cable { sections: Arc::new(vec![section]), open_length: false, ..self.clone() }
     }
 
-    /// The sections from the root to `tip`.
+    /// The sections from the root to `tip`, both included.
     pub fn path_to(&self, tip: usize) -> Vec<usize> {
-        let mut path: Vec<usize> = std::iter::successors(Some(tip), |&section| self.sections[section].parent).collect();
+        let mut path = vec![tip];
+        let mut section = tip;
+        while let Some(parent) = self.sections[section].parent {
+            path.push(parent);
+            section = parent;
+        }
         path.reverse();
         path
     }
 
-    /// The section that ends farthest from the root.
+    /// The section that ends farthest from the root; of several, the first.
     pub fn farthest_tip(&self) -> usize {
-        let reach = |i: &usize| self.sections[*i].end();
-        (0..self.sections.len()).rev().max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(0)
+        let mut farthest = 0;
+        for (index, section) in self.sections.iter().enumerate() {
+            if section.end().total_cmp(&self.sections[farthest].end()).is_gt() {
+                farthest = index;
+            }
+        }
+        farthest
     }
 }
 
+/// The three kinds of cell.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Geometry {
-    /// One isopotential compartment.
+    /// One isopotential compartment, with its area in cm2.
     Patch {
         area: f64,
     },
@@ -161,6 +192,7 @@ pub enum Geometry {
 }
 
 impl Geometry {
+    /// The length of one section. A patch has none, and a myelinated fibre is one section.
     pub fn section_length(&self, section: usize) -> f64 {
         match self {
             Geometry::Patch { .. } => 0.0,
@@ -175,17 +207,22 @@ impl Geometry {
         position.offset.along(length).clamp(0.0, length)
     }
 
-    /// Path distance from the root.
+    /// The path distance of `position` from the root.
     pub fn distance(&self, position: Position) -> f64 {
-        self.cable().map_or(0.0, |cable| cable.sections[position.section].start) + self.along(position)
+        let section_start = self.cable().map_or(0.0, |cable| cable.sections[position.section].start);
+        section_start + self.along(position)
     }
 
-    /// Coordinates in space. An axon runs along x.
+    /// The coordinates of `position` in space. An axon runs along x.
     pub fn place(&self, position: Position) -> [f64; 3] {
         let along = self.along(position);
-        self.cable().map_or([along, 0.0, 0.0], |cable| cable.sections[position.section].point_at(along).place)
+        match self.cable() {
+            Some(cable) => cable.sections[position.section].point_at(along).place,
+            None => [along, 0.0, 0.0],
+        }
     }
 
+    /// The cable, if the cell is one.
     pub fn cable(&self) -> Option<&Cable> {
         match self {
             Geometry::Cable(cable) => Some(cable),
@@ -202,6 +239,18 @@ impl Geometry {
         self.cable().is_some_and(|cable| cable.sections.len() > 1 || cable.swc_points.is_some())
     }
 
+    /// Whether it is an unbranched fibre that does not taper.
+    pub(super) fn is_uniform_fibre(&self) -> bool {
+        match self {
+            Geometry::Patch { .. } => false,
+            Geometry::Cable(cable) => {
+                let radii = cable.trunk_radii();
+                !self.is_tree() && radii.start == radii.end
+            }
+            Geometry::Myelinated(_) => true,
+        }
+    }
+
     /// Whether the length, or the number of nodes, is left to choose.
     pub fn has_open_length(&self) -> bool {
         match self {
@@ -216,22 +265,21 @@ impl Geometry {
         match self {
             Geometry::Patch { .. } => self.clone(),
             Geometry::Cable(cable) => Geometry::Cable(cable.resized(length)),
-            Geometry::Myelinated(fibre) => {
-                let nodes = (length / fibre.dimensions.spacing).round() as usize + 1;
-                Geometry::Myelinated(Myelinated { nodes, open_length: false, ..fibre.clone() })
-            }
+            Geometry::Myelinated(fibre) => Geometry::Myelinated(fibre.resized(length)),
         }
     }
 
-    /// `position` in words.
+    /// `position` in words: `4 cm` on a fibre; on a tree, `4 cm along left` or `the soma`.
     pub fn describe(&self, position: Position) -> String {
-        let along = crate::units::Dimension::Length.show(self.along(position));
-        match self.cable().filter(|_| self.is_tree()) {
-            Some(cable) if cable.sections[position.section].length() == 0.0 => {
-                format!("the {}", cable.sections[position.section].name)
-            }
-            Some(cable) => format!("{along} along {}", cable.sections[position.section].name),
-            None => along,
+        let along = Dimension::Length.show(self.along(position));
+        let section = match self.cable() {
+            Some(cable) if self.is_tree() => &cable.sections[position.section],
+            _ => return along,
+        };
+        if section.length() == 0.0 {
+            format!("the {}", section.name)
+        } else {
+            format!("{along} along {}", section.name)
         }
     }
 }

@@ -1,13 +1,16 @@
 //! Ions, and the potentials and currents that their concentrations give.
+//!
+//! Concentrations are in mM, and temperatures in degC.
 
 use super::linoid::lin;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::ZERO_CELSIUS;
 
-/// J / (mol K).
+/// The gas constant R, in J / (mol K).
 const GAS_CONSTANT: f64 = 8.314462618;
-/// C / mol.
+/// The Faraday constant F, in C / mol.
 pub const FARADAY: f64 = 96485.33212;
+const MV_PER_VOLT: f64 = 1e3;
 
 /// An ion known by name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,47 +22,62 @@ pub enum Ion {
 }
 
 impl Ion {
+    /// Every ion, in the order of the enum, so that `ion as usize` is its place here.
     pub const ALL: [Ion; 4] = [Ion::Potassium, Ion::Sodium, Ion::Chloride, Ion::Calcium];
+    /// Their symbols in a model file, in the same order.
     pub const SYMBOLS: [&str; 4] = ["k", "na", "cl", "ca"];
 
     pub fn symbol(self) -> &'static str {
         Self::SYMBOLS[self as usize]
     }
 
+    fn full_name(self) -> &'static str {
+        match self {
+            Ion::Potassium => "potassium",
+            Ion::Sodium => "sodium",
+            Ion::Chloride => "chloride",
+            Ion::Calcium => "calcium",
+        }
+    }
+
     pub fn valence(self) -> f64 {
-        [1.0, 1.0, -1.0, 2.0][self as usize]
+        match self {
+            Ion::Potassium | Ion::Sodium => 1.0,
+            Ion::Chloride => -1.0,
+            Ion::Calcium => 2.0,
+        }
     }
 
     /// Reads `na`, `Na`, `Na+` or `sodium`.
     pub fn parse(name: &str) -> Result<Ion> {
-        let bare = name.trim().trim_end_matches(['+', '-', '2']);
-        let named = |ion: &Ion| [ion.symbol(), &format!("{ion:?}")].iter().any(|n| n.eq_ignore_ascii_case(bare));
-        let unknown = || Error::input(format!("unknown ion `{}`", excerpt(name))).help(suggest(name, Self::SYMBOLS));
-        Self::ALL.into_iter().find(named).ok_or_else(unknown)
+        let without_charge = name.trim().trim_end_matches(['+', '-', '2']);
+        for ion in Self::ALL {
+            if without_charge.eq_ignore_ascii_case(ion.symbol()) || without_charge.eq_ignore_ascii_case(ion.full_name())
+            {
+                return Ok(ion);
+            }
+        }
+        Err(Error::input(format!("unknown ion `{}`", excerpt(name))).help(suggest(name, Self::SYMBOLS)))
     }
 }
 
+/// The concentration of one ion on each side of the membrane.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Concentrations {
     pub inside: f64,
     pub outside: f64,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct OpenCurrent {
-    pub current: f64,
-    pub slope: f64,
-}
-
-/// Textbook concentrations of one preparation.
+/// The textbook concentrations of one preparation.
 #[derive(Debug, Clone, Copy)]
 pub struct Solutions {
     pub temperature: f64,
-    /// Inside and outside, in mM, in the order of [`Ion::ALL`].
+    /// In the order of [`Ion::ALL`]: potassium, sodium, chloride, calcium.
     pub concentrations: [Concentrations; 4],
 }
 
 impl Solutions {
+    /// The preparations that [`Self::named`] knows.
     pub const NAMES: [&str; 3] = ["squid", "frog", "mammal"];
     pub const SQUID: Solutions = Solutions {
         temperature: 20.0,
@@ -89,6 +107,7 @@ impl Solutions {
         ],
     };
 
+    /// The preparation called `name`, in any case.
     pub fn named(name: &str) -> Result<Solutions> {
         match name.to_lowercase().as_str() {
             "squid" => Ok(Self::SQUID),
@@ -99,47 +118,70 @@ impl Solutions {
     }
 }
 
-/// RT/F in mV.
+/// RT/F, in mV.
 pub fn thermal_voltage(temperature: f64) -> f64 {
-    1e3 * GAS_CONSTANT * (temperature + ZERO_CELSIUS) / FARADAY
+    MV_PER_VOLT * GAS_CONSTANT * (temperature + ZERO_CELSIUS) / FARADAY
 }
 
-/// The equilibrium potential, in mV.
+/// The equilibrium potential, in mV: `RT / (z F) ln(outside / inside)`.
 pub fn nernst(valence: f64, inside: f64, outside: f64, temperature: f64) -> f64 {
     thermal_voltage(temperature) / valence * (outside / inside).ln()
 }
 
-/// The Goldman-Hodgkin-Katz current, in uA/cm2 for a permeability of 1 cm/ms, and its derivative by voltage.
+/// The current through open channels, for 1 mS/cm2 of conductance or 1 cm/ms of permeability.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct OpenCurrent {
+    /// In uA/cm2, outward positive.
+    pub current: f64,
+    /// The derivative of the current by voltage, in mS/cm2.
+    pub slope: f64,
+}
+
+/// The Goldman-Hodgkin-Katz current at the voltage `v` (mV), for a permeability of 1 cm/ms.
+///
+/// It is `z F (inside L(u) - outside L(-u))`, with `u = z F v / (R T)` and `L(u) = u / (1 - exp(-u))`.
 pub fn constant_field(valence: f64, inside: f64, outside: f64, temperature: f64, v: f64) -> OpenCurrent {
-    // i = z F (inside L(u) - outside L(-u)) with u = z F v / (R T) and L(u) = u / (1 - exp(-u)).
-    // A mM is 1e-6 mol/cm3, a cm/ms is 1e3 cm/s and an ampere is 1e6 uA.
-    let scale = 1e3 * valence * FARADAY;
-    let per_mv = valence / thermal_voltage(temperature);
-    let u = v * per_mv;
-    let (efflux, influx) = (lin(u, 1.0), lin(-u, 1.0));
-    let slope = if u.abs() < 1e-4 { 0.5 + u / 6.0 } else { efflux * (1.0 - influx) / u };
+    /// A mM is 1e-6 mol/cm3, a cm/ms is 1e3 cm/s and an ampere is 1e6 uA.
+    const TO_MICROAMPERES: f64 = 1e3;
+    /// Below this size of `u`, the formula for L'(u) nears 0/0 and its series is used.
+    const SERIES_RANGE: f64 = 1e-4;
+
+    let scale = TO_MICROAMPERES * valence * FARADAY;
+    let du_dv = valence / thermal_voltage(temperature);
+    let u = v * du_dv;
+    let efflux = lin(u, 1.0);
+    let influx = lin(-u, 1.0);
+    // L'(u). Since L(u) - L(-u) = u, the influx falls with u at one minus this.
+    let efflux_slope = if u.abs() < SERIES_RANGE { 0.5 + u / 6.0 } else { efflux * (1.0 - influx) / u };
     OpenCurrent {
         current: scale * (inside * efflux - outside * influx),
-        slope: scale * per_mv * (inside * slope + outside * (1.0 - slope)),
+        slope: scale * du_dv * (inside * efflux_slope + outside * (1.0 - efflux_slope)),
     }
 }
 
-/// A thin shell of calcium under the membrane, filled by inward calcium current and emptied at first order.
+/// A thin shell of calcium under the membrane, filled by inward calcium current and emptied at first order:
+/// `d ca/dt = max(0, -current / (2 F depth)) - (ca - resting) / tau`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct CalciumPool {
+    /// The thickness of the shell, in cm.
     pub depth: f64,
+    /// The time constant of emptying, in ms.
     pub tau: f64,
+    /// The concentration with no current.
     pub resting: f64,
 }
 
 impl CalciumPool {
-    /// The concentration that a steady calcium current density (outward positive) would hold.
+    /// The concentration that a steady calcium current density (uA/cm2, outward positive) would hold.
     pub fn steady(&self, current: f64) -> f64 {
-        // uA/cm2 over C/mol and cm is 1e-6 mol/(cm3 s), which is 1e-3 mM/ms.
-        self.resting + self.tau * (-1e-3 * current / (2.0 * FARADAY * self.depth)).max(0.0)
+        /// uA/cm2 over C/mol and cm is 1e-6 mol/(cm3 s), which is 1e-3 mM/ms.
+        const TO_MILLIMOLAR_PER_MS: f64 = 1e-3;
+
+        let inflow = -TO_MILLIMOLAR_PER_MS * current / (Ion::Calcium.valence() * FARADAY * self.depth);
+        self.resting + self.tau * inflow.max(0.0)
     }
 
-    /// The concentration `time` after it was `ca`, under a steady current.
+    /// The concentration `time` (ms) after it was `ca`, under a steady current.
     pub fn relax(&self, ca: f64, current: f64, time: f64) -> f64 {
         let steady = self.steady(current);
         steady + (ca - steady) * (-time / self.tau).exp()

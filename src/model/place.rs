@@ -1,70 +1,129 @@
-//! Places on the cell, read from text.
+//! Places on the cell, read from text such as `4 cm`, `50 %`, `left: 50 %`, `node 3`, `soma` and `point 12`.
 
-use super::geometry::{Geometry, Offset, Position, SOMA};
+use super::geometry::{Cable, Geometry, Offset, Position, SOMA};
+use super::myelin::Myelinated;
 use crate::error::{Error, Result, excerpt, suggest};
-use crate::units::{
-    self,
-    Dimension::{Fraction, Length},
-};
+use crate::units::{self, Dimension, Quantity};
 
-/// The index of the section called `name`.
-pub fn find_section(geometry: &Geometry, name: &str) -> Result<usize> {
-    let names = || geometry.cable().into_iter().flat_map(|cable| cable.sections.iter()).map(|s| s.name.as_str());
-    names()
-        .position(|own| own.eq_ignore_ascii_case(name.trim()))
-        .ok_or_else(|| Error::input(format!("there is no branch `{}`", excerpt(name))).help(suggest(name, names())))
+/// A place may lie beyond the end by this share of the length, which forgives rounding error.
+const END_SLACK: f64 = 1e-9;
+
+/// Reads a position. `branch` is the section that a plain distance counts along. With none, it counts
+/// along the first section; or, on a reconstruction, along the longest path from the root.
+pub fn parse_position(text: &str, geometry: &Geometry, branch: Option<usize>) -> Result<Position> {
+    let lower_case = text.trim().to_lowercase();
+    if let Some(landmark) = find_landmark(&lower_case, geometry)? {
+        return Ok(landmark);
+    }
+    if let Some((name, offset)) = lower_case.rsplit_once(':') {
+        return parse_on_section(offset, geometry, find_section(geometry, name)?);
+    }
+    if lower_case.starts_with(char::is_alphabetic) {
+        return Err(unknown_place_error(text, &lower_case, geometry));
+    }
+    match geometry {
+        Geometry::Cable(cable) if cable.swc_points.is_some() && branch.is_none() => parse_on_longest_path(text, cable),
+        _ => parse_on_section(text, geometry, branch.unwrap_or(0)),
+    }
 }
 
-/// A distance or a percentage along something of `length`, which is `None` while it is left to choose.
+/// Reads a distance or a percentage along something of `length`, which is `None` while it is left to choose.
 pub fn parse_offset(text: &str, length: Option<f64>) -> Result<Offset> {
-    let units::Quantity { value, dimension } = units::parse(text, &[Length, Fraction])?;
+    let Quantity { value, dimension } = units::parse(text, &[Dimension::Length, Dimension::Fraction])?;
     let (offset, end) = match dimension {
-        Length => (Offset::Distance(value), length.unwrap_or(f64::INFINITY)),
+        Dimension::Length => (Offset::Distance(value), length.unwrap_or(f64::INFINITY)),
         _ => (Offset::Fraction(value), 1.0),
     };
-    if !(0.0..=end * (1.0 + 1e-9)).contains(&value) {
-        let end = length.map_or(String::new(), |length| format!(", or from 0 to {}", Length.show(length)));
-        return Err(Error::input(format!("{} is off the cable", excerpt(text)))
-            .help(format!("give a position from 0 to 100 %{end}")));
+    if (0.0..=end * (1.0 + END_SLACK)).contains(&value) {
+        return Ok(offset);
     }
-    Ok(offset)
+    let mut help = "give a position from 0 to 100 %".to_owned();
+    if let Some(length) = length {
+        help += &format!(", or from 0 to {}", Dimension::Length.show(length));
+    }
+    Err(Error::input(format!("{} is off the cable", excerpt(text))).help(help))
 }
 
-/// Reads a position. `branch` is the section that a plain distance counts along.
-pub fn parse_position(text: &str, geometry: &Geometry, branch: Option<usize>) -> Result<Position> {
-    let lower = text.trim().to_lowercase();
-    let numbered = |word: &str| lower.strip_prefix(word)?.trim_start_matches([' ', ':']).parse::<i64>().ok();
-    let length = |section: usize| Some(geometry.section_length(section)).filter(|_| !geometry.has_open_length());
-    let along = |section: usize, text: &str| Ok(Position { section, offset: parse_offset(text, length(section))? });
-    let swc = geometry.cable().and_then(|cable| Some((cable, cable.swc_points.as_ref()?)));
-    match (geometry, swc, numbered("point"), numbered("node")) {
-        (_, Some((_, points)), Some(id), _) => {
-            points.get(&id).copied().ok_or_else(|| Error::input(format!("the SWC file has no point {id}")))
-        }
-        (_, Some((cable, _)), ..) if lower == "soma" && cable.sections[0].swc_type == Some(SOMA) => Ok(Position::START),
-        (Geometry::Myelinated(fibre), _, _, Some(node)) => match usize::try_from(node) {
-            Ok(node) if fibre.open_length || node < fibre.nodes => {
-                Ok(Position::at(0, node as f64 * fibre.dimensions.spacing))
-            }
-            _ => Err(Error::input(format!("the fibre has nodes 0 to {}", fibre.nodes - 1))),
-        },
-        _ if lower.starts_with(char::is_alphabetic) || lower.contains(':') => match lower.rsplit_once(':') {
-            Some((name, rest)) => along(find_section(geometry, name)?, rest),
-            None if find_section(geometry, &lower).is_ok() => {
-                Err(Error::input("where on that branch?").help(format!("write \"{}: 50 %\"", excerpt(&lower))))
-            }
-            None => Err(Error::input(format!("this cell has no place `{}`", excerpt(text)))
-                .help("write \"4 cm\", \"50 %\" or \"BRANCH: 50 %\"; \"soma\" and \"point 12\" need an SWC file")),
-        },
-        // On a reconstruction, a plain distance counts along the longest path from the root.
-        (_, Some((cable, _)), ..) if branch.is_none() => {
-            let path = cable.path_to(cable.farthest_tip());
-            let end = |section: usize| cable.sections[section].end();
-            let whole = end(path[path.len() - 1]);
-            let distance = parse_offset(text, Some(whole))?.along(whole).min(whole);
-            let section = path[path.partition_point(|&section| end(section) < distance).min(path.len() - 1)];
-            Ok(Position::at(section, distance - cable.sections[section].start))
-        }
-        _ => along(branch.unwrap_or(0), text),
+/// The index of the section called `name`, in any case.
+pub fn find_section(geometry: &Geometry, name: &str) -> Result<usize> {
+    let sections = match geometry.cable() {
+        Some(cable) => cable.sections.as_slice(),
+        None => &[],
+    };
+    if let Some(index) = sections.iter().position(|section| section.name.eq_ignore_ascii_case(name.trim())) {
+        return Ok(index);
     }
+    let names = sections.iter().map(|section| section.name.as_str());
+    Err(Error::input(format!("there is no branch `{}`", excerpt(name))).help(suggest(name, names)))
+}
+
+/// The place that `name` stands for on this geometry, if it is `node N`, `point N` or `soma`.
+fn find_landmark(name: &str, geometry: &Geometry) -> Result<Option<Position>> {
+    match geometry {
+        Geometry::Patch { .. } => Ok(None),
+        Geometry::Cable(cable) => find_swc_landmark(name, cable),
+        Geometry::Myelinated(fibre) => find_node(name, fibre),
+    }
+}
+
+/// The place that `name` stands for, if it is `point N` or `soma` and the cable comes from an SWC file.
+fn find_swc_landmark(name: &str, cable: &Cable) -> Result<Option<Position>> {
+    let Some(points) = &cable.swc_points else {
+        return Ok(None);
+    };
+    if let Some(id) = number_after("point", name) {
+        return match points.get(&id) {
+            Some(&position) => Ok(Some(position)),
+            None => Err(Error::input(format!("the SWC file has no point {id}"))),
+        };
+    }
+    if name == "soma" && cable.sections[0].swc_type == Some(SOMA) {
+        return Ok(Some(Position::START));
+    }
+    Ok(None)
+}
+
+/// The centre of a node of Ranvier, if `name` is `node N`.
+fn find_node(name: &str, fibre: &Myelinated) -> Result<Option<Position>> {
+    let Some(number) = number_after("node", name) else {
+        return Ok(None);
+    };
+    match usize::try_from(number) {
+        Ok(node) if fibre.open_length || node < fibre.nodes => {
+            Ok(Some(Position::at(0, node as f64 * fibre.dimensions.spacing)))
+        }
+        _ => Err(Error::input(format!("the fibre has nodes 0 to {}", fibre.nodes - 1))),
+    }
+}
+
+/// The whole number in `text`, if that is `word` and the number, as in `node 3` or `node: 3`.
+fn number_after(word: &str, text: &str) -> Option<i64> {
+    text.strip_prefix(word)?.trim_start_matches([' ', ':']).parse().ok()
+}
+
+/// Reads a distance or a percentage along one section.
+fn parse_on_section(text: &str, geometry: &Geometry, section: usize) -> Result<Position> {
+    let length = if geometry.has_open_length() { None } else { Some(geometry.section_length(section)) };
+    Ok(Position { section, offset: parse_offset(text, length)? })
+}
+
+/// Reads a distance or a percentage along the path from the root to the farthest tip.
+fn parse_on_longest_path(text: &str, cable: &Cable) -> Result<Position> {
+    let tip = cable.farthest_tip();
+    let path_length = cable.sections[tip].end();
+    let distance = parse_offset(text, Some(path_length))?.along(path_length).min(path_length);
+
+    let path = cable.path_to(tip);
+    let sections_passed = path.partition_point(|&section| cable.sections[section].end() < distance);
+    let section = path.get(sections_passed).copied().unwrap_or(tip);
+    Ok(Position::at(section, distance - cable.sections[section].start))
+}
+
+/// The error for a bare word, `typed`, that names no place. `name` is that word trimmed and in lower case.
+fn unknown_place_error(typed: &str, name: &str, geometry: &Geometry) -> Error {
+    if find_section(geometry, name).is_ok() {
+        return Error::input("where on that branch?").help(format!("write \"{}: 50 %\"", excerpt(name)));
+    }
+    Error::input(format!("this cell has no place `{}`", excerpt(typed)))
+        .help("write \"4 cm\", \"50 %\" or \"BRANCH: 50 %\"; \"soma\" and \"point 12\" need an SWC file")
 }

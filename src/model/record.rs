@@ -6,15 +6,17 @@ use super::stimulus::Field;
 /// A quantity that can be recorded. Channels and gates go by name.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Variable {
+    /// The potential across the membrane.
     Voltage,
+    /// The concentration in the calcium pool.
     Calcium,
-    Gate {
-        channel: String,
-        gate: String,
-    },
+    /// One gating variable of a channel.
+    Gate { channel: String, gate: String },
+    /// The conductance density of the channel of this name.
     Conductance(String),
+    /// The current density of the channel of this name.
     Current(String),
-    /// Ionic plus capacitive.
+    /// The ionic plus the capacitive current density.
     MembraneCurrent,
     /// What each voltage clamp injects.
     ClampCurrent,
@@ -23,6 +25,7 @@ pub enum Variable {
 }
 
 impl Variable {
+    /// Its name in `record.variables` and in results.
     pub fn name(&self) -> String {
         match self {
             Variable::Voltage => "v".into(),
@@ -36,6 +39,7 @@ impl Variable {
         }
     }
 
+    /// The unit in which it is recorded.
     pub fn unit(&self) -> &'static str {
         match self {
             Variable::Voltage | Variable::FibrePotential => "mV",
@@ -48,21 +52,28 @@ impl Variable {
     }
 }
 
+/// A point in the medium at which the potential is recorded.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Contact {
+    /// The place on the cell that it stands over.
     pub at: Position,
+    /// The field that it would set up as an electrode. By reciprocity, this also weights what it records.
     pub field: Field,
 }
 
+/// The `[record]` table: what is sampled, where and how often.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Record {
     pub variables: Vec<Variable>,
+    /// The time between samples, in ms; `None` leaves it to choose.
     pub interval: Option<f64>,
+    /// The distance between recorded positions, in cm; `None` leaves it to choose.
     pub spacing: Option<f64>,
     /// Exactly these positions, in place of a spacing.
     pub at: Option<Vec<Position>>,
-    /// Points in the medium at which the potential is recorded.
     pub contacts: Vec<Contact>,
+    /// Whether samples are stored in 64 bits, not 32.
     pub double_precision: bool,
+    /// The voltage, in mV, whose upward crossings are recorded as spikes.
     pub spike_threshold: f64,
 }

@@ -1,25 +1,23 @@
 //! Rate equations as users type them: functions of the voltage `v` (mV) and of calcium `ca` (mM).
 
+mod domain;
 mod parse;
 mod singular;
 mod tree;
+mod vocabulary;
 
 use crate::error::Result;
-use crate::numerics::Interval;
+use domain::{CALCIUM_LEVELS, RESTING_CALCIUM, checked_voltages};
 use tree::Node;
 
-/// The voltages, in mV, at which an expression must make sense.
-pub const PHYSIOLOGICAL: Interval = Interval::new(-120.0, 70.0);
-/// Calcium concentrations, in mM, at which an expression must make sense.
-const CALCIUM_LEVELS: [f64; 3] = [1e-4, 1e-3, 1e-2];
 /// Half the width, in mV, of the straight line that bridges a removable 0/0.
-const BRIDGE: f64 = 1e-4;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Fault {
-    pub voltage: f64,
-    pub value: f64,
-}
+const BRIDGE_HALF_WIDTH: f64 = 1e-4;
+/// A value this large counts as an overflow. The product of two smaller ones is still finite.
+const OVERFLOW: f64 = 1e150;
+/// After an overflow, the voltage is multiplied by this and tried again.
+const RETREAT_FACTOR: f64 = 0.8;
+/// Within this many mV of zero, the voltage retreats no further.
+const LEAST_RETREATING_VOLTAGE: f64 = 1.0;
 
 /// A parsed expression, finite at every voltage.
 #[derive(Debug, Clone)]
@@ -27,10 +25,18 @@ pub struct Expression {
     text: String,
     tree: Node,
     reads_calcium: bool,
-    /// Voltages at which a denominator vanishes.
-    holes: Vec<f64>,
+    /// The voltages at which a denominator vanishes.
+    singularities: Vec<f64>,
 }
 
+/// A voltage, in mV, at which an expression has a value that it may not have.
+#[derive(Debug, Clone, Copy)]
+pub struct Fault {
+    pub voltage: f64,
+    pub value: f64,
+}
+
+/// Two expressions are the same if they were typed the same.
 impl PartialEq for Expression {
     fn eq(&self, other: &Self) -> bool {
         self.text == other.text
@@ -41,10 +47,11 @@ impl Expression {
     /// Parses `text`, and refuses a pole in the physiological range.
     pub fn parse(text: &str) -> Result<Self> {
         let tree = parse::parse(text)?;
-        let holes = singular::holes(&tree, text)?;
-        Ok(Expression { text: text.to_owned(), reads_calcium: tree.reads_calcium(), tree, holes })
+        let singularities = singular::find_singularities(&tree, text)?;
+        Ok(Expression { text: text.to_owned(), reads_calcium: tree.reads_calcium(), tree, singularities })
     }
 
+    /// The expression as it was typed.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -53,36 +60,50 @@ impl Expression {
         self.reads_calcium
     }
 
-    /// The value, with a removable 0/0 bridged; it may overflow.
-    fn bridged(&self, v: f64, ca: f64) -> f64 {
-        let across = |hole: f64| {
-            let (below, above) = (self.tree.value(hole - BRIDGE, ca), self.tree.value(hole + BRIDGE, ca));
-            below + (above - below) * (v - hole + BRIDGE) / (2.0 * BRIDGE)
-        };
-        match self.holes.iter().find(|&&hole| (v - hole).abs() < BRIDGE) {
-            Some(&hole) => across(hole),
-            None => Some(self.tree.value(v, ca)).filter(|value| !value.is_nan()).unwrap_or_else(|| across(v)),
-        }
-    }
-
     /// The value. Where exponentials overflow, thousands of mV from rest, it is that at the
     /// nearest voltage towards zero at which they do not.
     pub fn value(&self, mut v: f64, ca: f64) -> f64 {
         loop {
-            let value = self.bridged(v, ca);
-            if value.abs() < 1e150 || !(v.is_finite() && v.abs() > 1.0) {
+            let value = self.bridged_value(v, ca);
+            let can_retreat = v.is_finite() && v.abs() > LEAST_RETREATING_VOLTAGE;
+            if value.abs() < OVERFLOW || !can_retreat {
                 return value;
             }
-            v *= 0.8;
+            v *= RETREAT_FACTOR;
         }
     }
 
-    /// The first physiological voltage, with the value there, at which `sound` fails.
-    pub fn find_fault(&self, sound: impl Fn(f64) -> bool) -> Option<Fault> {
-        let levels = &CALCIUM_LEVELS[..if self.reads_calcium { CALCIUM_LEVELS.len() } else { 1 }];
-        let voltages = (2 * PHYSIOLOGICAL.low as i32..=2 * PHYSIOLOGICAL.high as i32).map(|half| f64::from(half) / 2.0);
-        let mut samples = voltages.flat_map(|v| levels.iter().map(move |&ca| (v, self.bridged(v, ca))));
-        samples.find(|&(_, value)| !value.is_finite() || !sound(value)).map(|(voltage, value)| Fault { voltage, value })
+    /// The most negative physiological voltage at which the value is not finite, or fails `is_allowed`.
+    pub fn find_fault(&self, is_allowed: impl Fn(f64) -> bool) -> Option<Fault> {
+        let calcium_levels: &[f64] = if self.reads_calcium { &CALCIUM_LEVELS } else { &[RESTING_CALCIUM] };
+        for voltage in checked_voltages() {
+            for &ca in calcium_levels {
+                let value = self.bridged_value(voltage, ca);
+                if !value.is_finite() || !is_allowed(value) {
+                    return Some(Fault { voltage, value });
+                }
+            }
+        }
+        None
+    }
+
+    /// The value, with a removable 0/0 bridged; it may overflow.
+    fn bridged_value(&self, v: f64, ca: f64) -> f64 {
+        for &singularity in &self.singularities {
+            if (v - singularity).abs() < BRIDGE_HALF_WIDTH {
+                return self.value_on_bridge(singularity, v, ca);
+            }
+        }
+        let value = self.tree.value(v, ca);
+        // NaN may mean a 0/0 that the search for singularities did not find.
+        if value.is_nan() { self.value_on_bridge(v, v, ca) } else { value }
+    }
+
+    /// The value at `v` of the straight line between the values just below and just above `singularity`.
+    fn value_on_bridge(&self, singularity: f64, v: f64, ca: f64) -> f64 {
+        let below = self.tree.value(singularity - BRIDGE_HALF_WIDTH, ca);
+        let above = self.tree.value(singularity + BRIDGE_HALF_WIDTH, ca);
+        below + (above - below) * (v - singularity + BRIDGE_HALF_WIDTH) / (2.0 * BRIDGE_HALF_WIDTH)
     }
 }
 

@@ -1,194 +1,206 @@
-//! Text to syntax tree, by precedence climbing.
+//! From the text of an expression to its syntax tree, by precedence climbing.
 
 use super::tree::{Node, Operator};
+use super::vocabulary::{FUNCTIONS, FUNCTIONS_OF_TWO, Infix, Precedence, known_names};
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::limits;
 
-type Function = fn(f64) -> f64;
-
-const FUNCTIONS: [(&str, Function); 16] = [
-    ("exp", f64::exp),
-    ("expm1", f64::exp_m1),
-    ("log", f64::ln),
-    ("ln", f64::ln),
-    ("log10", f64::log10),
-    ("sqrt", f64::sqrt),
-    ("abs", f64::abs),
-    ("sinh", f64::sinh),
-    ("cosh", f64::cosh),
-    ("tanh", f64::tanh),
-    ("sin", f64::sin),
-    ("cos", f64::cos),
-    ("tan", f64::tan),
-    ("atan", f64::atan),
-    ("floor", f64::floor),
-    ("ceil", f64::ceil),
-];
-
-const FUNCTIONS_OF_TWO: [(&str, Operator); 4] = [
-    ("min", Operator::Other(f64::min)),
-    ("max", Operator::Other(f64::max)),
-    ("pow", Operator::Power),
-    ("lin", Operator::Other(crate::model::linoid::lin)),
-];
-
-/// How tightly a product binds; a leading minus binds one tighter, and a power two.
-const PRODUCT: u8 = 5;
-
-/// Longer spellings first, each with how tightly it binds.
-const OPERATORS: [(&str, u8, Operator); 14] = [
-    ("**", PRODUCT + 2, Operator::Power),
-    ("^", PRODUCT + 2, Operator::Power),
-    ("*", PRODUCT, Operator::Multiply),
-    ("/", PRODUCT, Operator::Divide),
-    ("+", 4, Operator::Add),
-    ("-", 4, Operator::Subtract),
-    ("<=", 3, Operator::Other(|a, b| f64::from(a <= b))),
-    (">=", 3, Operator::Other(|a, b| f64::from(a >= b))),
-    ("==", 3, Operator::Other(|a, b| f64::from(a == b))),
-    ("!=", 3, Operator::Other(|a, b| f64::from(a != b))),
-    ("<", 3, Operator::Other(|a, b| f64::from(a < b))),
-    (">", 3, Operator::Other(|a, b| f64::from(a > b))),
-    ("&&", 2, Operator::Other(|a, b| f64::from(a != 0.0 && b != 0.0))),
-    ("||", 1, Operator::Other(|a, b| f64::from(a != 0.0 || b != 0.0))),
-];
-
+/// Reads the whole of `text` as one expression.
 pub fn parse(text: &str) -> Result<Node> {
     limits::check(text.len() as f64, limits::EXPRESSION_LENGTH as f64, "characters in an expression")?;
-    let plain = text.to_lowercase().replace(['\u{2212}', '\u{2013}'], "-").replace(['×', '·'], "*");
-    let plain = plain.replace('[', "(").replace(']', ")").replace('²', "^2").replace('³', "^3");
-    let mut parser = Parser { whole: text, rest: &plain, depth: 0 };
-    let tree = parser.expression(0)?;
-    if parser.rest.trim().is_empty() { Ok(tree) } else { Err(parser.expected("an operator")) }
+    let plain = with_plain_characters(text);
+    let mut parser = Parser { typed: text, rest: &plain, depth: 0 };
+    let tree = parser.read_expression(Precedence::Conditional)?;
+    if !parser.rest.trim().is_empty() {
+        return Err(parser.expected("an operator"));
+    }
+    Ok(tree)
 }
 
+/// `text` in lower case, with the signs, square brackets and superscripts of print in their plain forms.
+fn with_plain_characters(text: &str) -> String {
+    text.to_lowercase()
+        .replace(['\u{2212}', '\u{2013}'], "-")
+        .replace(['×', '·'], "*")
+        .replace('[', "(")
+        .replace(']', ")")
+        .replace('²', "^2")
+        .replace('³', "^3")
+}
+
+/// The length of the number, such as `2.5` or `1e-3`, with which `text` starts.
+fn number_length(text: &str) -> usize {
+    let is_digit = |c: char| c.is_ascii_digit() || c == '.';
+    let mut rest = text.trim_start_matches(is_digit);
+    if let Some(exponent) = rest.strip_prefix('e') {
+        let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+        // With no digits after it, the `e` starts a name, as in `4exp(x)`.
+        if unsigned.starts_with(is_digit) {
+            rest = unsigned.trim_start_matches(is_digit);
+        }
+    }
+    text.len() - rest.len()
+}
+
+/// An expression part of the way through being read.
 struct Parser<'a> {
-    whole: &'a str,
+    /// The whole expression as it was typed, for messages.
+    typed: &'a str,
+    /// What is still to be read, in plain characters.
     rest: &'a str,
+    /// How many calls of `read_expression` are under way.
     depth: usize,
 }
 
 impl Parser<'_> {
-    fn fault(&self, what: &str) -> Error {
-        Error::input(format!("{what} in `{}`", excerpt(self.whole)))
-    }
-
-    fn expected(&self, what: &str) -> Error {
-        match self.rest.trim() {
-            "" => self.fault(&format!("{what} is missing at the end")),
-            rest => self.fault(&format!("expected {what} before `{}`", excerpt(rest))),
-        }
-    }
-
-    fn take(&mut self, token: &str) -> bool {
-        self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
-    }
-
-    fn require(&mut self, token: &str) -> Result<()> {
-        if self.take(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
-    }
-
-    fn check_depth(&self, depth: usize) -> Result<()> {
-        match depth > limits::NESTING {
-            true => Err(self.fault(&format!("operations are nested more than {} deep", limits::NESTING))),
-            false => Ok(()),
-        }
-    }
-
-    /// An expression whose operators all bind at least as tightly as `least`.
-    fn expression(&mut self, least: u8) -> Result<Node> {
+    /// Reads an expression, as far as its operators bind at least as tightly as `loosest`.
+    fn read_expression(&mut self, loosest: Precedence) -> Result<Node> {
         self.depth += 1;
         self.check_depth(self.depth)?;
-        let mut left = self.operand()?;
-        let mut divided = false;
-        loop {
-            self.rest = self.rest.trim_start();
-            // Print leaves out the sign in `0.1(v + 40)` and `4 exp(x)`.
-            let implied = self.rest.starts_with(|c: char| c == '(' || c.is_alphabetic());
-            let written = OPERATORS.into_iter().find(|(token, ..)| self.rest.starts_with(token));
-            let next = written.or(implied.then_some(("", PRODUCT, Operator::Multiply)));
-            let Some((token, binding, operator)) = next.filter(|next| next.1 >= least) else { break };
-            if implied && divided {
-                return Err(self
-                    .fault("a product with no `*` after a `/` is ambiguous")
-                    .help("add brackets or the `*`"));
-            }
-            divided = matches!(operator, Operator::Divide);
-            self.rest = &self.rest[token.len()..];
-            let right = self.expression(if matches!(operator, Operator::Power) { binding } else { binding + 1 })?;
-            left = Node::Binary(operator, Box::new([left, right]));
-            self.check_depth(left.depth())?;
-        }
-        if least == 0 && self.take("?") {
-            let yes = self.expression(0)?;
+        let mut node = self.read_operations(loosest)?;
+        if loosest == Precedence::Conditional && self.skip("?") {
+            let if_true = self.read_expression(Precedence::Conditional)?;
             self.require(":")?;
-            left = Node::Choice(Box::new([left, yes, self.expression(0)?]));
+            let if_false = self.read_expression(Precedence::Conditional)?;
+            node = Node::conditional(node, if_true, if_false);
         }
         self.depth -= 1;
+        Ok(node)
+    }
+
+    /// Reads an operand, and then each operator that binds at least as tightly as `loosest`, with its right side.
+    fn read_operations(&mut self, loosest: Precedence) -> Result<Node> {
+        let mut left = self.read_operand()?;
+        let mut follows_division = false;
+        while let Some(infix) = self.take_operator(loosest) {
+            if infix.is_implied() && follows_division {
+                let error = self.error("a product with no `*` after a `/` is ambiguous");
+                return Err(error.help("add brackets or the `*`"));
+            }
+            follows_division = matches!(infix.operator, Operator::Divide);
+            let right = self.read_expression(infix.precedence.of_right_operand())?;
+            left = Node::binary(infix.operator, left, right);
+            self.check_depth(left.depth())?;
+        }
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Node> {
-        if self.take("-") {
-            return Ok(Node::Call(|x| -x, Box::new(self.expression(PRODUCT + 1)?)));
+    /// Takes the operator that comes next, if it binds at least as tightly as `loosest`.
+    fn take_operator(&mut self, loosest: Precedence) -> Option<Infix> {
+        self.rest = self.rest.trim_start();
+        let infix = Infix::at_start_of(self.rest)?;
+        if infix.precedence < loosest {
+            return None;
         }
-        if self.take("+") {
-            return self.expression(PRODUCT + 1);
+        self.rest = &self.rest[infix.symbol.len()..];
+        Some(infix)
+    }
+
+    /// Reads a number, a name, a call or a bracket, with any sign before it.
+    fn read_operand(&mut self) -> Result<Node> {
+        if self.skip("-") {
+            let negated = self.read_expression(Precedence::Sign)?;
+            return Ok(Node::Call(|x| -x, Box::new(negated)));
+        }
+        if self.skip("+") {
+            return self.read_expression(Precedence::Sign);
         }
         match self.rest.chars().next() {
-            Some('(') => self.arguments().map(|[inner]| inner),
-            Some('0'..='9' | '.') => self.number(),
-            Some(c) if c.is_alphabetic() => self.name(),
+            Some('(') => {
+                let [inner] = self.read_arguments()?;
+                Ok(inner)
+            }
+            Some('0'..='9' | '.') => self.read_number(),
+            Some(c) if c.is_alphabetic() => self.read_name(),
             _ => Err(self.expected("a number, a name or `(`")),
         }
     }
 
-    fn number(&mut self) -> Result<Node> {
-        let digits = |text: &str| text.bytes().take_while(|b| b.is_ascii_digit() || *b == b'.').count();
-        let mut end = digits(self.rest);
-        if let Some(tail) = self.rest[end..].strip_prefix('e') {
-            let sign = usize::from(tail.starts_with(['+', '-']));
-            if digits(&tail[sign..]) > 0 {
-                end += 1 + sign + digits(&tail[sign..]);
+    fn read_number(&mut self) -> Result<Node> {
+        let (digits, rest) = self.rest.split_at(number_length(self.rest));
+        match digits.parse::<f64>() {
+            Ok(number) if number.is_finite() => {
+                self.rest = rest;
+                Ok(Node::Number(number))
             }
+            _ => Err(self.expected("a finite number")),
         }
-        let number = self.rest[..end].parse::<f64>().ok().filter(|number| number.is_finite());
-        let number = number.ok_or_else(|| self.expected("a finite number"))?;
-        self.rest = &self.rest[end..];
-        Ok(Node::Number(number))
     }
 
-    fn arguments<const N: usize>(&mut self) -> Result<[Node; N]> {
-        let mut nodes = [const { Node::Voltage }; N];
-        for (i, node) in nodes.iter_mut().enumerate() {
-            self.require(if i == 0 { "(" } else { "," })?;
-            *node = self.expression(0)?;
-        }
-        self.require(")").map(|()| nodes)
-    }
-
-    fn name(&mut self) -> Result<Node> {
+    /// Reads a variable, a constant, or a function with its arguments.
+    fn read_name(&mut self) -> Result<Node> {
         let end = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest.len());
         let (name, rest) = self.rest.split_at(end);
         self.rest = rest;
-        if let Some((_, function)) = FUNCTIONS.into_iter().find(|entry| entry.0 == name) {
-            return self.arguments().map(|[argument]| Node::Call(function, Box::new(argument)));
-        }
-        if let Some((_, operator)) = FUNCTIONS_OF_TWO.into_iter().find(|entry| entry.0 == name) {
-            return self.arguments().map(|sides| Node::Binary(operator, Box::new(sides)));
-        }
         match name {
             "v" => Ok(Node::Voltage),
             "ca" => Ok(Node::Calcium),
             "pi" => Ok(Node::Number(std::f64::consts::PI)),
             "e" => Ok(Node::Number(std::f64::consts::E)),
-            "if" => self.arguments().map(|parts| Node::Choice(Box::new(parts))),
-            _ => {
-                let functions = FUNCTIONS.iter().map(|f| f.0).chain(FUNCTIONS_OF_TWO.iter().map(|f| f.0));
-                let known = ["v", "ca", "pi", "e", "if"].into_iter().chain(functions);
-                Err(self.fault(&format!("unknown name `{}`", excerpt(name))).help(suggest(name, known)))
-            }
+            _ => self.read_call(name),
         }
+    }
+
+    /// Reads the arguments of the function called `name`.
+    fn read_call(&mut self, name: &str) -> Result<Node> {
+        if name == "if" {
+            let [condition, if_true, if_false] = self.read_arguments()?;
+            return Ok(Node::conditional(condition, if_true, if_false));
+        }
+        if let Some((_, function)) = FUNCTIONS.into_iter().find(|&(known, _)| known == name) {
+            let [argument] = self.read_arguments()?;
+            return Ok(Node::Call(function, Box::new(argument)));
+        }
+        if let Some((_, operator)) = FUNCTIONS_OF_TWO.into_iter().find(|&(known, _)| known == name) {
+            let [left, right] = self.read_arguments()?;
+            return Ok(Node::binary(operator, left, right));
+        }
+        Err(self.error(&format!("unknown name `{}`", excerpt(name))).help(suggest(name, known_names())))
+    }
+
+    /// Reads `COUNT` expressions in brackets, with commas between them.
+    fn read_arguments<const COUNT: usize>(&mut self) -> Result<[Node; COUNT]> {
+        let mut arguments = [const { Node::Number(0.0) }; COUNT];
+        for (i, argument) in arguments.iter_mut().enumerate() {
+            self.require(if i == 0 { "(" } else { "," })?;
+            *argument = self.read_expression(Precedence::Conditional)?;
+        }
+        self.require(")")?;
+        Ok(arguments)
+    }
+
+    /// Passes over any spaces, and then over `symbol` if it comes next. Says whether it did.
+    fn skip(&mut self, symbol: &str) -> bool {
+        self.rest = self.rest.trim_start();
+        let Some(rest) = self.rest.strip_prefix(symbol) else {
+            return false;
+        };
+        self.rest = rest;
+        true
+    }
+
+    /// Passes over `symbol`, which must come next.
+    fn require(&mut self, symbol: &str) -> Result<()> {
+        if self.skip(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    }
+
+    /// Refuses deep nesting, on which reading or evaluating would overflow the stack.
+    fn check_depth(&self, depth: usize) -> Result<()> {
+        if depth > limits::NESTING {
+            return Err(self.error(&format!("operations are nested more than {} deep", limits::NESTING)));
+        }
+        Ok(())
+    }
+
+    /// The error for when `wanted` should have come next.
+    fn expected(&self, wanted: &str) -> Error {
+        match self.rest.trim() {
+            "" => self.error(&format!("{wanted} is missing at the end")),
+            rest => self.error(&format!("expected {wanted} before `{}`", excerpt(rest))),
+        }
+    }
+
+    fn error(&self, problem: &str) -> Error {
+        Error::input(format!("{problem} in `{}`", excerpt(self.typed)))
     }
 }

@@ -1,0 +1,131 @@
+//! When a stimulus is on: a step, a pulse or a train of pulses. All times are in ms.
+
+use super::waveform::Waveform;
+use std::sync::Arc;
+
+/// The time course within one pulse.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Shape {
+    /// One rectangular phase.
+    Monophasic,
+    /// After the first phase and a gap comes a second, equal and opposite.
+    Biphasic { gap: f64 },
+    /// Samples, whose times count from the start of the pulse.
+    Waveform(Arc<Waveform>),
+}
+
+/// A train of `count` pulses, as a factor on the amplitude.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Timing {
+    /// When the first pulse begins.
+    pub start: f64,
+    /// The length of one phase. It is infinite for a step that lasts to the end of the run.
+    pub duration: f64,
+    /// The number of pulses, at least one.
+    pub count: u64,
+    /// From start to start; not less than [`Self::pulse_length`] when `count` is above one.
+    pub period: f64,
+    pub shape: Shape,
+}
+
+/// Where a moment falls in a train.
+struct PlaceInTrain {
+    /// The last pulse to have begun, counted from zero. Before the train, it is the first.
+    pulse: f64,
+    /// The time since that pulse began. Before the train, it is negative.
+    elapsed: f64,
+}
+
+impl Timing {
+    /// A single monophasic pulse.
+    pub fn pulse(start: f64, duration: f64) -> Self {
+        Timing { start, duration, count: 1, period: 0.0, shape: Shape::Monophasic }
+    }
+
+    /// The length of one pulse, with all its phases.
+    pub fn pulse_length(&self) -> f64 {
+        match &self.shape {
+            Shape::Monophasic => self.duration,
+            Shape::Biphasic { gap } => 2.0 * self.duration + gap,
+            Shape::Waveform(waveform) => self.duration.min(waveform.span().high),
+        }
+    }
+
+    /// When the last pulse ends.
+    pub fn end(&self) -> f64 {
+        self.start + (self.count - 1) as f64 * self.period + self.pulse_length()
+    }
+
+    /// When it last changes: its end, or the start of a step that has none.
+    pub fn last_edge(&self) -> f64 {
+        if self.end().is_finite() { self.end() } else { self.start }
+    }
+
+    /// Whether `time` lies in a pulse. The gap of a biphasic pulse is part of it.
+    pub fn is_on(&self, time: f64) -> bool {
+        (0.0..self.pulse_length()).contains(&self.locate(time).elapsed)
+    }
+
+    /// The factor at `time`.
+    pub fn value(&self, time: f64) -> f64 {
+        if !self.is_on(time) {
+            return 0.0;
+        }
+        let elapsed = self.locate(time).elapsed;
+        match &self.shape {
+            Shape::Monophasic => 1.0,
+            Shape::Biphasic { .. } if elapsed < self.duration => 1.0,
+            Shape::Biphasic { gap } if elapsed < self.duration + gap => -0.0,
+            Shape::Biphasic { .. } => -1.0,
+            Shape::Waveform(waveform) => waveform.value(elapsed),
+        }
+    }
+
+    /// The exact mean of the factor between two times, so that any pulse delivers its whole charge.
+    pub fn mean(&self, from: f64, to: f64) -> f64 {
+        let first = self.locate(from);
+        let last = self.locate(to);
+        let whole_pulses =
+            if last.pulse > first.pulse { (last.pulse - first.pulse) * self.pulse_integral(self.period) } else { 0.0 };
+        let integral = whole_pulses + self.pulse_integral(last.elapsed) - self.pulse_integral(first.elapsed);
+        integral / (to - from)
+    }
+
+    /// Whether the factor jumps after `from`, and no later than `to`.
+    pub fn jumps(&self, from: f64, to: f64) -> bool {
+        // Whether, in some pulse, the moment `edge` after its start has passed in that time.
+        let has_just_passed = |edge: f64| (0.0..to - from).contains(&self.locate(to - edge).elapsed);
+        if has_just_passed(0.0) || has_just_passed(self.pulse_length()) {
+            return true;
+        }
+        match &self.shape {
+            Shape::Monophasic => false,
+            Shape::Biphasic { gap } => has_just_passed(self.duration) || has_just_passed(self.duration + gap),
+            Shape::Waveform(waveform) => has_just_passed(waveform.span().low),
+        }
+    }
+
+    fn locate(&self, time: f64) -> PlaceInTrain {
+        let since_start = time - self.start;
+        let pulse = if self.count > 1 {
+            let last_pulse = (self.count - 1) as f64;
+            (since_start / self.period).floor().clamp(0.0, last_pulse)
+        } else {
+            0.0
+        };
+        PlaceInTrain { pulse, elapsed: since_start - pulse * self.period }
+    }
+
+    /// The integral of the factor over one pulse, from its start until `elapsed` later.
+    fn pulse_integral(&self, elapsed: f64) -> f64 {
+        let in_first_phase = elapsed.clamp(0.0, self.duration);
+        match &self.shape {
+            Shape::Monophasic => in_first_phase,
+            Shape::Biphasic { gap } => {
+                let in_second_phase = (elapsed - self.duration - gap).clamp(0.0, self.duration);
+                in_first_phase - in_second_phase
+            }
+            Shape::Waveform(waveform) => waveform.integral(in_first_phase),
+        }
+    }
+}
