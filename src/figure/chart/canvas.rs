@@ -1,6 +1,7 @@
 //! Writing SVG elements. A place on the page is in points from its top left corner, with y downwards.
 
 use super::font::{FAMILY, subset, width_of};
+use super::png_file::encode_png;
 use crate::numerics::Point;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::collections::BTreeSet;
@@ -175,7 +176,7 @@ impl Canvas {
 
     /// Stretches `image` to fill `frame`.
     pub fn image(&mut self, frame: Frame, image: Image) {
-        let png = super::render::encode_png(image.pixels, image.columns, None);
+        let png = encode_png(image.pixels, image.columns, None);
         let rendering =
             if image.smooth { "" } else { r#"image-rendering="optimizeSpeed" style="image-rendering:pixelated""# };
         _ = writeln!(

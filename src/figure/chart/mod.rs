@@ -15,6 +15,7 @@ mod legend;
 mod mapping;
 mod mark;
 mod panel;
+mod png_file;
 pub mod render;
 mod scale;
 mod symbols;
