@@ -1,68 +1,126 @@
 //! The distinct membranes of a mesh.
+//!
+//! The solver treats all nodes alike, so every membrane is given the same list of channels. A node on the
+//! boundary of a region gets a blend of the membranes on either side.
 
 use crate::model::Model;
 use crate::model::channel::{Channel, DrivingForce};
 use crate::model::ions::Ion;
 use crate::model::membrane::Membrane;
 
-/// The model's distinct membranes, each given every channel that any has, and the index among
-/// them of each material.
-pub fn align(model: &Model) -> (Vec<Membrane>, Vec<u32>) {
-    let mut all: Vec<&Channel> = Vec::new();
-    for channel in model.materials().flat_map(|material| &material.membrane.channels) {
-        if !all.iter().any(|known| known.same_mechanism(channel)) {
-            all.push(channel);
-        }
-    }
-    let pool = model.materials().find_map(|material| material.membrane.calcium);
-    let mut kinds = Vec::new();
-    let kind_of = |own: &Membrane| {
-        let local = |&channel: &&Channel| {
-            let found = own.channels.iter().find(|own| own.same_mechanism(channel));
-            found.cloned().unwrap_or_else(|| Channel { maximum: 0.0, ..channel.clone() })
-        };
-        let membrane =
-            Membrane { channels: all.iter().map(local).collect(), calcium: own.calcium.or(pool), ..own.clone() };
-        kinds.iter().position(|known| *known == membrane).unwrap_or_else(|| {
-            kinds.push(membrane);
-            kinds.len() - 1
-        }) as u32
-    };
-    let indices = model.materials().map(|material| &material.membrane).map(kind_of).collect();
-    (kinds, indices)
+/// Membranes that all have the same list of channels.
+pub struct AlignedMembranes {
+    /// The distinct ones.
+    pub kinds: Vec<Membrane>,
+    /// For each membrane that was given, its index in `kinds`.
+    pub kind_of: Vec<u32>,
 }
 
-/// The membrane of a node whose half cells, given with their areas, differ.
-pub fn blend(parts: &[(&Membrane, f64)]) -> Membrane {
-    let mean = |weight: &dyn Fn(&Membrane) -> f64, value: &dyn Fn(&Membrane) -> f64| {
-        let total: f64 = parts.iter().map(|(part, area)| area * weight(part)).sum();
-        let sum: f64 = parts.iter().map(|(part, area)| area * weight(part) * value(part)).sum();
-        if total > 0.0 { sum / total } else { value(parts[0].0) }
-    };
-    let mut mixed = parts[0].0.clone();
-    mixed.capacitance = mean(&|_| 1.0, &|part| part.capacitance);
-    for (c, channel) in mixed.channels.iter_mut().enumerate() {
-        let density = |part: &Membrane| part.channels[c].maximum;
-        channel.maximum = mean(&|_| 1.0, &density);
-        if let DrivingForce::Ohmic { reversal } = &mut channel.driving_force {
-            *reversal = mean(&density, &|part| part.channels[c].driving_force.reversal(0.0));
+/// The membrane of each of the model's materials, in their order.
+pub fn membranes_of(model: &Model) -> Vec<&Membrane> {
+    model.materials().map(|material| &material.membrane).collect()
+}
+
+/// Gives each of `membranes` every channel that any has, and a calcium pool if any has one.
+pub fn align(membranes: &[&Membrane]) -> AlignedMembranes {
+    let mechanisms = distinct_mechanisms(membranes);
+    let pool = membranes.iter().find_map(|membrane| membrane.calcium);
+    let mut aligned = AlignedMembranes { kinds: Vec::new(), kind_of: Vec::new() };
+    for &membrane in membranes {
+        let completed = Membrane {
+            channels: mechanisms.iter().map(|mechanism| channel_in(membrane, mechanism)).collect(),
+            calcium: membrane.calcium.or(pool),
+            ..membrane.clone()
+        };
+        let kind = aligned.kinds.iter().position(|known| *known == completed).unwrap_or(aligned.kinds.len());
+        if kind == aligned.kinds.len() {
+            aligned.kinds.push(completed);
         }
-        for (g, gate) in channel.gates.iter_mut().enumerate() {
-            gate.rate_factor = mean(&density, &|part| part.channels[c].gates[g].rate_factor);
+        aligned.kind_of.push(kind as u32);
+    }
+    aligned
+}
+
+/// One channel of each mechanism, in the order in which they first appear.
+fn distinct_mechanisms<'a>(membranes: &[&'a Membrane]) -> Vec<&'a Channel> {
+    let mut mechanisms: Vec<&Channel> = Vec::new();
+    for channel in membranes.iter().flat_map(|membrane| &membrane.channels) {
+        if !mechanisms.iter().any(|known| known.same_mechanism(channel)) {
+            mechanisms.push(channel);
         }
     }
-    mixed
+    mechanisms
+}
+
+/// The membrane's channel of this mechanism, at zero density if it has none.
+fn channel_in(membrane: &Membrane, mechanism: &Channel) -> Channel {
+    match membrane.channels.iter().find(|channel| channel.same_mechanism(mechanism)) {
+        Some(channel) => channel.clone(),
+        None => Channel { maximum: 0.0, ..mechanism.clone() },
+    }
+}
+
+/// A part of a node's membrane that is of one kind.
+#[derive(Debug, Clone, Copy)]
+pub struct MembranePart {
+    pub kind: u32,
+    pub area: f64,
+}
+
+/// The membrane of a node whose `parts` are of different `kinds`.
+///
+/// Densities are averaged by area. Reversal potentials and the speeds of gates are averaged by the
+/// conductance of their channel.
+pub fn blend(kinds: &[Membrane], parts: &[MembranePart]) -> Membrane {
+    let mut blended = kinds[parts[0].kind as usize].clone();
+    blended.capacitance = weighted_mean(kinds, parts, |_| 1.0, |part| part.capacitance);
+    for (index, channel) in blended.channels.iter_mut().enumerate() {
+        let density = |part: &Membrane| part.channels[index].maximum;
+        channel.maximum = weighted_mean(kinds, parts, |_| 1.0, density);
+        if let DrivingForce::Ohmic { reversal } = &mut channel.driving_force {
+            *reversal = weighted_mean(kinds, parts, density, |part| part.channels[index].driving_force.reversal(0.0));
+        }
+        for (place, gate) in channel.gates.iter_mut().enumerate() {
+            gate.rate_factor =
+                weighted_mean(kinds, parts, density, |part| part.channels[index].gates[place].rate_factor);
+        }
+    }
+    blended
+}
+
+/// The mean of `value`, with each part weighted by its area times `density`. If all weights are zero, it is the
+/// value of the first part.
+fn weighted_mean(
+    kinds: &[Membrane],
+    parts: &[MembranePart],
+    density: impl Fn(&Membrane) -> f64,
+    value: impl Fn(&Membrane) -> f64,
+) -> f64 {
+    let membrane = |part: &MembranePart| &kinds[part.kind as usize];
+    let weight = |part: &MembranePart| part.area * density(membrane(part));
+    let total_weight: f64 = parts.iter().map(weight).sum();
+    let weighted_sum: f64 = parts.iter().map(|part| weight(part) * value(membrane(part))).sum();
+    if total_weight > 0.0 { weighted_sum / total_weight } else { value(membrane(&parts[0])) }
 }
 
 /// Whether the two are one membrane at different densities, so that [`blend`] is exact.
-pub fn can_blend(a: &Membrane, b: &Membrane) -> bool {
-    let same_drive = |(a, b): (&Channel, &Channel)| {
-        matches!(a.driving_force, DrivingForce::Ohmic { .. }) || a.driving_force == b.driving_force
-    };
-    let calcium = |own: &Membrane| {
-        own.channels.iter().filter(|c| c.ion == Some(Ion::Calcium)).map(|c| c.maximum).collect::<Vec<_>>()
-    };
-    a.gates().zip(b.gates()).all(|(a, b)| a.rate_factor == b.rate_factor)
-        && a.channels.iter().zip(&b.channels).all(same_drive)
-        && (a.calcium.is_none() || (a.calcium == b.calcium && calcium(a) == calcium(b)))
+pub fn can_blend(first: &Membrane, second: &Membrane) -> bool {
+    let same_speeds = first.gates().zip(second.gates()).all(|(a, b)| a.rate_factor == b.rate_factor);
+    same_speeds && driving_forces_blend(first, second) && have_same_calcium(first, second)
+}
+
+/// Ohmic currents add up to an ohmic current. Any other driving force must be the same on both sides.
+fn driving_forces_blend(first: &Membrane, second: &Membrane) -> bool {
+    let mut pairs = first.channels.iter().zip(&second.channels);
+    pairs.all(|(a, b)| matches!(a.driving_force, DrivingForce::Ohmic { .. }) || a.driving_force == b.driving_force)
+}
+
+/// Whether calcium moves alike under both: they have no pool, or the same pool filled by the same channels.
+fn have_same_calcium(first: &Membrane, second: &Membrane) -> bool {
+    first.calcium.is_none()
+        || (first.calcium == second.calcium && calcium_densities(first).eq(calcium_densities(second)))
+}
+
+fn calcium_densities(membrane: &Membrane) -> impl Iterator<Item = f64> {
+    membrane.channels.iter().filter(|channel| channel.ion == Some(Ion::Calcium)).map(|channel| channel.maximum)
 }

@@ -1,83 +1,103 @@
 //! Axial coupling as a sparse matrix, and the plain solve on a tree.
 
-use super::{Mesh, NO_PARENT};
-use crate::model::myelin::INTERNODE;
+use super::nodes::{Mesh, NO_PARENT};
+use super::sheath::{Layer, NODE_STRIDE};
 use sprs::{CsMatI, TriMatI};
 use std::ops::{Add, Div, Mul, Sub};
 
-/// The matrix that takes potentials to the axial current flowing out of each compartment.
+/// Takes the potential of each compartment to the axial current that flows out of it.
 #[derive(Debug, Clone)]
-pub struct Operator(CsMatI<f64, u32>);
+pub struct AxialOperator {
+    /// The conductance of each link, kept once: in the row of the child and the column of the parent.
+    links: CsMatI<f64, u32>,
+}
 
-impl Operator {
-    /// For a tree in which `axial` joins each node to its `parent`.
-    pub fn new(parent: &[u32], axial: &[f64]) -> Self {
-        // Each link is kept once, below the diagonal; `apply` works with differences, so that a
-        // level potential drives exactly no current.
+/// A compartment that is joined to another.
+#[derive(Debug, Clone, Copy)]
+pub struct Neighbour {
+    pub compartment: usize,
+    /// The conductance between the two.
+    pub conductance: f64,
+}
+
+impl AxialOperator {
+    /// For a tree in which the conductances `axial` join each node to its `parent`.
+    pub fn of_tree(parent: &[u32], axial: &[f64]) -> Self {
         let size = parent.len();
-        let starts = [0].into_iter().chain(0..size as u32).collect();
-        Operator(CsMatI::new((size, size), starts, parent[1..].to_vec(), axial[1..].to_vec()))
+        // The root's row is empty, and every other has one entry.
+        let row_starts = std::iter::once(0).chain(0..size as u32).collect();
+        AxialOperator { links: CsMatI::new((size, size), row_starts, parent[1..].to_vec(), axial[1..].to_vec()) }
     }
 
-    /// One operator for each layer of the mesh: the axoplasm, and under myelin the periaxonal
-    /// space. With myelin they span all compartments, in order along the fibre.
-    pub fn layers(mesh: &Mesh) -> Vec<Operator> {
-        let Some(sheath) = &mesh.sheath else { return vec![Operator::new(&mesh.parent, &mesh.axial)] };
+    /// For one of [`Mesh::layers`]. With myelin it spans all compartments, in order along the fibre.
+    pub fn of_layer(mesh: &Mesh, layer: Layer) -> Self {
+        let Some(sheath) = &mesh.sheath else { return Self::of_tree(&mesh.parent, &mesh.axial) };
         let size = mesh.compartments();
-        let layer = |layer: usize| {
-            let mut links = TriMatI::new((size, size));
-            for i in 1..size {
-                let internode = &sheath.internodes[(i - 1) / (INTERNODE + 1)];
-                links.add_triplet(i, i - 1, internode.links[(i - 1) % (INTERNODE + 1)][layer]);
-            }
-            Operator(links.to_csr())
-        };
-        vec![layer(0), layer(1)]
+        let mut links = TriMatI::new((size, size));
+        for parent in 0..size - 1 {
+            let internode = &sheath.internodes[parent / NODE_STRIDE];
+            links.add_triplet(parent + 1, parent, internode.links[parent % NODE_STRIDE][layer]);
+        }
+        AxialOperator { links: links.to_csr() }
     }
 
     /// The current that flows out of each compartment along the fibre.
-    pub fn apply(&self, potential: &[f64]) -> Vec<f64> {
+    ///
+    /// It works with differences, so that a level potential drives exactly no current.
+    pub fn outflow(&self, potential: &[f64]) -> Vec<f64> {
         let mut outflow = vec![0.0; potential.len()];
-        for (&conductance, (child, parent)) in &self.0 {
-            let flow = conductance * (potential[child as usize] - potential[parent as usize]);
-            outflow[child as usize] += flow;
-            outflow[parent as usize] -= flow;
+        for (&conductance, (child, parent)) in &self.links {
+            let to_parent = conductance * (potential[child as usize] - potential[parent as usize]);
+            outflow[child as usize] += to_parent;
+            outflow[parent as usize] -= to_parent;
         }
         outflow
     }
 
-    /// The neighbours of each of `compartments`, which are in rising order, with the conductance to them.
-    pub fn neighbours(&self, compartments: &[usize]) -> Vec<Vec<(usize, f64)>> {
-        let mut found = vec![Vec::new(); compartments.len()];
-        for (&conductance, (child, parent)) in &self.0 {
-            for (own, other) in [(child, parent), (parent, child)] {
-                if let Ok(i) = compartments.binary_search(&(own as usize)) {
-                    found[i].push((other as usize, conductance));
+    /// The current that flows into each compartment along the fibre.
+    pub fn inflow(&self, potential: &[f64]) -> Vec<f64> {
+        self.outflow(potential).into_iter().map(|outflow| -outflow).collect()
+    }
+
+    /// The neighbours of each of `compartments`, which must be in rising order.
+    pub fn neighbours(&self, compartments: &[usize]) -> Vec<Vec<Neighbour>> {
+        let mut neighbours = vec![Vec::new(); compartments.len()];
+        for (&conductance, (child, parent)) in &self.links {
+            for (this_end, other_end) in [(child, parent), (parent, child)] {
+                if let Ok(index) = compartments.binary_search(&(this_end as usize)) {
+                    neighbours[index].push(Neighbour { compartment: other_end as usize, conductance });
                 }
             }
         }
-        found
+        neighbours
     }
 }
 
 /// Solves `(shunt + axial coupling) x = rhs` on a tree in linear time, leaving `x` in `rhs`.
-/// `shunt` is used up.
+///
+/// `shunt` is each node's conductance to ground, and is used up. The numbers may be real or complex.
 pub fn solve_tree<T>(parent: &[u32], axial: &[f64], shunt: &mut [T], rhs: &mut [T])
 where
     T: Copy + From<f64> + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Div<Output = T>,
 {
-    // A subtree is folded into its parent as conductances in series, which cancels nothing.
-    for i in (0..parent.len()).rev() {
-        let link = T::from(axial[i]);
-        let inverse = T::from(1.0) / (shunt[i] + link);
-        if parent[i] != NO_PARENT {
-            let (p, share) = (parent[i] as usize, link * inverse);
-            shunt[p] = shunt[p] + share * shunt[i];
-            rhs[p] = rhs[p] + share * rhs[i];
+    // From the tips inwards, each subtree is folded into its parent as conductances in series, which
+    // cancels nothing. That leaves x[node] = rhs[node] + shunt[node] x[parent].
+    for node in (0..parent.len()).rev() {
+        let link = T::from(axial[node]);
+        let inverse = T::from(1.0) / (shunt[node] + link);
+        let share = link * inverse;
+        if parent[node] != NO_PARENT {
+            let above = parent[node] as usize;
+            shunt[above] = shunt[above] + share * shunt[node];
+            rhs[above] = rhs[above] + share * rhs[node];
         }
-        (shunt[i], rhs[i]) = (link * inverse, rhs[i] * inverse);
+        shunt[node] = share;
+        rhs[node] = rhs[node] * inverse;
     }
-    for i in (0..parent.len()).filter(|&i| parent[i] != NO_PARENT) {
-        rhs[i] = rhs[i] + shunt[i] * rhs[parent[i] as usize];
+    // From the root outwards, each parent's solution gives those of its children.
+    for node in 0..parent.len() {
+        if parent[node] != NO_PARENT {
+            rhs[node] = rhs[node] + shunt[node] * rhs[parent[node] as usize];
+        }
     }
 }

@@ -1,122 +1,143 @@
 //! The double cable of a myelinated fibre, as lumped circuit elements.
+//!
+//! Under the myelin, current flows along two layers: the axoplasm, and the thin periaxonal space between
+//! the axolemma and the myelin. At a node of Ranvier the periaxonal space opens to the bath.
 
-use super::{Mesh, kinds};
-use crate::model::channel::{Channel, DrivingForce};
-use crate::model::myelin::{self, INTERNODE, Myelinated, Segment};
-use crate::model::{Model, Regions};
-use std::f64::consts::PI;
+use crate::model::myelin::INTERNODE;
+use std::ops::Index;
 
-/// One compartment under the myelin. Each pair is for the axolemma, then the myelin.
+/// Compartments from one node of Ranvier to the next: the node, and those of its internode.
+pub const NODE_STRIDE: usize = INTERNODE + 1;
+
+/// A layer in which current flows along a fibre.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layer {
+    Axoplasm,
+    Periaxonal,
+}
+
+/// A value for each [`Layer`].
 #[derive(Debug, Clone, Copy)]
-pub struct Wrapped {
-    pub capacitance: [f64; 2],
-    pub conductance: [f64; 2],
+pub struct Layers<T> {
+    pub axoplasm: T,
+    pub periaxonal: T,
+}
+
+impl<T> Layers<T> {
+    /// Asks `value` about each layer.
+    pub fn from_fn(value: impl Fn(Layer) -> T) -> Self {
+        Layers { axoplasm: value(Layer::Axoplasm), periaxonal: value(Layer::Periaxonal) }
+    }
+}
+
+impl<T> Index<Layer> for Layers<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, layer: Layer) -> &T {
+        match layer {
+            Layer::Axoplasm => &self.axoplasm,
+            Layer::Periaxonal => &self.periaxonal,
+        }
+    }
+}
+
+/// Which compartment under the myelin is meant.
+#[derive(Debug, Clone, Copy)]
+pub struct UnderMyelin {
+    /// Internode `k` lies between the nodes `k` and `k + 1`.
+    pub internode: usize,
+    /// The compartment's place in the internode, below [`INTERNODE`].
+    pub segment: usize,
+}
+
+impl UnderMyelin {
+    /// Its number among all compartments, counted along the fibre.
+    pub fn number(self) -> usize {
+        self.internode * NODE_STRIDE + 1 + self.segment
+    }
+}
+
+/// Any compartment of a myelinated fibre.
+#[derive(Debug, Clone, Copy)]
+pub enum Compartment {
+    Node(usize),
+    Myelinated(UnderMyelin),
+}
+
+impl Compartment {
+    /// The compartment that has this number, counted along the fibre.
+    #[inline]
+    pub fn with_number(number: usize) -> Compartment {
+        let node = number / NODE_STRIDE;
+        match number % NODE_STRIDE {
+            0 => Compartment::Node(node),
+            past_node => Compartment::Myelinated(UnderMyelin { internode: node, segment: past_node - 1 }),
+        }
+    }
+}
+
+/// A passive membrane: a capacitance and a conductance side by side.
+#[derive(Debug, Clone, Copy)]
+pub struct PassiveWall {
+    pub capacitance: f64,
+    pub conductance: f64,
+}
+
+/// The two walls of one compartment under the myelin.
+#[derive(Debug, Clone, Copy)]
+pub struct Walls {
+    /// Between the axoplasm and the periaxonal space.
+    pub axolemma: PassiveWall,
+    /// Between the periaxonal space and the bath.
+    pub myelin: PassiveWall,
 }
 
 /// What lies between two nodes.
 #[derive(Debug, Clone)]
 pub struct Internode {
-    pub compartments: [Wrapped; INTERNODE],
-    /// Axial conductances in the axoplasm and in the periaxonal space, from node to node.
-    pub links: [[f64; 2]; INTERNODE + 1],
+    /// The walls of each compartment.
+    pub walls: [Walls; INTERNODE],
+    /// The axial conductances from node to node. Link `j` leads into compartment `j`, and the last into the next node.
+    pub links: [Layers<f64>; INTERNODE + 1],
 }
 
+/// All the internodes of a fibre.
 #[derive(Debug, Clone)]
 pub struct Sheath {
     pub internodes: Vec<Internode>,
+    /// The distance from one node to the next.
     pub spacing: f64,
-    /// Distance of each compartment's centre from the node before it.
+    /// The distance of each compartment's centre from the node before it.
     pub centres: [f64; INTERNODE],
-    /// Of all the axolemma under the myelin.
+    /// The area of all the axolemma under the myelin.
     pub area: f64,
+    /// Whether the first and the last node are passive, and cut off from the rest.
     pub passive_ends: bool,
 }
 
 impl Sheath {
+    /// The number of compartments under the myelin.
     pub fn compartments(&self) -> usize {
         self.internodes.len() * INTERNODE
     }
 
-    /// The centres of all compartments in order along the fibre, nodes included.
-    pub fn places(&self) -> impl Iterator<Item = f64> {
-        (0..=self.internodes.len() * (INTERNODE + 1)).map(|i| {
-            let (node, within) = (i / (INTERNODE + 1), i % (INTERNODE + 1));
-            node as f64 * self.spacing + within.checked_sub(1).map_or(0.0, |j| self.centres[j])
+    /// How far along the fibre the centre of each compartment is, in order, nodes included.
+    pub fn distances(&self) -> impl Iterator<Item = f64> {
+        let last_node = self.internodes.len() * NODE_STRIDE;
+        (0..=last_node).map(|number| match Compartment::with_number(number) {
+            Compartment::Node(node) => node as f64 * self.spacing,
+            Compartment::Myelinated(at) => at.internode as f64 * self.spacing + self.centres[at.segment],
         })
     }
-}
 
-/// Axial resistances of one compartment: the axoplasm's, and the periaxonal space's.
-fn resistances(segment: &Segment, axoplasm: f64) -> [f64; 2] {
-    let radius = segment.diameter / 2.0;
-    let ring = PI * segment.gap * (2.0 * radius + segment.gap);
-    [axoplasm * segment.length / (PI * radius * radius), myelin::RESISTIVITY * segment.length / ring]
-}
-
-fn wrapped(segment: &Segment, fibre: &Myelinated, share: f64) -> Wrapped {
-    let axolemma = PI * segment.diameter * segment.length;
-    // The myelin's area goes by the outer diameter. With none left, the periaxonal space is
-    // shorted to the bath.
-    let myelin = PI * fibre.dimensions.diameter * segment.length / (2.0 * fibre.dimensions.lamellae * share.max(1e-12));
-    Wrapped {
-        capacitance: [axolemma * myelin::AXOLEMMA_CAPACITANCE, myelin * myelin::MYELIN_CAPACITANCE],
-        conductance: [axolemma * segment.conductance, myelin * myelin::MYELIN_CONDUCTANCE],
+    /// The compartment under the myelin whose centre is `along` the fibre, if there is one.
+    pub fn compartment_centred_at(&self, along: f64) -> Option<UnderMyelin> {
+        /// In cm: places closer than this differ only by rounding.
+        const SAME_PLACE: f64 = 1e-9;
+        let internode = (along / self.spacing).floor();
+        let is_there = |centre: &f64| (internode * self.spacing + centre - along).abs() < SAME_PLACE;
+        let segment = self.centres.iter().position(is_there)?;
+        Some(UnderMyelin { internode: internode as usize, segment })
     }
-}
-
-pub fn build(model: &Model, fibre: &Myelinated) -> Mesh {
-    let size = &fibre.dimensions;
-    let stretches = Regions::stretches(&model.regions.extents, &model.geometry, 0);
-    let material_at = |nodes: f64| {
-        let x = (nodes + 1e-6) * size.spacing;
-        let stretch = stretches.partition_point(|stretch| stretch.span.high < x).min(stretches.len() - 1);
-        model.regions.material_of(&stretches[stretch].regions)
-    };
-    let is_dead = |node: usize| fibre.passive_ends && (node == 0 || node + 1 == fibre.nodes);
-    let node =
-        Segment { length: myelin::NODE_LENGTH, diameter: size.node_diameter, gap: myelin::NODE_GAP, conductance: 0.0 };
-    let node_resistances =
-        |k: usize| resistances(&node, if is_dead(k) { myelin::END_RESISTIVITY } else { myelin::RESISTIVITY });
-    let segments = size.segments();
-    let internode = |k: usize| {
-        let share = model.regions.materials[material_at(k as f64 + 0.5)].material.myelin;
-        let chain = |i: usize| match i {
-            0 => node_resistances(k),
-            1..=INTERNODE => resistances(&segments[i - 1], myelin::RESISTIVITY),
-            _ => node_resistances(k + 1),
-        };
-        Internode {
-            compartments: segments.map(|segment| wrapped(&segment, fibre, share)),
-            links: std::array::from_fn(|i| [0, 1].map(|layer| 2.0 / (chain(i)[layer] + chain(i + 1)[layer]))),
-        }
-    };
-    let lengths_before = |j: usize| segments[..j].iter().map(|segment| segment.length).sum::<f64>();
-    let sheath = Sheath {
-        internodes: (0..fibre.nodes - 1).map(internode).collect(),
-        spacing: size.spacing,
-        centres: std::array::from_fn(|j| 0.5 * (node.length + segments[j].length) + lengths_before(j)),
-        area: (fibre.nodes - 1) as f64 * segments.iter().map(|s| PI * s.diameter * s.length).sum::<f64>(),
-        passive_ends: fibre.passive_ends,
-    };
-
-    let mut with_ends = model.clone();
-    if fibre.passive_ends {
-        let drive = DrivingForce::Ohmic { reversal: myelin::AXOLEMMA_REVERSAL };
-        let leak = Channel {
-            name: "leak".into(),
-            ion: None,
-            maximum: myelin::END_CONDUCTANCE,
-            driving_force: drive,
-            gates: Vec::new(),
-            unitary: None,
-        };
-        let mut end = model.material().clone();
-        (end.membrane.capacitance, end.membrane.channels) = (myelin::END_CAPACITANCE, vec![leak]);
-        with_ends.regions.materials.push(crate::model::RegionMaterial { regions: Vec::new(), material: end });
-    }
-    let (kinds, kind_of) = kinds::align(&with_ends);
-    let kind =
-        (0..fibre.nodes).map(|k| kind_of[if is_dead(k) { kind_of.len() - 1 } else { material_at(k as f64) }]).collect();
-    let nodes = Mesh::chain(fibre.nodes, size.spacing, PI * node.diameter * node.length, kind, kinds);
-    Mesh { sheath: Some(sheath), ..nodes }
 }

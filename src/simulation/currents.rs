@@ -1,71 +1,113 @@
 //! Membrane and clamp currents, from the voltages of neighbouring compartments.
+//!
+//! Charge is conserved, so what crosses the membrane of a node is what flows into it along the fibre and from
+//! stimuli. The current of a clamp is what makes up the difference.
 
-use super::Simulation;
 use super::drive::{Drive, Target};
-use crate::model::myelin::INTERNODE;
+use super::time_step::Simulation;
+use crate::mesh::Mesh;
+use crate::mesh::operator::{AxialOperator, Neighbour};
+use crate::mesh::sheath::{Compartment, Layer};
 
-/// The potential of a compartment's layer, less that outside: the axoplasm, or the periaxonal space.
-pub fn layer_potential(simulation: &Simulation, compartment: usize, layer: usize) -> f64 {
-    let (node, within) = (compartment / (INTERNODE + 1), compartment % (INTERNODE + 1));
-    match simulation.internodes() {
-        None => simulation.voltage(compartment),
-        Some(_) if within == 0 => [simulation.voltage(node), 0.0][layer],
-        Some(internodes) => internodes.potentials(node, within - 1)[layer],
+/// The slope of a clamp's waveform is taken over this share of a step.
+const SLOPE_SPAN: f64 = 1e-3;
+
+/// The potential of one layer of a compartment, less that outside. Compartments are counted along the fibre.
+#[inline]
+pub fn layer_potential(simulation: &Simulation, compartment: usize, layer: Layer) -> f64 {
+    if simulation.cell.mesh.sheath.is_none() {
+        return simulation.voltage(compartment);
+    }
+    match (Compartment::with_number(compartment), layer) {
+        (Compartment::Node(node), Layer::Axoplasm) => simulation.voltage(node),
+        // At a node the periaxonal space is open to the bath.
+        (Compartment::Node(_), Layer::Periaxonal) => 0.0,
+        (Compartment::Myelinated(at), _) => simulation.potentials_under_myelin(at)[layer],
     }
 }
 
-/// Currents across the membrane, which follow from the axial ones.
-#[derive(Debug)]
-pub struct Currents {
-    /// Compartments from one node to the next.
-    pub stride: usize,
-    /// The nodes that are asked about, in order, and the neighbours of each.
-    pub compartments: Vec<usize>,
-    pub neighbours: Vec<Vec<(usize, f64)>>,
+/// Measures the currents across the membrane of some nodes. The default one serves no node.
+#[derive(Debug, Default)]
+pub struct CurrentMeter {
+    /// The compartments of those nodes, in rising order.
+    compartments: Vec<usize>,
+    /// The neighbours of each in the axoplasm.
+    neighbours: Vec<Vec<Neighbour>>,
 }
 
-impl Currents {
-    /// What flows into a node along the fibre and from stimuli other than clamps.
+impl CurrentMeter {
+    /// A meter for `nodes`, which may come in any order and more than once.
+    pub fn new(mesh: &Mesh, nodes: &[usize]) -> CurrentMeter {
+        let mut compartments: Vec<usize> = nodes.iter().map(|&node| mesh.compartment_of_node(node)).collect();
+        compartments.sort_unstable();
+        compartments.dedup();
+        let neighbours = AxialOperator::of_layer(mesh, Layer::Axoplasm).neighbours(&compartments);
+        CurrentMeter { compartments, neighbours }
+    }
+
+    /// The ionic and capacitive current out of a node. `state` is room for that of a membrane.
+    pub fn membrane_current(&self, simulation: &Simulation, node: usize, state: &mut [f64]) -> f64 {
+        match simulation.clamp_holding(node) {
+            Some(clamp) => clamped_membrane_current(simulation, &simulation.drives[clamp], node, state),
+            None => self.inflow(simulation, node),
+        }
+    }
+
+    /// What the clamp with this index among the drives injects. It is zero unless the clamp holds its node.
+    pub fn clamp_current(&self, simulation: &Simulation, clamp: usize, state: &mut [f64]) -> f64 {
+        let drive = &simulation.drives[clamp];
+        match *drive.target {
+            Target::Clamp { node } if simulation.clamp_holding(node) == Some(clamp) => {
+                clamped_membrane_current(simulation, drive, node, state) - self.inflow(simulation, node)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// What flows into a node along the fibre, and from stimuli other than clamps.
     fn inflow(&self, simulation: &Simulation, node: usize) -> f64 {
-        let own = simulation.voltage(node);
-        let neighbours =
-            self.compartments.binary_search(&(node * self.stride)).map_or(&[][..], |i| &self.neighbours[i]);
-        let axial: f64 =
-            neighbours.iter().map(|&(other, link)| link * (layer_potential(simulation, other, 0) - own)).sum();
-        let driven = simulation.drives.iter().map(|drive| {
-            let share = match &*drive.target {
-                &Target::Current { node: target, scale } if target == node => scale,
-                Target::Field { nodes, .. } => nodes[node],
-                _ => 0.0,
-            };
-            share * drive.amplitude * drive.timing.value(simulation.moment_before())
-        });
-        axial + driven.sum::<f64>()
+        let voltage = simulation.voltage(node);
+        let from_neighbour = |neighbour: &Neighbour| {
+            neighbour.conductance * (layer_potential(simulation, neighbour.compartment, Layer::Axoplasm) - voltage)
+        };
+        let axial: f64 = self.neighbours_of(&simulation.cell.mesh, node).iter().map(from_neighbour).sum();
+        let time = simulation.moment_before();
+        let injected: f64 = simulation.drives.iter().map(|drive| injected_current(drive, node, time)).sum();
+        axial + injected
     }
 
-    /// The ionic and capacitive current out of a node.
-    pub fn membrane(&self, simulation: &Simulation, node: usize, state: &mut [f64]) -> f64 {
-        let (t, mesh) = (simulation.moment_before(), &simulation.cell.mesh);
-        let Some(clamp) = simulation.drives.iter().rfind(|drive| drive.held(t) == Some(node)) else {
-            return self.inflow(simulation, node);
-        };
-        simulation.state(node, state);
-        let moment = 1e-3 * simulation.dt;
-        let climb = if clamp.timing.is_on(t - moment) {
-            (clamp.timing.value(t) - clamp.timing.value(t - moment)) / moment
-        } else {
-            0.0
-        };
-        let ionic: f64 = simulation.channels(node, state).map(|reading| reading.current).sum();
-        mesh.area[node] * (ionic + mesh.membrane(node).capacitance * clamp.amplitude * climb)
+    fn neighbours_of(&self, mesh: &Mesh, node: usize) -> &[Neighbour] {
+        match self.compartments.binary_search(&mesh.compartment_of_node(node)) {
+            Ok(index) => &self.neighbours[index],
+            Err(_) => &[],
+        }
     }
+}
 
-    /// What a clamp injects.
-    pub fn clamp(&self, simulation: &Simulation, drive: usize, state: &mut [f64]) -> f64 {
-        let holds = |drive: &Drive| drive.held(simulation.moment_before());
-        // Of clamps on one node, the last that is on holds it.
-        let held = holds(&simulation.drives[drive])
-            .filter(|&node| simulation.drives[drive + 1..].iter().all(|later| holds(later) != Some(node)));
-        held.map_or(0.0, |node| self.membrane(simulation, node, state) - self.inflow(simulation, node))
+/// What a stimulus other than a clamp puts into `node` at `time`.
+fn injected_current(drive: &Drive, node: usize, time: f64) -> f64 {
+    let per_unit = match *drive.target {
+        Target::Current { node: target, scale } if target == node => scale,
+        Target::Field { ref nodes, .. } => nodes[node],
+        _ => 0.0,
+    };
+    per_unit * drive.amplitude * drive.timing.value(time)
+}
+
+/// The current out of a node that `clamp` holds: that of its channels, and `C dv/dt` from the clamp's waveform.
+fn clamped_membrane_current(simulation: &Simulation, clamp: &Drive, node: usize, state: &mut [f64]) -> f64 {
+    let mesh = &simulation.cell.mesh;
+    simulation.state(node, state);
+    let ionic: f64 = simulation.channels(node, state).map(|channel| channel.current).sum();
+    let slope = waveform_slope(clamp, simulation.moment_before(), SLOPE_SPAN * simulation.dt);
+    let capacitive = mesh.membrane(node).capacitance * clamp.amplitude * slope;
+    mesh.area[node] * (ionic + capacitive)
+}
+
+/// How fast the factor on a clamp's amplitude changes over the `span` before `time`. Switching on does not count.
+fn waveform_slope(clamp: &Drive, time: f64, span: f64) -> f64 {
+    if !clamp.timing.is_on(time - span) {
+        return 0.0;
     }
+    (clamp.timing.value(time) - clamp.timing.value(time - span)) / span
 }

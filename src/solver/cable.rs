@@ -1,266 +1,215 @@
 //! The state of every node, and the solve that spans the tiles.
 
-use super::channels::Scheme;
-use super::gates::{BLOCK, Targets};
-use super::layout::{Layout, Slot};
-use super::noise::apportion;
-use super::simd::*;
+use super::initial_state::{draw_counted_channels, steady_tiles};
+use super::instruction_set::InstructionSet;
+use super::integration::{Integration, VoltageStep};
+use super::layout::StripLayout;
+use super::passes::{self, FirstPass, Scratch};
+use super::saved_state::visit_tiles;
+use super::scheme::ChannelScheme;
+use super::separators::SeparatorSystem;
+use super::simd::LANES;
 use super::snapshot::Snapshot;
-use super::tile::{Half, Source, Tile};
-use crate::mesh::operator::solve_tree;
-use crate::mesh::{Mesh, NO_PARENT};
-use crate::model::ions::Ion;
-use crate::model::membrane::FIRST_GATE;
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
+use super::tile::{Injection, Tile};
+use crate::mesh::Mesh;
+use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
+use fearless_simd::dispatch;
 use rayon::prelude::*;
 use std::sync::Arc;
 
 /// A thread is worth waking for this many slots.
 const SLOTS_PER_THREAD: usize = 16_000;
 
-/// The node nearest to where a solve stopped being finite.
+/// A solve has stopped being finite.
 #[derive(Debug, Clone, Copy)]
-pub struct NotFinite(pub usize);
+pub struct NotFinite {
+    /// The node nearest to where it happened.
+    pub node: usize,
+}
 
+/// The nodes of a mesh in a run, cut into tiles. A clone is a saved state.
 #[derive(Debug, Clone)]
-pub struct Cable {
-    layout: Arc<Layout>,
-    scheme: Arc<Scheme>,
+pub struct TiledCable {
+    layout: Arc<StripLayout>,
+    scheme: Arc<ChannelScheme>,
     set: InstructionSet,
     tiles: Vec<Tile>,
-    /// Scratch space for each thread.
-    targets: Vec<Targets>,
-    /// The separators' links, shunts and sources.
-    separators: [Vec<f64>; 3],
+    /// Room for each thread to work in.
+    scratch: Vec<Scratch>,
+    separators: SeparatorSystem,
+    /// The linear systems are for the voltage less this: see [`VoltageStep::offset`].
     offset: f64,
     seed: u64,
-    /// Passes over the gates so far. With the seed and the tile it fixes the random numbers.
-    passes: u64,
+    /// The number of passes over the gates so far. With the seed and the tile it fixes the random numbers.
+    gate_passes: u64,
 }
 
-/// Mixes a number into a seed.
-fn mix(seed: u64, number: u64) -> u64 {
-    let x = (seed ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    x ^ (x >> 31)
-}
-
-impl Cable {
-    /// The nodes of `mesh`, joined by `axial`, each at its `voltage` and with its gates steady there.
-    pub fn new(mesh: &Mesh, axial: &[f64], voltage: &dyn Fn(usize) -> f64, seed: u64, set: InstructionSet) -> Cable {
-        let (layout, scheme) = (Layout::new(mesh), Scheme::new(&mesh.kinds));
+impl TiledCable {
+    /// The nodes of `mesh`, joined by the conductances `axial`, each at its `voltage` and with its gates steady there.
+    pub fn new(mesh: &Mesh, axial: &[f64], voltage: &dyn Fn(usize) -> f64, seed: u64, set: InstructionSet) -> Self {
+        let layout = StripLayout::new(mesh);
+        let scheme = ChannelScheme::new(&mesh.kinds);
         let offset = voltage(mesh.len() / 2);
-        let mut steady = ((u32::MAX, 0.0), Vec::new(), 0.0);
-        let mut tile = |t: usize| {
-            let occupants: Vec<[_; LANES]> = (0..layout.rows)
-                .map(|row| std::array::from_fn(|lane| layout.occupant(mesh, axial, t * LANES + lane, row)))
-                .collect();
-            let mut tile = Tile::new(mesh, &scheme, &occupants, offset);
-            for (lane, row) in (0..LANES).flat_map(|lane| (0..layout.rows).map(move |row| (lane, row))) {
-                let node = occupants[row][lane].node;
-                let key = (mesh.kind[node], voltage(node));
-                if key != steady.0 {
-                    let state = mesh.membrane(node).steady_state(key.1);
-                    let current = mesh.membrane(node).ion_current(Ion::Calcium, &state);
-                    steady = (key, state, current);
-                }
-                tile.v[row][lane] = key.1;
-                tile.gates.iter_mut().zip(&steady.1[FIRST_GATE..]).for_each(|(gate, &x)| gate[row][lane] = x);
-                if let Some(calcium) = &mut tile.calcium {
-                    (calcium.level[row][lane], calcium.current[row][lane]) = (steady.1[1], steady.2);
-                }
-            }
-            tile
-        };
-        let tiles: Vec<Tile> = (0..layout.tiles()).map(&mut tile).collect();
-        let slots = tiles.len() * layout.rows * LANES;
-        let threads =
-            if slots < 2 * SLOTS_PER_THREAD { 1 } else { rayon::current_num_threads().min(slots / SLOTS_PER_THREAD) };
-        let mut cable = Cable {
-            separators: std::array::from_fn(|_| vec![0.0; layout.parents.len()]),
-            targets: vec![[[Row::ZERO; BLOCK]; _]; threads],
+        let seed = mix_into_seed(mix_into_seed(0, seed), 1);
+        let mut tiles = steady_tiles(mesh, axial, voltage, &layout, &scheme, offset);
+        draw_counted_channels(mesh, &layout.slots, &scheme, &mut tiles, seed);
+        TiledCable {
+            scratch: vec![Scratch::ZERO; threads_for(tiles.len() * layout.rows * LANES)],
+            separators: SeparatorSystem::new(layout.parents.len()),
             layout: Arc::new(layout),
             scheme: Arc::new(scheme),
-            seed: mix(mix(0, seed), 1),
-            passes: 0,
+            gate_passes: 0,
+            seed,
             set,
             tiles,
             offset,
-        };
-        cable.draw_channels(mesh);
-        cable
-    }
-
-    /// Shares out the counted channels, and draws their states from the gates.
-    fn draw_channels(&mut self, mesh: &Mesh) {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        for (c, chain) in self.scheme.chains.iter().enumerate() {
-            let (Some(chain), Some(unitary)) = (chain, mesh.kinds[0].channels[c].unitary) else { continue };
-            let expected =
-                (0..mesh.len()).map(|node| mesh.membrane(node).channels[c].maximum * mesh.area[node] / unitary);
-            for (&slot, total) in self.layout.slots.iter().zip(apportion(expected, &mut random)) {
-                let (tile, row, lane) = (&mut self.tiles[slot.tile()], slot.row(), slot.lane());
-                let own = self.scheme.gates.iter().zip(&tile.gates).filter(|(member, _)| member.channel == c);
-                let steady: Vec<f64> = own.map(|(_, gate)| gate[row][lane]).collect();
-                if let Some(population) = &mut tile.populations[c] {
-                    population.change(chain, row, lane, |counts| chain.draw(counts, total, &steady, &mut random));
-                }
-            }
         }
     }
 
+    /// The number of threads that share a solve.
     pub fn threads(&self) -> usize {
-        self.targets.len()
+        self.scratch.len()
     }
 
-    #[inline]
-    fn at(&self, node: usize) -> (&Tile, usize, usize) {
-        let slot = self.layout.slots[node];
-        (&self.tiles[slot.tile()], slot.row(), slot.lane())
-    }
-
+    /// The membrane potential of a node.
     #[inline]
     pub fn voltage(&self, node: usize) -> f64 {
-        let (tile, row, lane) = self.at(node);
-        tile.v[row][lane]
+        let slot = self.layout.slots[node];
+        self.tiles[slot.tile()].voltage[slot.row()][slot.lane()]
     }
 
-    pub fn set_voltage(&mut self, node: usize, v: f64) {
+    /// Makes the membrane potential of a node jump. Its gates stay as they are.
+    pub fn set_voltage(&mut self, node: usize, voltage: f64) {
         let slot = self.layout.slots[node];
-        self.tiles[slot.tile()].v[slot.row()][slot.lane()] = v;
+        self.tiles[slot.tile()].voltage[slot.row()][slot.lane()] = voltage;
     }
 
     /// Fills `state` as [`crate::model::membrane`] lays it out. For a counted channel a gate is the
     /// open share of its subunits.
     pub fn state(&self, node: usize, state: &mut [f64]) {
-        let (tile, row, lane) = self.at(node);
-        state[0] = tile.v[row][lane];
-        state[1] = tile.calcium.as_ref().map_or(0.0, |calcium| calcium.level[row][lane]);
-        for (g, member) in self.scheme.gates.iter().enumerate() {
-            let counted = self.scheme.chains[member.channel].as_ref().zip(tile.populations[member.channel].as_ref());
-            let share =
-                counted.map(|(chain, all)| chain.gate_value(all.counts(chain, row, lane), member.place).unwrap_or(0.0));
-            state[FIRST_GATE + g] = share.unwrap_or(tile.gates[g][row][lane]);
+        let slot = self.layout.slots[node];
+        let tile = &self.tiles[slot.tile()];
+        let (row, lane) = (slot.row(), slot.lane());
+        state[VOLTAGE] = tile.voltage[row][lane];
+        state[CALCIUM] = tile.calcium.as_ref().map_or(0.0, |calcium| calcium.level[row][lane]);
+        for (index, gate) in self.scheme.gates.iter().enumerate() {
+            let chain = &self.scheme.channels[gate.channel].chain;
+            state[FIRST_GATE + index] = match (chain, &tile.populations[gate.channel]) {
+                (Some(chain), Some(population)) => chain.open_share(population.counts(chain, row, lane), gate.place),
+                _ => tile.gates[index][row][lane],
+            };
         }
     }
 
-    /// The conductance density of a counted channel.
+    /// The conductance density of a channel at a node, if the channel is counted.
     pub fn counted_conductance(&self, node: usize, channel: usize) -> Option<f64> {
-        let (tile, row, lane) = self.at(node);
-        tile.populations[channel].as_ref().map(|population| population.conductance[row][lane])
+        let slot = self.layout.slots[node];
+        let population = self.tiles[slot.tile()].populations[channel].as_ref()?;
+        Some(population.conductance[slot.row()][slot.lane()])
     }
 
-    /// Makes room for one more source at each of `nodes`, so that stepping does not allocate.
-    pub fn reserve(&mut self, nodes: impl Iterator<Item = usize>) {
-        nodes.for_each(|node| self.inject(node, 0.0, 0.0));
-        self.tiles.iter_mut().for_each(|tile| tile.sources.clear());
+    /// Makes room for an injection into each of `nodes`, so that stepping does not allocate.
+    pub fn reserve_injections(&mut self, nodes: impl Iterator<Item = usize>) {
+        for node in nodes {
+            self.inject(node, 0.0, 0.0);
+        }
+        for tile in &mut self.tiles {
+            tile.injections.clear();
+        }
     }
 
     /// Puts `current - conductance * v` into a node during the next solve.
     #[inline]
     pub fn inject(&mut self, node: usize, conductance: f64, current: f64) {
         let slot = self.layout.slots[node];
-        self.tiles[slot.tile()].sources.push(Source { slot, conductance, current });
+        self.tiles[slot.tile()].injections.push(Injection { slot, conductance, current });
     }
 
-    /// Runs `work` on each thread's share of the tiles, with the index of the first.
-    fn share(&mut self, work: impl Fn(usize, &mut [Tile], &mut Targets) + Sync) {
-        let each = self.tiles.len().div_ceil(self.targets.len());
-        match &mut self.targets[..] {
-            [targets] => work(0, &mut self.tiles, targets),
-            all => self
-                .tiles
-                .par_chunks_mut(each)
-                .zip(all)
-                .enumerate()
-                .for_each(|(i, (tiles, targets))| work(i * each, tiles, targets)),
+    /// Moves the gates alone by `time`, at the present voltage.
+    pub fn advance_gates(&mut self, time: f64) {
+        self.make_first_pass(&FirstPass { gate_time: time, step: None });
+    }
+
+    /// Moves the gates by `gate_time`, and then the voltage by a solve over `half_dt`.
+    /// If that fails, the voltages are still the old ones.
+    pub fn solve(&mut self, integration: Integration, half_dt: f64, gate_time: f64) -> Result<(), NotFinite> {
+        let step = VoltageStep { integration, half_dt, offset: self.offset };
+        self.make_first_pass(&FirstPass { gate_time, step: Some(step) });
+        self.separators.solve(&self.layout.parents, &self.tiles);
+        if !self.separators.is_finite() {
+            return Err(NotFinite { node: self.worst_node() });
         }
+        self.separators.hand_out(&self.layout.parents, &mut self.tiles);
+        self.make_second_pass(&step);
+        Ok(())
     }
 
-    fn begin(&mut self, half: &Half, solve: bool) {
-        self.passes += 1;
-        let (level, scheme, seed) = (self.set.level, self.scheme.clone(), mix(self.seed, self.passes));
-        self.share(|first, tiles, targets| {
-            dispatch!(level, simd => for (t, tile) in (first..).zip(tiles) {
-                tile.begin(simd, &scheme, half, solve, mix(seed, t as u64), targets);
+    fn make_first_pass(&mut self, pass: &FirstPass) {
+        self.gate_passes += 1;
+        let seed = mix_into_seed(self.seed, self.gate_passes);
+        let level = self.set.level;
+        let scheme = &*self.scheme;
+        share_among_threads(&mut self.tiles, &mut self.scratch, |first_index, tiles, scratch| {
+            dispatch!(level, simd => for (index, tile) in (first_index..).zip(tiles) {
+                passes::first_pass(simd, tile, scheme, pass, mix_into_seed(seed, index as u64), scratch);
             });
         });
     }
 
-    /// Moves the gates alone, at the present voltage.
-    pub fn advance_gates(&mut self, time: f64) {
-        self.begin(&Half { length: time, gate_time: time, extrapolate: false, offset: self.offset }, false);
-    }
-
-    /// Moves the gates by `gate_time`, then the voltage by backward Euler over `length`, and as far
-    /// again if `extrapolate`.
-    pub fn solve(&mut self, length: f64, gate_time: f64, extrapolate: bool) -> Result<(), NotFinite> {
-        let half = Half { length, gate_time, extrapolate, offset: self.offset };
-        self.begin(&half, true);
-        self.solve_separators()?;
-        let (level, scheme) = (self.set.level, self.scheme.clone());
-        // Backwards, because the tiles touched last are still in the cache.
-        self.share(|_, tiles, _| dispatch!(level, simd => for tile in tiles.iter_mut().rev() { tile.finish(simd, &scheme, &half) }));
-        Ok(())
-    }
-
-    fn solve_separators(&mut self) -> Result<(), NotFinite> {
-        let parents = &self.layout.parents;
-        let [link, shunt, source] = &mut self.separators;
-        for (strip, &parent) in parents.iter().enumerate() {
-            let (reduced, lane) = (&self.tiles[strip / LANES].reduced, strip % LANES);
-            (link[strip], shunt[strip], source[strip]) = (0.0, reduced.shunt[lane], reduced.source[lane]);
-            if parent != NO_PARENT {
-                link[strip] = reduced.link[lane];
-                shunt[parent as usize] += reduced.parent_shunt[lane];
-                source[parent as usize] += reduced.parent_source[lane];
-            }
-        }
-        solve_tree(parents, link, shunt, source);
-        // Anything not finite has reached the root by now, and the voltages are still the old ones.
-        if !source[0].is_finite() || source[0].abs() > 1e150 {
-            return Err(self.find_fault());
-        }
-        for (strip, &parent) in parents.iter().enumerate() {
-            let [above, own] = &mut self.tiles[strip / LANES].separators;
-            (above[strip % LANES], own[strip % LANES]) =
-                (source.get(parent as usize).copied().unwrap_or(0.0), source[strip]);
-        }
-        Ok(())
-    }
-
-    fn find_fault(&self) -> NotFinite {
-        let size = |slot: &Slot| self.tiles[slot.tile()].rhs[slot.row()][slot.lane()].abs();
-        let slots = || self.layout.slots.iter().enumerate();
-        let worst = slots()
-            .find(|(_, slot)| !size(slot).is_finite())
-            .or_else(|| slots().max_by(|a, b| size(a.1).total_cmp(&size(b.1))));
-        NotFinite(worst.map_or(0, |(node, _)| node))
-    }
-
-    /// Saves or restores the state, in the order of the nodes, and then that of the padding.
-    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
-        snapshot.count(&mut self.passes);
-        for slot in &self.layout.slots {
-            let (tile, row, lane) = (&mut self.tiles[slot.tile()], slot.row(), slot.lane());
-            let calcium = tile.calcium.iter_mut().flat_map(|calcium| [&mut calcium.level, &mut calcium.current]);
-            [&mut tile.v]
-                .into_iter()
-                .chain(&mut tile.gates)
-                .chain(calcium)
-                .for_each(|rows| snapshot.number(&mut rows[row][lane]));
-            for (population, chain) in tile.populations.iter_mut().flatten().zip(self.scheme.chains.iter().flatten()) {
-                population.change(chain, row, lane, |counts| counts.iter_mut().for_each(|count| snapshot.count(count)));
-            }
-        }
-        // Padding only decides which polynomial a block takes, and so the last bits. Another layout can do without it.
-        let mut is_padding = vec![vec![[true; LANES]; self.layout.rows]; self.tiles.len()];
-        self.layout.slots.iter().for_each(|slot| is_padding[slot.tile()][slot.row()][slot.lane()] = false);
-        let padding = self.tiles.iter_mut().zip(&is_padding).flat_map(|(tile, is_padding)| {
-            let calcium = tile.calcium.iter_mut().flat_map(|calcium| [&mut calcium.level, &mut calcium.current]);
-            let arrays = [&mut tile.v].into_iter().chain(&mut tile.gates).chain(calcium);
-            arrays.flat_map(|rows| rows.iter_mut().flat_map(|row| row.iter_mut()).zip(is_padding.iter().flatten()))
+    fn make_second_pass(&mut self, step: &VoltageStep) {
+        let level = self.set.level;
+        let scheme = &*self.scheme;
+        share_among_threads(&mut self.tiles, &mut self.scratch, |_, tiles, _| {
+            // Backwards, because the tiles touched last are still in the cache.
+            dispatch!(level, simd => for tile in tiles.iter_mut().rev() {
+                passes::second_pass(simd, tile, scheme, step);
+            });
         });
-        snapshot.optional_numbers(padding.filter_map(|(value, is_padding)| is_padding.then_some(value)).collect());
     }
+
+    /// After a solve has failed: the first node whose right-hand side is not finite, or else the one with the largest.
+    fn worst_node(&self) -> usize {
+        let size_at = |node: usize| {
+            let slot = self.layout.slots[node];
+            self.tiles[slot.tile()].rhs[slot.row()][slot.lane()].abs()
+        };
+        let nodes = 0..self.layout.slots.len();
+        if let Some(node) = nodes.clone().find(|&node| !size_at(node).is_finite()) {
+            return node;
+        }
+        nodes.max_by(|&a, &b| size_at(a).total_cmp(&size_at(b))).unwrap_or(0)
+    }
+
+    /// Saves or restores the state.
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        snapshot.count(&mut self.gate_passes);
+        visit_tiles(&mut self.tiles, &self.layout, &self.scheme, snapshot);
+    }
+}
+
+/// How many threads are worth using on so many slots.
+fn threads_for(slots: usize) -> usize {
+    let worth_waking = slots / SLOTS_PER_THREAD;
+    if worth_waking < 2 { 1 } else { rayon::current_num_threads().min(worth_waking) }
+}
+
+/// Gives each thread a run of the tiles, and calls `work` with the index of its first tile, the run and the
+/// thread's scratch space. With one thread, the work is done here, without the pool.
+fn share_among_threads(
+    tiles: &mut [Tile],
+    scratch: &mut [Scratch],
+    work: impl Fn(usize, &mut [Tile], &mut Scratch) + Sync,
+) {
+    if let [only] = scratch {
+        return work(0, tiles, only);
+    }
+    let tiles_each = tiles.len().div_ceil(scratch.len());
+    let shares = tiles.par_chunks_mut(tiles_each).zip(scratch).enumerate();
+    shares.for_each(|(thread, (tiles, scratch))| work(thread * tiles_each, tiles, scratch));
+}
+
+/// Mixes a number into a seed, so that neighbouring numbers give unrelated seeds. The constants are SplitMix64's.
+fn mix_into_seed(seed: u64, number: u64) -> u64 {
+    let mixed = (seed ^ number.wrapping_mul(0x9e37_79b9_7f4a_7c15)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    mixed ^ (mixed >> 31)
 }

@@ -3,46 +3,61 @@
 //! Calcium lives at the same times as the voltage. It moves by the current at the middle of the step,
 //! which in turn reads calcium predicted for that moment, so the whole is second order.
 
-use super::simd::*;
-use super::tile::Half;
-use crate::model::ions::CalciumPool;
+use super::coefficients::Coefficients;
+use super::integration::VoltageStep;
+use super::scheme::ChannelScheme;
+use super::simd::Row;
 
+/// The calcium under the membrane of each slot of a tile.
 #[derive(Debug, Clone)]
-pub struct Calcium {
+pub struct TileCalcium {
+    /// The concentration, in mM.
     pub level: Vec<Row>,
-    /// The calcium current of the last step. During a step it is the part that does not depend on the new voltage.
+    /// The calcium current density of the last step. During a step it is the part that does not depend on the
+    /// new voltage.
     pub current: Vec<Row>,
-    /// The level half a step on.
+    /// The concentration half a step on.
     pub predicted: Vec<Row>,
     /// How the current of this step grows with the new voltage.
     slope: Vec<Row>,
 }
 
-impl Calcium {
+impl TileCalcium {
+    /// No calcium, in so many rows.
     pub fn new(rows: usize) -> Self {
         let zeros = vec![Row::ZERO; rows];
-        Calcium { level: zeros.clone(), current: zeros.clone(), predicted: zeros.clone(), slope: zeros }
+        TileCalcium { level: zeros.clone(), current: zeros.clone(), predicted: zeros.clone(), slope: zeros }
     }
 
-    pub fn predict(&mut self, pool: impl Fn(usize, usize) -> CalciumPool, time: f64) {
-        for i in 0..self.level.len() {
-            self.predicted[i] =
-                Row::from_fn(|lane| pool(i, lane).relax(self.level[i][lane], self.current[i][lane], time));
+    /// Predicts the concentration `time` on, under the current of the last step.
+    pub fn predict(&mut self, scheme: &ChannelScheme, coefficients: &Coefficients, time: f64) {
+        for row in 0..self.level.len() {
+            self.predicted[row] = self.level_after(scheme, coefficients, row, time);
         }
     }
 
-    /// Notes the calcium current at voltage `v`, and its derivative.
+    /// Notes the calcium `current` at the old `voltage`, and its derivative `slope`, as a straight line in the
+    /// new voltage. The current is wanted at the solved voltage, which has moved only `1 / gain` as far.
     #[inline(always)]
-    pub fn linearise(&mut self, row: usize, v: Row, current: Row, slope: Row, half: &Half) {
-        self.slope[row] = slope * Row::splat(half.length / half.span());
-        self.current[row] = current - self.slope[row] * v;
+    pub fn linearise(&mut self, row: usize, voltage: Row, current: Row, slope: Row, step: &VoltageStep) {
+        self.slope[row] = slope * Row::splat(1.0 / step.integration.gain());
+        self.current[row] = current - self.slope[row] * voltage;
     }
 
-    pub fn finish(&mut self, pool: impl Fn(usize, usize) -> CalciumPool, v: &[Row], half: &Half) {
-        for (i, &v) in v.iter().enumerate() {
-            self.current[i] = self.current[i] + self.slope[i] * v;
-            self.level[i] =
-                Row::from_fn(|lane| pool(i, lane).relax(self.level[i][lane], self.current[i][lane], half.span()));
+    /// Completes the current with the new `voltage`, and moves the concentration on by `time` under it.
+    pub fn advance(&mut self, scheme: &ChannelScheme, coefficients: &Coefficients, voltage: &[Row], time: f64) {
+        for (row, &voltage) in voltage.iter().enumerate() {
+            self.current[row] = self.current[row] + self.slope[row] * voltage;
+            self.level[row] = self.level_after(scheme, coefficients, row, time);
         }
+    }
+
+    /// The concentration in a row after `time` under `self.current`.
+    #[inline(always)]
+    fn level_after(&self, scheme: &ChannelScheme, coefficients: &Coefficients, row: usize, time: f64) -> Row {
+        Row::from_fn(|lane| {
+            let pool = coefficients.calcium_pool(scheme, row, lane);
+            pool.relax(self.level[row][lane], self.current[row][lane], time)
+        })
     }
 }

@@ -1,198 +1,189 @@
-//! The kernels for any list of channels.
+//! The kernels for any list of channels: moving a gate, and the membrane's part of the linear system.
 
-use super::gates::{self, GROUP, Table, Targets};
-use super::noise::Chain;
-use super::simd::*;
-use super::squid;
+use super::gates::{self, GateTargets};
+use super::integration::VoltageStep;
+use super::markov::Random;
+use super::scheme::{ChannelScheme, PlannedGate};
+use super::simd::{BlockOfRows, LANES, Row};
 use super::strips::FLOOR;
-use super::tile::{Half, Tile};
-use crate::model::channel::{DrivingForce, Gate};
-use crate::model::ions::Ion;
-use crate::model::membrane::Membrane;
-use rand_xoshiro::Xoshiro256PlusPlus;
+use super::tile::Tile;
+use fearless_simd::prelude::*;
 use std::ops::Range;
-use std::sync::Arc;
 
-/// A gate, and where it belongs.
-#[derive(Debug)]
-pub struct Member {
-    pub gate: Gate,
-    pub channel: usize,
-    /// Its place among its channel's gates.
-    pub place: usize,
-    pub instantaneous: bool,
-}
-
-/// How the channels of a mesh are computed. It is the same for every tile.
-#[derive(Debug)]
-pub struct Scheme {
-    pub kinds: Vec<Membrane>,
-    /// Whether the squid's own kernels apply.
-    pub squid: bool,
-    pub gates: Vec<Member>,
-    /// For each channel that is counted, its Markov chain.
-    pub chains: Vec<Option<Chain>>,
-    /// Gates that move together, with their table. One that reads calcium stands alone, with none.
-    groups: Vec<(Vec<usize>, Option<Arc<Table>>)>,
-}
-
-impl Scheme {
-    pub fn new(kinds: &[Membrane]) -> Scheme {
-        let channels = &kinds[0].channels;
-        let mut gates = Vec::new();
-        for (channel, own) in channels.iter().enumerate() {
-            let member = |(place, gate): (usize, &Gate)| Member {
-                gate: gate.clone(),
-                channel,
-                place,
-                instantaneous: gate.kinetics.is_instantaneous(),
-            };
-            gates.extend(own.gates.iter().enumerate().map(member));
-        }
-        let squid = squid::fits(&kinds[0]);
-        let (direct, tabulated): (Vec<usize>, Vec<usize>) =
-            (0..gates.len()).partition(|&g| gates[g].gate.kinetics.reads_calcium());
-        let table = |group: &[usize]| {
-            (!squid).then(|| Table::shared(group.iter().map(|&g| gates[g].gate.kinetics.clone()).collect()))
-        };
-        let groups = tabulated
-            .chunks(GROUP)
-            .map(|group| (group.to_vec(), table(group)))
-            .chain(direct.iter().map(|&g| (vec![g], None)))
-            .collect();
-        Scheme { kinds: kinds.to_vec(), squid, chains: channels.iter().map(Chain::of).collect(), gates, groups }
-    }
-
-    /// Whether a kernel needs to know each slot's membrane.
-    pub fn reads_kinds(&self) -> bool {
-        self.kinds[0].calcium.is_some()
-            || self.kinds[0].channels.iter().any(|c| !matches!(c.driving_force, DrivingForce::Ohmic { .. }))
-    }
-
-    /// Moves the gates of a block of rows on by `time`, and brings the instantaneous ones up to date.
-    #[inline(always)]
-    pub fn advance<S: Simd>(
-        &self,
-        simd: S,
-        tile: &mut Tile,
-        rows: Range<usize>,
-        time: f64,
-        targets: &mut Targets,
-        random: &mut Xoshiro256PlusPlus,
-    ) {
-        if self.squid && squid::advance(simd, tile, rows.clone(), time, targets) {
-            return;
-        }
-        for (members, table) in &self.groups {
-            match table {
-                _ if self.squid => squid::targets(simd, &tile.v[rows.clone()], targets),
-                Some(table) => table.targets(simd, &tile.v[rows.clone()], targets),
-                None => self.direct_targets(&self.gates[members[0]], tile, rows.clone(), targets),
-            }
-            for (&g, pair) in members.iter().zip(targets.chunks_exact(2)) {
-                let member = &self.gates[g];
-                let speed = tile.coefficients.speed[g].view();
-                let speed = |i: usize| speed(rows.start + i);
-                if member.instantaneous {
-                    tile.gates[g][rows.clone()].copy_from_slice(&pair[0][..rows.len()]);
-                    tile.slopes[g][rows.clone()].copy_from_slice(&pair[1][..rows.len()]);
-                } else if time == 0.0 {
-                    continue;
-                } else if let (Some(chain), Some(population)) =
-                    (&self.chains[member.channel], &mut tile.populations[member.channel])
-                {
-                    for (i, row) in rows.clone().enumerate() {
-                        let elapsed = pair[1][i] * *speed(i) * Row::splat(time);
-                        population.advance(chain, member.place, row, [&pair[0][i], &elapsed], random);
-                    }
-                } else {
-                    gates::relax(simd, &mut tile.gates[g][rows.clone()], [&pair[0], &pair[1]], speed, time);
-                }
-            }
-        }
-    }
-
-    fn direct_targets(&self, member: &Member, tile: &Tile, rows: Range<usize>, targets: &mut Targets) {
-        let Some(calcium) = &tile.calcium else { return };
-        // A gate steps across the present moment; an instantaneous one is wanted half a step on.
-        let ca = if member.instantaneous { &calcium.predicted } else { &calcium.level };
-        for (i, row) in rows.enumerate() {
-            for lane in 0..LANES {
-                [targets[0][i][lane], targets[1][i][lane]] =
-                    gates::exact(&member.gate.kinetics, tile.v[row][lane], ca[row][lane]);
-            }
-        }
-    }
-
-    /// The membrane's part of the linear system, each current linearised about the present voltage.
-    #[inline(always)]
-    pub fn assemble(&self, tile: &mut Tile, rows: Range<usize>, half: &Half) {
-        let own = &tile.coefficients;
-        for i in rows {
-            let v = tile.v[i];
-            let above = v - Row::splat(half.offset);
-            let (mut current, mut slope) = (Row::ZERO, *own.capacitance.view()(i) * Row::splat(1.0 / half.length));
-            let (mut calcium_current, mut calcium_slope) = (Row::ZERO, Row::ZERO);
-            let mut first_gate = 0;
-            for (c, channel) in self.kinds[0].channels.iter().enumerate() {
-                let members = first_gate..first_gate + channel.gates.len();
-                first_gate = members.end;
-                let mut open = *own.maximum[c].view()(i);
-                // Its derivative by voltage, through instantaneous gates.
-                let mut opening = None;
-                if let Some(population) = &tile.populations[c] {
-                    open = population.conductance[i];
-                } else {
-                    for g in members {
-                        let (x, power) = (tile.gates[g][i], self.gates[g].gate.power);
-                        let factor = raise(x, power);
-                        if let Some(so_far) = &mut opening {
-                            *so_far = *so_far * factor;
-                        }
-                        if self.gates[g].instantaneous {
-                            let own = open * raise(x, power - 1.0) * Row::splat(power) * tile.slopes[g][i];
-                            opening = Some(opening.unwrap_or(Row::ZERO) + own);
-                        }
-                        open = open * factor;
-                    }
-                }
-                let (drive, mut own_slope) = match channel.driving_force {
-                    DrivingForce::Ohmic { .. } => (above - *own.reversal[c].view()(i), open),
-                    _ => {
-                        let (drive, steepness) = self.drive(tile, c, i);
-                        (drive, open * steepness)
-                    }
-                };
-                if let Some(opening) = opening {
-                    own_slope = own_slope + opening * drive;
-                }
-                (current, slope) = (current + open * drive, slope + own_slope);
-                if channel.ion == Some(Ion::Calcium) {
-                    (calcium_current, calcium_slope) = (calcium_current + open * drive, calcium_slope + own_slope);
-                }
-            }
-            let area = *own.area.view()(i);
-            tile.diagonal[i] = area * slope;
-            tile.rhs[i] = area * (slope * above - current) + Row::splat(FLOOR);
-            if let Some(calcium) = &mut tile.calcium {
-                calcium.linearise(i, v, calcium_current, calcium_slope, half);
-            }
-        }
-    }
-
-    /// The drive of a channel that is not plainly ohmic, and its derivative by voltage.
-    fn drive(&self, tile: &Tile, channel: usize, row: usize) -> (Row, Row) {
-        let (mut drive, mut steepness) = (Row::ZERO, Row::ZERO);
+/// Finds the `targets` of a gate that reads calcium in a block of `rows`, a slot at a time.
+pub fn find_targets_from_equations(
+    tile: &Tile,
+    gate: &PlannedGate,
+    rows: Range<usize>,
+    targets: &mut GateTargets<BlockOfRows>,
+) {
+    let Some(calcium) = &tile.calcium else { return };
+    // A gate steps across the present moment; an instantaneous one is wanted half a step on.
+    let level = if gate.is_instantaneous { &calcium.predicted } else { &calcium.level };
+    for (i, row) in rows.enumerate() {
         for lane in 0..LANES {
-            let ca = tile.calcium.as_ref().map_or(0.0, |calcium| calcium.predicted[row][lane]);
-            let membrane = &self.kinds[tile.coefficients.kinds[row][lane] as usize];
-            crate::model::channel::OpenCurrent { current: drive[lane], slope: steepness[lane] } =
-                membrane.channels[channel].driving_force.at(tile.v[row][lane], ca);
+            let found = GateTargets::from_equations(&gate.kinetics, tile.voltage[row][lane], level[row][lane]);
+            targets.set(i, lane, found);
         }
-        (drive, steepness)
     }
 }
 
+/// A move of the gates in one block of rows.
+#[derive(Debug, Clone)]
+pub struct GateMove {
+    pub rows: Range<usize>,
+    /// How far the gates move in time. It may be zero.
+    pub time: f64,
+}
+
+/// Moves the gate with this `index` towards its `targets`. An instantaneous gate is put on them.
+#[inline(always)]
+pub fn move_gate<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    scheme: &ChannelScheme,
+    index: usize,
+    targets: &GateTargets<BlockOfRows>,
+    GateMove { rows, time }: GateMove,
+    random: &mut Random,
+) {
+    let gate = &scheme.gates[index];
+    if gate.is_instantaneous {
+        tile.gates[index][rows.clone()].copy_from_slice(&targets.steady[..rows.len()]);
+        tile.gate_slopes[index][rows.clone()].copy_from_slice(&targets.rate_or_slope[..rows.len()]);
+        return;
+    }
+    if time == 0.0 {
+        return;
+    }
+    let rate_factor = tile.coefficients.rate_factor[index].rows().starting_at(rows.start);
+    if let Some(chain) = &scheme.channels[gate.channel].chain
+        && let Some(population) = &mut tile.populations[gate.channel]
+    {
+        for (i, row) in rows.enumerate() {
+            let elapsed = targets.rate_or_slope[i] * rate_factor[i] * Row::splat(time);
+            population.move_gate(chain, gate.place, row, &targets.steady[i], &elapsed, random);
+        }
+    } else {
+        gates::relax(simd, &mut tile.gates[index][rows], targets, rate_factor, time);
+    }
+}
+
+/// A current density in a row at the present voltage, and its derivative by voltage.
+#[derive(Clone, Copy)]
+struct LinearisedCurrent {
+    current: Row,
+    slope: Row,
+}
+
+impl LinearisedCurrent {
+    const ZERO: Self = LinearisedCurrent { current: Row::ZERO, slope: Row::ZERO };
+
+    #[inline(always)]
+    fn add(&mut self, other: &LinearisedCurrent) {
+        self.current = self.current + other.current;
+        self.slope = self.slope + other.slope;
+    }
+}
+
+/// The membrane's part of the linear system in a block of `rows`, each current linearised about the present voltage.
+///
+/// With `u` the present voltage less the offset, `i` the ionic current density and `g = C / half_dt + di/dv`, the
+/// diagonal is `area g` and the right-hand side is `area (g u - i)`.
+#[inline(always)]
+pub fn assemble(tile: &mut Tile, scheme: &ChannelScheme, rows: Range<usize>, step: &VoltageStep) {
+    for row in rows {
+        let voltage = tile.voltage[row];
+        let above_offset = voltage - Row::splat(step.offset);
+        let capacitive = tile.coefficients.capacitance.rows()[row] * Row::splat(1.0 / step.half_dt);
+        let mut total = LinearisedCurrent { current: Row::ZERO, slope: capacitive };
+        let mut of_calcium = LinearisedCurrent::ZERO;
+        for (index, channel) in scheme.channels.iter().enumerate() {
+            let current = channel_current(tile, scheme, index, row, above_offset);
+            total.add(&current);
+            if channel.carries_calcium {
+                of_calcium.add(&current);
+            }
+        }
+        let area = tile.coefficients.area.rows()[row];
+        tile.diagonal[row] = area * total.slope;
+        tile.rhs[row] = area * (total.slope * above_offset - total.current) + Row::splat(FLOOR);
+        if let Some(calcium) = &mut tile.calcium {
+            calcium.linearise(row, voltage, of_calcium.current, of_calcium.slope, step);
+        }
+    }
+}
+
+/// The current of one channel in a row: its open conductance times its driving force.
+#[inline(always)]
+fn channel_current(
+    tile: &Tile,
+    scheme: &ChannelScheme,
+    channel: usize,
+    row: usize,
+    above_offset: Row,
+) -> LinearisedCurrent {
+    let open = open_conductance(tile, scheme, channel, row);
+    let (driving_force, mut slope) = if scheme.channels[channel].is_ohmic {
+        (above_offset - tile.coefficients.reversal[channel].rows()[row], open.conductance)
+    } else {
+        let per_unit = nonlinear_driving_force(tile, scheme, channel, row);
+        (per_unit.current, open.conductance * per_unit.slope)
+    };
+    if let Some(opening) = open.slope {
+        slope = slope + opening * driving_force;
+    }
+    LinearisedCurrent { current: open.conductance * driving_force, slope }
+}
+
+/// How far a channel is open in a row.
+struct OpenConductance {
+    /// The conductance density, or the permeability, of the open channels.
+    conductance: Row,
+    /// Its derivative by voltage, if the channel has instantaneous gates.
+    slope: Option<Row>,
+}
+
+/// The maximum conductance times each gate to its power; for a counted channel, that of those that are open.
+#[inline(always)]
+fn open_conductance(tile: &Tile, scheme: &ChannelScheme, channel: usize, row: usize) -> OpenConductance {
+    if let Some(population) = &tile.populations[channel] {
+        return OpenConductance { conductance: population.conductance[row], slope: None };
+    }
+    let mut conductance = tile.coefficients.maximum[channel].rows()[row];
+    let mut slope = None;
+    for index in scheme.channels[channel].gates.clone() {
+        let gate = &scheme.gates[index];
+        let x = tile.gates[index][row];
+        let factor = raise(x, gate.power);
+        // The product rule: (g x^p)' = g' x^p + g p x^(p-1) x'.
+        if let Some(slope) = &mut slope {
+            *slope = *slope * factor;
+        }
+        if gate.is_instantaneous {
+            let through_gate =
+                conductance * raise(x, gate.power - 1.0) * Row::splat(gate.power) * tile.gate_slopes[index][row];
+            slope = Some(slope.unwrap_or(Row::ZERO) + through_gate);
+        }
+        conductance = conductance * factor;
+    }
+    OpenConductance { conductance, slope }
+}
+
+/// The current for each unit of open conductance, of a channel that is not plainly ohmic.
+fn nonlinear_driving_force(tile: &Tile, scheme: &ChannelScheme, channel: usize, row: usize) -> LinearisedCurrent {
+    let mut per_unit = LinearisedCurrent::ZERO;
+    for lane in 0..LANES {
+        let calcium = tile.calcium.as_ref().map_or(0.0, |calcium| calcium.predicted[row][lane]);
+        let membrane = tile.coefficients.membrane(scheme, row, lane);
+        let found = membrane.channels[channel].driving_force.at(tile.voltage[row][lane], calcium);
+        per_unit.current[lane] = found.current;
+        per_unit.slope[lane] = found.slope;
+    }
+    per_unit
+}
+
+/// `x` to a `power`. The common powers are products.
 #[inline(always)]
 fn raise(x: Row, power: f64) -> Row {
     match power {

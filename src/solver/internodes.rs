@@ -1,206 +1,229 @@
-//! The double cable under myelin: a block-tridiagonal solve, one internode to a lane.
+//! The double cable under myelin, as the nodes of Ranvier feel it.
 //!
 //! Each compartment has two unknowns, the potentials of the axoplasm and of the periaxonal space,
 //! both less the potential outside, so that they do not jump when an electrode switches. Internodes
 //! are linear, so they are factorised once. Eliminating them leaves an ordinary cable of nodes.
+//!
+//! They are worked on in *batches* of [`LANES`], one internode to a lane.
 
-use super::simd::*;
+use super::instruction_set::InstructionSet;
+use super::integration::Integration;
+use super::internode_factors::{FIRST, InternodeFactors, InternodeRows, LAST, ZERO_ROWS};
+use super::simd::{LANES, Row};
 use super::snapshot::Snapshot;
-use crate::mesh::sheath::{Internode, Sheath};
-use crate::model::myelin::{AXOLEMMA_REVERSAL, INTERNODE};
+use crate::mesh::sheath::{Layer, Layers, Sheath, UnderMyelin};
+use crate::model::myelin::INTERNODE;
+use fearless_simd::dispatch;
 use std::sync::Arc;
-
-/// A value for the axoplasm and one for the periaxonal space.
-type Pair = [Row; 2];
-/// A pair for each compartment of [`LANES`] internodes.
-type Column = [Pair; INTERNODE];
-
-const EMPTY: Column = [[Row::ZERO; 2]; INTERNODE];
-
-/// The factorised equations of [`LANES`] internodes.
-#[derive(Debug)]
-struct Factors {
-    /// The capacitances of axolemma and myelin, over the length of the solve.
-    storage: Column,
-    /// The axolemma's conductance times its reversal.
-    leak: [Row; INTERNODE],
-    links: [Pair; INTERNODE + 1],
-    /// The inverse of each pivot block: its two diagonal entries and the other.
-    inverses: [[Row; 3]; INTERNODE],
-    /// The solution for 1 mV at the node before, and at the node after.
-    responses: [Column; 2],
-}
-
-impl Factors {
-    fn new(internodes: &[Internode], per_time: f64) -> Factors {
-        let row =
-            |value: &dyn Fn(&Internode) -> f64| Row::from_fn(|lane| value(&internodes[lane.min(internodes.len() - 1)]));
-        let pair =
-            |value: &dyn Fn(&Internode) -> [f64; 2]| [0, 1].map(|layer| row(&|internode| value(internode)[layer]));
-        let conductance: Column = std::array::from_fn(|j| pair(&|internode| internode.compartments[j].conductance));
-        let mut factors = Factors {
-            storage: std::array::from_fn(|j| {
-                pair(&|internode| internode.compartments[j].capacitance.map(|c| c * per_time))
-            }),
-            leak: conductance.map(|[axolemma, _]| axolemma * Row::splat(AXOLEMMA_REVERSAL)),
-            links: std::array::from_fn(|j| pair(&|internode| internode.links[j])),
-            inverses: [[Row::ZERO; 3]; INTERNODE],
-            responses: [EMPTY; 2],
-        };
-        let mut before = [Row::ZERO; 3];
-        for (j, conductance) in conductance.iter().enumerate() {
-            let [axolemma, myelin] = [0, 1].map(|layer| factors.storage[j][layer] + conductance[layer]);
-            let ([a, p], [next_a, next_p]) = (factors.links[j], factors.links[j + 1]);
-            let inner = axolemma + a + next_a - a * a * before[0];
-            let outer = axolemma + myelin + p + next_p - p * p * before[1];
-            let across = axolemma + a * p * before[2];
-            let determinant = inner * outer - across * across;
-            before = [outer / determinant, inner / determinant, across / determinant];
-            factors.inverses[j] = before;
-        }
-        for (side, (j, link)) in [(0, 0), (INTERNODE - 1, INTERNODE)].into_iter().enumerate() {
-            let mut response = EMPTY;
-            response[j][0] = factors.links[link][0];
-            factors.solve(&mut response);
-            factors.responses[side] = response;
-        }
-        factors
-    }
-
-    /// Turns a right-hand side into the solution with both nodes at zero.
-    #[inline(always)]
-    fn solve(&self, x: &mut Column) {
-        #[inline(always)]
-        fn times(inverse: &[Row; 3], [a, p]: Pair) -> Pair {
-            [inverse[0] * a + inverse[2] * p, inverse[2] * a + inverse[1] * p]
-        }
-        let mut last = [Row::ZERO; 2];
-        for (j, x) in x.iter_mut().enumerate() {
-            last = times(&self.inverses[j], [x[0] + self.links[j][0] * last[0], x[1] + self.links[j][1] * last[1]]);
-            *x = last;
-        }
-        for j in (0..INTERNODE - 1).rev() {
-            let extra = times(&self.inverses[j], [self.links[j + 1][0] * last[0], self.links[j + 1][1] * last[1]]);
-            last = [x[j][0] + extra[0], x[j][1] + extra[1]];
-            x[j] = last;
-        }
-    }
-}
 
 /// Currents into both layers of every compartment under the myelin.
 #[derive(Debug, Clone)]
-pub struct Load(Vec<Column>);
+pub struct InternodeCurrents {
+    batches: Vec<InternodeRows>,
+}
 
-impl Load {
-    /// `current` takes an internode, a compartment in it, and a layer.
-    pub fn new(internodes: usize, current: impl Fn(usize, usize, usize) -> f64) -> Load {
-        let row = |first: usize, j, layer| {
-            Row::from_fn(|lane| if first + lane < internodes { current(first + lane, j, layer) } else { 0.0 })
-        };
-        Load(
-            (0..internodes)
-                .step_by(LANES)
-                .map(|first| std::array::from_fn(|j| [0, 1].map(|layer| row(first, j, layer))))
-                .collect(),
-        )
+impl InternodeCurrents {
+    /// Asks `current` about each layer of each compartment of so many `internodes`.
+    pub fn new(internodes: usize, current: impl Fn(UnderMyelin, Layer) -> f64) -> Self {
+        let mut batches = vec![ZERO_ROWS; internodes.div_ceil(LANES)];
+        for internode in 0..internodes {
+            let lane = internode % LANES;
+            for (segment, layers) in batches[internode / LANES].iter_mut().enumerate() {
+                let at = UnderMyelin { internode, segment };
+                layers.axoplasm[lane] = current(at, Layer::Axoplasm);
+                layers.periaxonal[lane] = current(at, Layer::Periaxonal);
+            }
+        }
+        InternodeCurrents { batches }
     }
 }
 
+/// Currents under the myelin, times a factor.
+#[derive(Debug, Clone, Copy)]
+pub struct ScaledCurrents<'a> {
+    pub currents: &'a InternodeCurrents,
+    pub factor: f64,
+}
+
+impl ScaledCurrents<'_> {
+    /// Adds those of one `batch` to its right-hand side.
+    #[inline(always)]
+    fn add_to(&self, batch: usize, rhs: &mut InternodeRows) {
+        let factor = Row::splat(self.factor);
+        for (rhs, current) in rhs.iter_mut().zip(&self.currents.batches[batch]) {
+            rhs.axoplasm = rhs.axoplasm + current.axoplasm * factor;
+            rhs.periaxonal = rhs.periaxonal + current.periaxonal * factor;
+        }
+    }
+}
+
+/// All the internodes of a fibre, and their state. A solve calls [`Self::eliminate`], solves for the nodes with
+/// `axial`, `shunt` and `current`, and then calls [`Self::substitute`].
 #[derive(Debug, Clone)]
 pub struct Internodes {
-    /// What joins each node to the one before, with the internode eliminated.
+    /// The conductance that joins each node to the one before, with the internode eliminated.
     pub axial: Vec<f64>,
-    /// What the internodes beside it add to each node's conductance.
+    /// What the internodes beside it add to each node's conductance to ground.
     pub shunt: Vec<f64>,
     /// What they inject into each node in the present solve.
     pub current: Vec<f64>,
-    factors: Arc<Vec<Factors>>,
-    state: Vec<Column>,
-    partial: Vec<Column>,
+    /// The equations of each batch.
+    factors: Arc<Vec<InternodeFactors>>,
+    /// The state of each batch.
+    potentials: Vec<InternodeRows>,
+    /// The solution of the present solve in each batch, if all nodes were at zero.
+    with_nodes_at_zero: Vec<InternodeRows>,
     set: InstructionSet,
 }
 
 impl Internodes {
-    /// For backward-Euler solves of length `1/per_time`; zero gives the steady state.
-    pub fn new(sheath: &Sheath, per_time: f64, set: InstructionSet) -> Internodes {
-        let factors: Vec<Factors> = sheath.internodes.chunks(LANES).map(|some| Factors::new(some, per_time)).collect();
+    /// For a run with the time step `dt`, whose solves are half as long.
+    pub fn for_time_step(sheath: &Sheath, dt: f64, set: InstructionSet) -> Internodes {
+        Self::new(sheath, 2.0 / dt, set)
+    }
+
+    /// For the steady state, in which no current goes into capacitances.
+    pub fn for_steady_state(sheath: &Sheath, set: InstructionSet) -> Internodes {
+        Self::new(sheath, 0.0, set)
+    }
+
+    /// For backward-Euler solves of length `1 / per_time`.
+    fn new(sheath: &Sheath, per_time: f64, set: InstructionSet) -> Internodes {
+        let batches = sheath.internodes.chunks(LANES);
+        let factors: Vec<_> = batches.map(|batch| InternodeFactors::new(batch, per_time)).collect();
         let nodes = sheath.internodes.len() + 1;
-        let (mut axial, mut shunt) = (vec![0.0; nodes], vec![0.0; nodes]);
-        for k in 0..nodes - 1 {
-            let (own, lane) = (&factors[k / LANES], k % LANES);
-            let response = |side: usize, j: usize| own.responses[side][j][0][lane];
-            let (first, last) = (own.links[0][0][lane], own.links[INTERNODE][0][lane]);
-            axial[k + 1] = first * response(1, 0);
-            shunt[k] += first * (1.0 - response(0, 0) - response(1, 0));
-            shunt[k + 1] += last * (1.0 - response(0, INTERNODE - 1) - response(1, INTERNODE - 1));
-        }
-        let state = vec![EMPTY; factors.len()];
-        Internodes {
-            axial,
-            shunt,
+        let mut internodes = Internodes {
+            axial: vec![0.0; nodes],
+            shunt: vec![0.0; nodes],
             current: vec![0.0; nodes],
-            partial: state.clone(),
-            state,
+            potentials: vec![ZERO_ROWS; factors.len()],
+            with_nodes_at_zero: vec![ZERO_ROWS; factors.len()],
             factors: Arc::new(factors),
             set,
+        };
+        internodes.find_node_conductances();
+        internodes
+    }
+
+    /// The number of internodes.
+    fn count(&self) -> usize {
+        self.current.len() - 1
+    }
+
+    /// Replaces each internode by a conductance between its two nodes, and one from each of them to ground.
+    fn find_node_conductances(&mut self) {
+        for internode in 0..self.count() {
+            let factors = &self.factors[internode / LANES];
+            let lane = internode % LANES;
+            let from_before = |compartment: usize| factors.response_to_before[compartment].axoplasm[lane];
+            let from_after = |compartment: usize| factors.response_to_after[compartment].axoplasm[lane];
+            let first_link = factors.link_to_before()[lane];
+            let last_link = factors.link_to_after()[lane];
+            self.axial[internode + 1] = first_link * from_after(FIRST);
+            // With both nodes at 1 mV, all that leaves them goes to ground.
+            self.shunt[internode] += first_link * (1.0 - from_before(FIRST) - from_after(FIRST));
+            self.shunt[internode + 1] += last_link * (1.0 - from_before(LAST) - from_after(LAST));
         }
     }
 
-    /// The potentials of the axoplasm and of the periaxonal space in one compartment.
-    pub fn potentials(&self, internode: usize, j: usize) -> [f64; 2] {
-        self.state[internode / LANES][j].each_ref().map(|layer| layer[internode % LANES])
+    /// The potentials in one compartment, less that outside.
+    #[inline]
+    pub fn potentials(&self, at: UnderMyelin) -> Layers<f64> {
+        let layers = &self.potentials[at.internode / LANES][at.segment];
+        let lane = at.internode % LANES;
+        Layers { axoplasm: layers.axoplasm[lane], periaxonal: layers.periaxonal[lane] }
     }
 
-    /// Puts `v` across the axolemma everywhere, and nothing across the myelin.
-    pub fn set_level(&mut self, v: f64) {
-        self.state.fill([[Row::splat(v), Row::ZERO]; INTERNODE]);
+    /// Puts `voltage` across the axolemma everywhere, and nothing across the myelin.
+    pub fn set_uniform_voltage(&mut self, voltage: f64) {
+        self.potentials.fill([Layers { axoplasm: Row::splat(voltage), periaxonal: Row::ZERO }; INTERNODE]);
     }
 
-    pub fn copy_state(&mut self, other: &Internodes) {
-        self.state.clone_from(&other.state);
+    /// Takes on the state of other internodes of the same sheath.
+    pub fn copy_potentials(&mut self, other: &Internodes) {
+        self.potentials.clone_from(&other.potentials);
     }
 
-    /// Works out `current`, under each load times its factor.
-    pub fn begin<'a>(&mut self, loads: impl Iterator<Item = (&'a Load, f64)> + Clone) {
-        let (factors, state, partial) = (&self.factors[..], &self.state, &mut self.partial);
-        dispatch!(self.set.level, _ => for (group, (own, x)) in factors.iter().zip(partial.iter_mut()).enumerate() {
-            for (j, [inner, outer]) in state[group].iter().enumerate() {
-                let axolemma = own.storage[j][0] * (*inner - *outer) + own.leak[j];
-                x[j] = [axolemma, own.storage[j][1] * *outer - axolemma];
+    /// Begins a solve: works out `current`, under what `electrodes` drive.
+    pub fn eliminate<'a>(&mut self, electrodes: impl Iterator<Item = ScaledCurrents<'a>> + Clone) {
+        let factors = &self.factors[..];
+        let potentials = &self.potentials;
+        let solutions = &mut self.with_nodes_at_zero;
+        dispatch!(self.set.level, _ => for (batch, (factors, x)) in factors.iter().zip(solutions).enumerate() {
+            factors.assemble(&potentials[batch], x);
+            for electrode in electrodes.clone() {
+                electrode.add_to(batch, x);
             }
-            for (load, factor) in loads.clone() {
-                for (x, load) in x.as_flattened_mut().iter_mut().zip(load.0[group].as_flattened()) {
-                    *x = *x + *load * Row::splat(factor);
-                }
-            }
-            own.solve(x);
+            factors.solve(x);
         });
+        self.find_node_currents();
+    }
+
+    /// What flows from the internodes into each node, if all nodes are at zero.
+    fn find_node_currents(&mut self) {
         self.current.fill(0.0);
-        for k in 0..self.current.len() - 1 {
-            let (links, x, lane) = (&self.factors[k / LANES].links, &self.partial[k / LANES], k % LANES);
-            self.current[k] += links[0][0][lane] * x[0][0][lane];
-            self.current[k + 1] += links[INTERNODE][0][lane] * x[INTERNODE - 1][0][lane];
+        for internode in 0..self.count() {
+            let factors = &self.factors[internode / LANES];
+            let solution = &self.with_nodes_at_zero[internode / LANES];
+            let lane = internode % LANES;
+            self.current[internode] += factors.link_to_before()[lane] * solution[FIRST].axoplasm[lane];
+            self.current[internode + 1] += factors.link_to_after()[lane] * solution[LAST].axoplasm[lane];
         }
     }
 
-    /// Finds the new state from the solution at the `nodes`.
-    pub fn finish(&mut self, nodes: &[f64], extrapolate: bool) {
-        let gain = if extrapolate { 2.0 } else { 1.0 };
-        let (factors, state, partial) = (&self.factors[..], &mut self.state, &self.partial);
-        dispatch!(self.set.level, _ => for (group, own) in factors.iter().enumerate() {
-            let side = |side: usize| Row::from_fn(|lane| nodes[(group * LANES + lane + side).min(nodes.len() - 1)]);
-            let (before, after) = (side(0), side(1));
-            let [from_before, from_after] = [own.responses[0].as_flattened(), own.responses[1].as_flattened()];
-            for (i, (value, partial)) in state[group].as_flattened_mut().iter_mut().zip(partial[group].as_flattened()).enumerate() {
-                let x = *partial + from_before[i] * before + from_after[i] * after;
-                *value = x * Row::splat(gain) + *value * Row::splat(1.0 - gain);
+    /// Ends a solve: finds the new potentials from the solution at the `nodes`.
+    pub fn substitute(&mut self, nodes: &[f64], integration: Integration) {
+        let factors = &self.factors[..];
+        let potentials = &mut self.potentials;
+        let solutions = &self.with_nodes_at_zero;
+        dispatch!(self.set.level, _ => for (batch, factors) in factors.iter().enumerate() {
+            let ends = SolvedNodes::beside_batch(nodes, batch, integration);
+            for (j, (potential, at_zero)) in potentials[batch].iter_mut().zip(&solutions[batch]).enumerate() {
+                let to_before = &factors.response_to_before[j];
+                let to_after = &factors.response_to_after[j];
+                ends.update(&mut potential.axoplasm, at_zero.axoplasm, to_before.axoplasm, to_after.axoplasm);
+                ends.update(&mut potential.periaxonal, at_zero.periaxonal, to_before.periaxonal, to_after.periaxonal);
             }
         });
     }
 
+    /// Saves or restores the potentials, in order along the fibre.
     pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
-        for k in 0..self.current.len() - 1 {
-            self.state[k / LANES].as_flattened_mut().iter_mut().for_each(|row| snapshot.number(&mut row[k % LANES]));
+        for internode in 0..self.count() {
+            let lane = internode % LANES;
+            for layers in &mut self.potentials[internode / LANES] {
+                snapshot.number(&mut layers.axoplasm[lane]);
+                snapshot.number(&mut layers.periaxonal[lane]);
+            }
         }
+    }
+}
+
+/// The solution at the nodes on either side of each internode of a batch.
+struct SolvedNodes {
+    before: Row,
+    after: Row,
+    /// See [`Integration::gain`].
+    gain: f64,
+}
+
+impl SolvedNodes {
+    /// Lanes that are left over get the last of `nodes`.
+    #[inline(always)]
+    fn beside_batch(nodes: &[f64], batch: usize, integration: Integration) -> Self {
+        let first = batch * LANES;
+        let last = nodes.len() - 1;
+        SolvedNodes {
+            before: Row::from_fn(|lane| nodes[(first + lane).min(last)]),
+            after: Row::from_fn(|lane| nodes[(first + lane + 1).min(last)]),
+            gain: integration.gain(),
+        }
+    }
+
+    /// Moves a potential on, given its solution with the nodes at zero and its responses to each of them.
+    #[inline(always)]
+    fn update(&self, potential: &mut Row, at_zero: Row, to_before: Row, to_after: Row) {
+        let solution = at_zero + to_before * self.before + to_after * self.after;
+        *potential = solution * Row::splat(self.gain) + *potential * Row::splat(1.0 - self.gain);
     }
 }

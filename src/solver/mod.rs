@@ -1,22 +1,51 @@
 //! Gate kernels, linear solves and one half step. The only place for SIMD.
 //!
-//! `docs/numerics.md` derives the scheme.
+//! `docs/numerics.md` derives the scheme. These words are used throughout:
+//!
+//! - A *strip* is an unbranched run of nodes, and its last node is its *separator*.
+//! - A *tile* is sixteen strips side by side, each in a *lane*.
+//! - A *row* is one node of each strip of a tile, and a *block* is up to sixteen consecutive rows.
+//! - A *slot* is a lane of a row of a tile. It holds a node, or padding.
+//!
+//! To follow a solve, start at [`TiledCable::solve`]. It makes the two passes of `passes` over each tile, with
+//! the small system of `separators` between them.
 
+// The state of a cable, and the order of a solve.
 mod cable;
+mod initial_state;
+mod integration;
+mod passes;
+mod saved_state;
+mod snapshot;
+
+// Where the values are kept.
+mod coefficients;
+mod layout;
+mod scheme;
+mod tile;
+
+// The membrane.
 mod calcium;
 mod channels;
 mod gates;
+mod markov;
+mod population;
+mod rate_table;
+mod squid;
+
+// The linear solves.
+mod internode_factors;
 mod internodes;
-mod layout;
-mod noise;
+mod separators;
+mod strips;
+
+// Vector arithmetic.
+mod instruction_set;
 mod series;
 mod simd;
-mod snapshot;
-mod squid;
-mod strips;
-mod tile;
 
-pub use cable::{Cable, NotFinite};
-pub use internodes::{Internodes, Load};
-pub use simd::InstructionSet;
+pub use cable::{NotFinite, TiledCable};
+pub use instruction_set::InstructionSet;
+pub use integration::Integration;
+pub use internodes::{InternodeCurrents, Internodes, ScaledCurrents};
 pub use snapshot::Snapshot;

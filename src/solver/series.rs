@@ -1,43 +1,28 @@
 //! Exponentials as polynomials, on several vectors at once.
 //!
 //! Horner's rule is one chain of dependent operations. Running several chains in step keeps the
-//! processor's pipes full.
+//! processor's pipes full. The coefficients, from the constant term up, are worked out when the program is compiled.
 
-use super::simd::*;
+use super::simd::{HalfRow, ROUNDER};
+use fearless_simd::prelude::*;
+use std::f64::consts::LN_2;
 
 /// Terms of a Taylor series before it is shortened.
 const TERMS: usize = 24;
+/// The bits of a double that lie below its exponent.
+const MANTISSA_BITS: u32 = 52;
 
-/// The `N` coefficients that stay closest to `series` from `low` to `high`, by Chebyshev economisation.
-const fn economise<const N: usize>(mut series: [f64; TERMS], low: f64, high: f64) -> [f64; N] {
-    // The monic Chebyshev polynomials of the interval.
-    let (centre, quarter) = (0.5 * (low + high), 0.25 * (high - low));
-    let mut monic = [[0.0; TERMS]; TERMS];
-    (monic[0][0], monic[1][0], monic[1][1]) = (1.0, -centre, 1.0);
-    let mut i = 2 * TERMS;
-    while i < TERMS * TERMS {
-        let (n, power) = (i / TERMS, i % TERMS);
-        let raised = if power == 0 { 0.0 } else { monic[n - 1][power - 1] };
-        let weight = quarter * quarter * if n == 2 { 2.0 } else { 1.0 };
-        monic[n][power] = raised - centre * monic[n - 1][power] - weight * monic[n - 2][power];
-        i += 1;
-    }
-    // From the top down, each power is traded for the lower ones of its polynomial.
-    let mut n = TERMS - 1;
-    while n >= N {
-        let mut power = 0;
-        while power < n {
-            series[power] -= series[n] * monic[n][power];
-            power += 1;
-        }
-        n -= 1;
-    }
-    *series.first_chunk().expect("N is below TERMS")
-}
+/// 2^x from -1/2 to 1/2.
+const EXP2: [f64; 9] = economise(factorial_series(1.0, LN_2, 0.0), -0.5, 0.5);
+/// For gates that may be as fast as the time step.
+pub const PHI_OF_FAST_GATES: Phi<7> = Phi::up_to(2.0);
+/// For gates that are much slower.
+pub const PHI_OF_SLOW_GATES: Phi<4> = Phi::up_to(0.25);
 
-/// `first`, and then each term as the one before times `factor / (n + shift)`.
+/// `first`, and then term `n` as the one before times `factor / (n + shift)`.
 const fn factorial_series(first: f64, factor: f64, shift: f64) -> [f64; TERMS] {
-    let (mut terms, mut n) = ([first; TERMS], 1);
+    let mut terms = [first; TERMS];
+    let mut n = 1;
     while n < TERMS {
         terms[n] = terms[n - 1] * factor / (n as f64 + shift);
         n += 1;
@@ -45,12 +30,53 @@ const fn factorial_series(first: f64, factor: f64, shift: f64) -> [f64; TERMS] {
     terms
 }
 
-/// 2^x from -1/2 to 1/2.
-const EXP2: [f64; 9] = economise(factorial_series(1.0, std::f64::consts::LN_2, 0.0), -0.5, 0.5);
+/// The Chebyshev polynomial of each degree on the interval from `low` to `high`, scaled to lead with 1.
+///
+/// With `q` a quarter of the width, `T[n] = (x - centre) T[n-1] - q² T[n-2]`, and twice that weight for `n = 2`.
+const fn monic_chebyshev(low: f64, high: f64) -> [[f64; TERMS]; TERMS] {
+    let centre = 0.5 * (low + high);
+    let quarter = 0.25 * (high - low);
+    let mut monic = [[0.0; TERMS]; TERMS];
+    monic[0][0] = 1.0;
+    monic[1][0] = -centre;
+    monic[1][1] = 1.0;
+    let mut degree = 2;
+    while degree < TERMS {
+        let weight = quarter * quarter * if degree == 2 { 2.0 } else { 1.0 };
+        let mut power = 0;
+        while power < TERMS {
+            let times_x = if power == 0 { 0.0 } else { monic[degree - 1][power - 1] };
+            monic[degree][power] = times_x - centre * monic[degree - 1][power] - weight * monic[degree - 2][power];
+            power += 1;
+        }
+        degree += 1;
+    }
+    monic
+}
 
-/// A polynomial for `(phi(z) - 1) / z`, where `phi(z) = (1 - exp(-z)) / z`, from 0 to `reach`.
+/// The `N` coefficients that stay closest to `series` from `low` to `high`, by Chebyshev economisation.
+const fn economise<const N: usize>(mut series: [f64; TERMS], low: f64, high: f64) -> [f64; N] {
+    let monic = monic_chebyshev(low, high);
+    // From the top down, each power is traded for the lower ones of its polynomial.
+    let mut degree = TERMS - 1;
+    while degree >= N {
+        let mut power = 0;
+        while power < degree {
+            series[power] -= series[degree] * monic[degree][power];
+            power += 1;
+        }
+        degree -= 1;
+    }
+    *series.first_chunk().expect("N is below TERMS")
+}
+
+/// The function `phi(z) = (1 - exp(-z)) / z`, as a polynomial of degree `N`.
+///
+/// In `z` time constants, a gate goes the share `z phi(z)` of the way to its steady state.
 pub struct Phi<const N: usize> {
+    /// The polynomial holds from 0 to this.
     pub reach: f64,
+    /// The coefficients of `(phi(z) - 1) / z`, so that `phi(0)` is exactly 1.
     terms: [f64; N],
 }
 
@@ -59,67 +85,72 @@ impl<const N: usize> Phi<N> {
         Phi { reach, terms: economise(factorial_series(-0.5, -1.0, 2.0), 0.0, reach) }
     }
 
-    /// `phi` of each of `z`. The error is below 5e-8 z, so it vanishes with the time step.
+    /// `phi` at each of `z`. The error is below 5e-8 z, so it vanishes with the time step.
     #[inline(always)]
-    pub fn of<S: Simd, const K: usize>(&self, simd: S, z: [Wide<S>; K]) -> [Wide<S>; K] {
+    pub fn at<S: Simd, const K: usize>(&self, simd: S, z: [HalfRow<S>; K]) -> [HalfRow<S>; K] {
         let mut values = horner(simd, &self.terms, z);
-        for i in 0..K {
-            values[i] = values[i].mul_add(z[i], Wide::splat(simd, 1.0));
+        for chain in 0..K {
+            values[chain] = values[chain].mul_add(z[chain], HalfRow::splat(simd, 1.0));
         }
         values
     }
 }
 
-/// For gates that may be as fast as the time step.
-pub const FAST: Phi<7> = Phi::up_to(2.0);
-/// For gates that are much slower.
-pub const SLOW: Phi<4> = Phi::up_to(0.25);
-
+/// The polynomial with these `terms` at each of `x`.
 #[inline(always)]
-fn horner<S: Simd, const N: usize, const K: usize>(simd: S, terms: &[f64; N], x: [Wide<S>; K]) -> [Wide<S>; K] {
-    let mut sums = [Wide::splat(simd, terms[N - 1]); K];
+fn horner<S: Simd, const N: usize, const K: usize>(simd: S, terms: &[f64; N], x: [HalfRow<S>; K]) -> [HalfRow<S>; K] {
+    let mut sums = [HalfRow::splat(simd, terms[N - 1]); K];
     for &term in terms[..N - 1].iter().rev() {
-        for i in 0..K {
-            sums[i] = sums[i].mul_add(x[i], Wide::splat(simd, term));
+        for chain in 0..K {
+            sums[chain] = sums[chain].mul_add(x[chain], HalfRow::splat(simd, term));
         }
     }
     sums
 }
 
-/// 2^(x scale) for each pair, for exponents within 1000 of zero. The relative error is below 2e-12.
+/// 2^(x scale) for each `x` and its scale, for exponents within 1000 of zero. The relative error is below 2e-12.
+///
+/// The exponent is split into a whole number, which is added to the result's exponent bits, and a fraction.
 #[inline(always)]
-pub fn exp2<S: Simd, const K: usize>(simd: S, x: [Wide<S>; K], scales: [f64; K]) -> [Wide<S>; K] {
-    // Adding 1.5 * 2^52 rounds to a whole number, which is then in the low bits.
-    const ROUND: f64 = 6_755_399_441_055_744.0;
-    let (mut rounded, mut fractions) = (x, x);
-    for i in 0..K {
-        rounded[i] = x[i].mul_add(Wide::splat(simd, scales[i]), Wide::splat(simd, ROUND));
-        fractions[i] = x[i].mul_sub(Wide::splat(simd, scales[i]), rounded[i] - ROUND);
+pub fn exp2<S: Simd, const K: usize>(simd: S, x: [HalfRow<S>; K], scales: [f64; K]) -> [HalfRow<S>; K] {
+    let mut rounded = x;
+    let mut fractions = x;
+    for chain in 0..K {
+        let scale = HalfRow::splat(simd, scales[chain]);
+        rounded[chain] = x[chain].mul_add(scale, HalfRow::splat(simd, ROUNDER));
+        fractions[chain] = x[chain].mul_sub(scale, rounded[chain] - ROUNDER);
     }
     let mut values = horner(simd, &EXP2, fractions);
-    for i in 0..K {
-        values[i] = Wide::from_bits(values[i].to_bits() + (rounded[i].to_bits() << 52));
+    for chain in 0..K {
+        values[chain] = HalfRow::from_bits(values[chain].to_bits() + (rounded[chain].to_bits() << MANTISSA_BITS));
     }
     values
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{HalfRow, PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, Phi, exp2};
+    use crate::solver::instruction_set::InstructionSet;
+    use fearless_simd::dispatch;
+    use fearless_simd::prelude::*;
+
+    fn check_exp2(set: InstructionSet, x: f64) {
+        let found = dispatch!(set.level, simd => exp2(simd, [HalfRow::splat(simd, x)], [1.0])[0][0]);
+        assert!((found / x.exp2() - 1.0).abs() < 2e-12, "{} at {x}", set.name);
+    }
+
+    fn check_phi<const N: usize>(set: InstructionSet, phi: &Phi<N>, z: f64) {
+        let found = dispatch!(set.level, simd => phi.at(simd, [HalfRow::splat(simd, z)])[0][0]);
+        assert!((found + (-z).exp_m1() / z).abs() < 5e-8 * z, "{} at {z}", set.name);
+    }
 
     #[test]
     fn the_stated_errors_hold() {
         for set in InstructionSet::available() {
             for share in (1..=1000).map(|i| f64::from(i) / 1000.0) {
-                let (x, fast, slow) = (60.0 * share - 30.0, share * FAST.reach, share * SLOW.reach);
-                let found = dispatch!(set.level, simd => [
-                    exp2(simd, [Wide::splat(simd, x)], [1.0])[0][0],
-                    FAST.of(simd, [Wide::splat(simd, fast)])[0][0],
-                    SLOW.of(simd, [Wide::splat(simd, slow)])[0][0],
-                ]);
-                assert!((found[0] / x.exp2() - 1.0).abs() < 2e-12, "{} at {x}", set.name);
-                assert!((found[1] + (-fast).exp_m1() / fast).abs() < 5e-8 * fast, "{} at {fast}", set.name);
-                assert!((found[2] + (-slow).exp_m1() / slow).abs() < 5e-8 * slow, "{} at {slow}", set.name);
+                check_exp2(set, 60.0 * share - 30.0);
+                check_phi(set, &PHI_OF_FAST_GATES, share * PHI_OF_FAST_GATES.reach);
+                check_phi(set, &PHI_OF_SLOW_GATES, share * PHI_OF_SLOW_GATES.reach);
             }
         }
     }

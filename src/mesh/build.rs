@@ -1,0 +1,20 @@
+//! Choosing how to discretise a model, by its geometry.
+
+use super::grid::Grid;
+use super::nodes::Mesh;
+use super::{cable, myelinated};
+use crate::error::Result;
+use crate::model::Model;
+use crate::model::geometry::Geometry;
+
+impl Mesh {
+    /// Cuts `model` into compartments. Only a cable reads `grid`: a patch is one node, and a myelinated
+    /// fibre has the compartments of its published model.
+    pub fn new(model: &Model, grid: &Grid) -> Result<Mesh> {
+        match &model.geometry {
+            Geometry::Patch { area } => Ok(Mesh::of_patch(*area, model.membrane().clone())),
+            Geometry::Cable(cable) => cable::build_mesh(model, cable, grid),
+            Geometry::Myelinated(fibre) => Ok(myelinated::build_mesh(model, fibre)),
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! The choice of how finely to cut a cable.
+
+use crate::model::geometry::Position;
+
+/// How finely a cable is cut.
+#[derive(Debug, Clone)]
+pub struct Grid {
+    /// The longest interval where the fibre is thickest, in cm. Elsewhere it shrinks with the length constant.
+    pub dx: f64,
+    /// Each interval is then cut into this many, so that grids nest exactly.
+    pub refinement: usize,
+    /// Places that need a node, besides those that the model gives.
+    pub marks: Vec<Position>,
+}
+
+impl Grid {
+    /// A grid with intervals of at most `dx`, no refinement and no marks.
+    pub fn new(dx: f64) -> Self {
+        Grid { dx, refinement: 1, marks: Vec::new() }
+    }
+}

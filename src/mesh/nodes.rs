@@ -1,0 +1,154 @@
+//! The arrays of a mesh, and finding one's way about them.
+
+use super::sheath::{Layer, NODE_STRIDE, Sheath};
+use super::site::Site;
+use crate::model::geometry::{Geometry, Position};
+use crate::model::membrane::Membrane;
+use std::ops::Range;
+
+/// The parent of the root.
+pub const NO_PARENT: u32 = u32::MAX;
+
+/// A place within this share of an interval from a node is taken to be on it.
+const ON_NODE: f64 = 1e-6;
+
+/// A cell as a tree of nodes. The arrays have an entry for each node, and node 0 is the root.
+#[derive(Debug, Clone, Default)]
+pub struct Mesh {
+    /// The neighbour on the side of the root, or [`NO_PARENT`].
+    pub parent: Vec<u32>,
+    /// The area of the membrane that the node owns.
+    pub area: Vec<f64>,
+    /// The conductance to the parent. On a myelinated fibre it is zero: the sheath joins the nodes.
+    pub axial: Vec<f64>,
+    /// The index of the node's membrane in `kinds`.
+    pub kind: Vec<u32>,
+    /// The distinct membranes. Every one has the same list of channels, some at zero density.
+    pub kinds: Vec<Membrane>,
+    /// What lies between the nodes of a myelinated fibre.
+    pub sheath: Option<Sheath>,
+    /// The distance from the start of the node's section.
+    pub(super) along: Vec<f64>,
+    /// The nodes of each section of the geometry.
+    pub(super) sections: Vec<SectionNodes>,
+}
+
+/// The nodes of one section.
+#[derive(Debug, Clone)]
+pub(super) struct SectionNodes {
+    /// The node that it starts from: the last of its parent section, or the root.
+    pub origin: usize,
+    /// The nodes that it adds.
+    pub added: Range<usize>,
+}
+
+impl Mesh {
+    /// A single node.
+    pub(super) fn of_patch(area: f64, membrane: Membrane) -> Mesh {
+        Mesh::of_equal_nodes(0.0, area, vec![0], vec![membrane])
+    }
+
+    /// A row of nodes of one `area`, `spacing` apart and not yet connected: one for each entry of `kind`.
+    pub(super) fn of_equal_nodes(spacing: f64, area: f64, kind: Vec<u32>, kinds: Vec<Membrane>) -> Mesh {
+        let count = kind.len();
+        Mesh {
+            parent: (0..count as u32).map(|node| node.checked_sub(1).unwrap_or(NO_PARENT)).collect(),
+            area: vec![area; count],
+            axial: vec![0.0; count],
+            along: (0..count).map(|node| node as f64 * spacing).collect(),
+            sections: vec![SectionNodes { origin: 0, added: 1..count }],
+            sheath: None,
+            kind,
+            kinds,
+        }
+    }
+
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.area.len()
+    }
+
+    /// The number of nodes, and of the compartments under any myelin.
+    pub fn compartments(&self) -> usize {
+        self.len() + self.sheath.as_ref().map_or(0, Sheath::compartments)
+    }
+
+    /// The number of a node among all compartments, counted along the fibre.
+    pub fn compartment_of_node(&self, node: usize) -> usize {
+        if self.sheath.is_some() { node * NODE_STRIDE } else { node }
+    }
+
+    /// The layers in which current flows along the cell.
+    pub fn layers(&self) -> &'static [Layer] {
+        if self.sheath.is_some() { &[Layer::Axoplasm, Layer::Periaxonal] } else { &[Layer::Axoplasm] }
+    }
+
+    /// The whole membrane's area, the axolemma under any myelin included.
+    pub fn total_area(&self) -> f64 {
+        self.area.iter().sum::<f64>() + self.sheath.as_ref().map_or(0.0, |sheath| sheath.area)
+    }
+
+    /// The parent of any node but the root.
+    pub fn parent_of(&self, node: usize) -> Option<usize> {
+        match self.parent[node] {
+            NO_PARENT => None,
+            parent => Some(parent as usize),
+        }
+    }
+
+    /// The membrane of a node.
+    pub fn membrane(&self, node: usize) -> &Membrane {
+        &self.kinds[self.kind[node] as usize]
+    }
+
+    /// Where a node stands in the geometry.
+    pub fn position(&self, node: usize) -> Position {
+        let section = if node == 0 { 0 } else { self.sections.partition_point(|section| section.added.end <= node) };
+        Position::at(section, self.along[node])
+    }
+
+    /// How many children each node has, up to 255.
+    pub fn child_counts(&self) -> Vec<u8> {
+        let mut counts = vec![0u8; self.len()];
+        for &parent in &self.parent[1..] {
+            counts[parent as usize] = counts[parent as usize].saturating_add(1);
+        }
+        counts
+    }
+
+    /// The nodes around `position`. On a myelinated fibre it is the nearest node of Ranvier.
+    pub fn site(&self, geometry: &Geometry, position: Position) -> Site {
+        let along = geometry.along(position);
+        let section = &self.sections[position.section];
+        if section.added.is_empty() {
+            return Site::on_node(section.origin);
+        }
+        let site = self.site_in_section(section, along);
+        let is_between_nodes = (ON_NODE..1.0 - ON_NODE).contains(&site.fraction);
+        if is_between_nodes && self.sheath.is_none() { site } else { Site::on_node(site.nearest_node()) }
+    }
+
+    /// The interval that holds the place `along` a section, which must add at least one node.
+    fn site_in_section(&self, section: &SectionNodes, along: f64) -> Site {
+        let added = &section.added;
+        let passed = self.along[added.clone()].partition_point(|&node_along| node_along < along);
+        let after = added.start + passed.min(added.len() - 1);
+        let (before, start) =
+            if after == added.start { (section.origin, 0.0) } else { (after - 1, self.along[after - 1]) };
+        Site { before, after, fraction: (along - start) / (self.along[after] - start) }
+    }
+
+    /// The nodes that can carry a spike: all but the passive ends of a myelinated fibre.
+    pub fn live_nodes(&self) -> Range<usize> {
+        match &self.sheath {
+            Some(sheath) if sheath.passive_ends => 1..self.len() - 1,
+            _ => 0..self.len(),
+        }
+    }
+
+    /// The live node nearest to `position`, which is where a stimulus there goes.
+    pub fn nearest_live_node(&self, geometry: &Geometry, position: Position) -> usize {
+        let live = self.live_nodes();
+        self.site(geometry, position).nearest_node().clamp(live.start, live.end - 1)
+    }
+}

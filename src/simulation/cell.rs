@@ -1,0 +1,56 @@
+//! What all runs of one model on one grid share.
+
+use super::rest::Rest;
+use crate::error::Result;
+use crate::limits;
+use crate::mesh::{Grid, Mesh};
+use crate::model::Model;
+use std::sync::{Arc, OnceLock};
+
+/// A model on a grid, with its resting state.
+#[derive(Debug)]
+pub struct Cell {
+    pub model: Model,
+    pub mesh: Mesh,
+    pub rest: Rest,
+    /// Whether the cell leaves its rest of itself. It is filled in when a measurement first asks.
+    pub is_unstable: OnceLock<bool>,
+}
+
+impl Cell {
+    /// Cuts `model` into compartments, and finds its resting state.
+    pub fn new(model: Model, grid: &Grid) -> Result<Arc<Cell>> {
+        let mesh = Mesh::new(&model, grid)?;
+        check_channel_counts(&mesh)?;
+        let rest = Rest::of(&mesh)?;
+        Ok(Arc::new(Cell { model, mesh, rest, is_unstable: OnceLock::new() }))
+    }
+
+    /// Where `node` is, in words.
+    pub fn describe(&self, node: usize) -> String {
+        self.model.geometry.describe(self.mesh.position(node))
+    }
+
+    /// The path distance of a node from the root, in cm.
+    pub fn distance(&self, node: usize) -> f64 {
+        self.model.geometry.distance(self.mesh.position(node))
+    }
+
+    /// The resting potential at the start, or on a myelinated fibre at the middle node.
+    pub fn resting_potential(&self) -> f64 {
+        let node = if self.mesh.sheath.is_some() { self.mesh.len() / 2 } else { 0 };
+        self.rest.voltage(node)
+    }
+}
+
+/// Refuses noise if the largest compartment could hold more channels than can be counted.
+fn check_channel_counts(mesh: &Mesh) -> Result<()> {
+    let largest_area = mesh.area.iter().copied().fold(0.0, f64::max);
+    for channel in mesh.kinds.iter().flat_map(|membrane| &membrane.channels) {
+        let Some(unitary) = channel.unitary else { continue };
+        let count = channel.maximum * largest_area / unitary;
+        limits::check(count, limits::COUNTED_CHANNELS, "discrete channels in a compartment")
+            .map_err(|error| error.key("noise").help("so many are as good as smooth; leave [noise] out"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,202 @@
+//! Recording variables and spike times, a block of samples at a time.
+
+mod block;
+mod extracellular;
+mod positions;
+mod probe;
+
+pub use block::{Block, Columns, RecordedVariable, SpikeTime};
+
+use super::currents::CurrentMeter;
+use super::time_step::Simulation;
+use crate::error::Result;
+use crate::model::Model;
+use crate::model::geometry::Position;
+use crate::model::record::{Record, Variable};
+use crate::numerics::round_figures;
+use crate::solver::Snapshot;
+use extracellular::ExtracellularProbe;
+use positions::recorded_positions;
+use probe::Probe;
+
+/// About how many values of one variable a block holds.
+const BLOCK_VALUES: usize = 1 << 17;
+/// The most samples that a block holds, however few the columns are.
+const MOST_BLOCK_ROWS: usize = 8192;
+/// A block is full when it holds this many spikes, and one more for each position.
+const BLOCK_SPIKES: usize = 4096;
+/// Distances are given to this many significant figures, which drops the errors of rounding.
+const DISTANCE_FIGURES: usize = 13;
+
+/// Samples a run, as the model's `[record]` table says. It allocates nothing while the run steps.
+#[derive(Debug)]
+pub struct Recorder {
+    /// The recorded positions, which are the sites.
+    pub positions: Vec<Position>,
+    /// The model's recorded variables, and after them the extracellular potential if there are contacts.
+    pub variables: Vec<RecordedVariable>,
+    /// The number of samples in a full block.
+    pub block_rows: usize,
+    /// The number of steps from one sample to the next.
+    pub steps_per_sample: u64,
+    /// The block that is being filled.
+    block: Block,
+    /// A probe for each position.
+    probes: Vec<Probe>,
+    /// The voltage at each probe when it was last observed.
+    voltages: Vec<f64>,
+    /// The indices of the clamps among the drives.
+    clamps: Vec<usize>,
+    meter: CurrentMeter,
+    contacts: Vec<ExtracellularProbe>,
+    /// Room for the state of one membrane.
+    state: Vec<f64>,
+}
+
+impl Recorder {
+    /// A recorder for a run whose model has all its settings chosen. It has taken no sample yet.
+    pub fn new(simulation: &Simulation) -> Result<Recorder> {
+        let record = &simulation.cell.model.record;
+        let positions = recorded_positions(&simulation.cell)?;
+        let probes: Vec<Probe> = positions.iter().map(|&position| Probe::at(&simulation.cell, position)).collect();
+        let clamps: Vec<usize> = (0..simulation.drives.len()).filter(|&i| simulation.drives[i].is_clamp()).collect();
+        let variables = list_variables(record, probes.len(), clamps.len());
+        let widest = variables.iter().map(|variable| variable.width).max().unwrap_or(1);
+        let mut recorder = Recorder {
+            block_rows: (BLOCK_VALUES / widest).clamp(1, MOST_BLOCK_ROWS),
+            steps_per_sample: record.interval.map_or(1, |interval| (interval / simulation.dt).round().max(1.0) as u64),
+            block: Block::default(),
+            voltages: probes.iter().map(|probe| probe.voltage(simulation)).collect(),
+            meter: current_meter(simulation, &probes, &clamps),
+            contacts: ExtracellularProbe::all(simulation),
+            state: simulation.blank_state(),
+            positions,
+            variables,
+            probes,
+            clamps,
+        };
+        recorder.block = recorder.blank_block();
+        Ok(recorder)
+    }
+
+    /// The path distance of each position from the root, in cm.
+    pub fn distances(&self, model: &Model) -> impl Iterator<Item = f64> {
+        self.positions.iter().map(|&position| round_figures(model.geometry.distance(position), DISTANCE_FIGURES))
+    }
+
+    /// An empty block with room for all that it will hold.
+    pub fn blank_block(&self) -> Block {
+        let room_for = |variable: &RecordedVariable| Vec::with_capacity(self.block_rows * variable.width);
+        Block {
+            times: Vec::with_capacity(self.block_rows),
+            values: self.variables.iter().map(room_for).collect(),
+            // The step that fills the block may bring a spike at every position.
+            spikes: Vec::with_capacity(self.spikes_in_full_block() + self.probes.len()),
+        }
+    }
+
+    fn spikes_in_full_block(&self) -> usize {
+        BLOCK_SPIKES + self.probes.len()
+    }
+
+    /// Looks for spikes, and takes a sample if one is due. To be called at the start and after every step.
+    pub fn observe(&mut self, simulation: &Simulation) {
+        self.note_threshold_crossings(simulation);
+        if simulation.steps().is_multiple_of(self.steps_per_sample) {
+            self.take_sample(simulation);
+        }
+    }
+
+    /// Reads the voltage at every probe, and notes a spike where it has risen through the threshold in this step.
+    fn note_threshold_crossings(&mut self, simulation: &Simulation) {
+        let threshold = simulation.cell.model.record.spike_threshold;
+        let spikes = &mut self.block.spikes;
+        let first_new = spikes.len();
+        for (site, (probe, previous)) in self.probes.iter().zip(&mut self.voltages).enumerate() {
+            let voltage = probe.voltage(simulation);
+            if voltage >= threshold && *previous < threshold {
+                let time_since = simulation.dt * (voltage - threshold) / (voltage - *previous);
+                spikes.push(SpikeTime { time: simulation.time() - time_since, site });
+            }
+            *previous = voltage;
+        }
+        spikes[first_new..].sort_unstable_by(|a, b| a.time.total_cmp(&b.time).then(a.site.cmp(&b.site)));
+    }
+
+    /// Adds a row to every variable of the block.
+    fn take_sample(&mut self, simulation: &Simulation) {
+        let Recorder { block, state, meter, .. } = self;
+        block.times.push(simulation.time());
+        let variables = &simulation.cell.model.record.variables;
+        for (variable, values) in variables.iter().zip(&mut block.values) {
+            match variable {
+                Variable::Voltage => values.extend_from_slice(&self.voltages),
+                Variable::ClampCurrent => {
+                    values.extend(self.clamps.iter().map(|&clamp| meter.clamp_current(simulation, clamp, state)));
+                }
+                _ => values.extend(self.probes.iter().map(|probe| probe.read(simulation, meter, variable, state))),
+            }
+        }
+        let extracellular = variables.len();
+        for contact in &self.contacts {
+            block.values[extracellular].push(contact.potential(simulation, meter, state));
+        }
+    }
+
+    /// Whether the next step might not fit the block.
+    pub fn is_full(&self) -> bool {
+        self.block.times.len() >= self.block_rows || self.block.spikes.len() >= self.spikes_in_full_block()
+    }
+
+    /// Hands over what has been recorded, and goes on in the room of `spare`.
+    pub fn exchange(&mut self, mut spare: Block) -> Block {
+        spare.clear();
+        std::mem::replace(&mut self.block, spare)
+    }
+
+    /// Saves or restores the last voltages. The block is not saved: it must have been handed over.
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        for voltage in &mut self.voltages {
+            snapshot.number(voltage);
+        }
+    }
+}
+
+/// The datasets that `record` asks for, with so many `sites` and `clamps`.
+fn list_variables(record: &Record, sites: usize, clamps: usize) -> Vec<RecordedVariable> {
+    let mut variables = Vec::new();
+    for variable in &record.variables {
+        let (columns, width) = match variable {
+            Variable::ClampCurrent => (Columns::Clamps, clamps),
+            _ => (Columns::Sites, sites),
+        };
+        variables.push(RecordedVariable { name: variable.name(), unit: variable.unit(), columns, width });
+    }
+    if !record.contacts.is_empty() {
+        let width = record.contacts.len();
+        variables.push(RecordedVariable {
+            name: "extracellular".into(),
+            unit: "mV",
+            columns: Columns::Contacts,
+            width,
+        });
+    }
+    variables
+}
+
+/// A meter for the nodes beside the probes and under the clamps, if anything that is recorded needs their currents.
+fn current_meter(simulation: &Simulation, probes: &[Probe], clamps: &[usize]) -> CurrentMeter {
+    let mesh = &simulation.cell.mesh;
+    let record = &simulation.cell.model.record;
+    let is_current = |variable: &Variable| matches!(variable, Variable::MembraneCurrent | Variable::ClampCurrent);
+    if !record.variables.iter().any(is_current) && record.contacts.is_empty() {
+        return CurrentMeter::default();
+    }
+    let mut nodes: Vec<usize> = clamps.iter().map(|&clamp| simulation.drives[clamp].focus(mesh)).collect();
+    for probe in probes {
+        if let Probe::Bare(site) = probe {
+            nodes.extend([site.before, site.after]);
+        }
+    }
+    CurrentMeter::new(mesh, &nodes)
+}

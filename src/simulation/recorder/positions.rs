@@ -1,0 +1,61 @@
+//! Choosing the positions that are recorded.
+
+use crate::error::Result;
+use crate::limits;
+use crate::mesh::sheath::{NODE_STRIDE, Sheath};
+use crate::model::geometry::{Cable, Geometry, Position, Section};
+use crate::numerics::steps_in;
+use crate::simulation::cell::Cell;
+
+/// A spacing of at least this share of the distance between nodes of Ranvier records nodes only.
+const NEARLY_NODE_SPACING: f64 = 0.999;
+/// The most nodes of Ranvier from one recorded node to the next. It keeps an infinite spacing countable.
+const MOST_NODES_APART: f64 = 1e6;
+
+/// The recorded positions of a model whose settings are all chosen.
+pub fn recorded_positions(cell: &Cell) -> Result<Vec<Position>> {
+    let record = &cell.model.record;
+    if let Some(listed) = &record.at {
+        return Ok(listed.iter().map(|&position| nearest_recordable(cell, position)).collect());
+    }
+    let spacing = record.spacing.unwrap_or(f64::INFINITY);
+    match (&cell.mesh.sheath, &cell.model.geometry) {
+        (Some(sheath), _) => Ok(along_myelinated_fibre(sheath, spacing)),
+        (None, Geometry::Cable(cable)) => along_cable(cable, spacing),
+        (None, _) => Ok(vec![Position::START]),
+    }
+}
+
+/// A listed position itself, or on a myelinated fibre the nearest node of Ranvier.
+fn nearest_recordable(cell: &Cell, position: Position) -> Position {
+    if cell.mesh.sheath.is_none() {
+        return position;
+    }
+    cell.mesh.position(cell.mesh.site(&cell.model.geometry, position).nearest_node())
+}
+
+/// Every compartment if `spacing` is less than that of the nodes, and otherwise nodes about so far apart.
+fn along_myelinated_fibre(sheath: &Sheath, spacing: f64) -> Vec<Position> {
+    let compartments_apart = if spacing < NEARLY_NODE_SPACING * sheath.spacing {
+        1
+    } else {
+        let nodes_apart = (spacing / sheath.spacing).round().min(MOST_NODES_APART);
+        NODE_STRIDE * nodes_apart as usize
+    };
+    sheath.distances().step_by(compartments_apart).map(|along| Position::at(0, along)).collect()
+}
+
+/// The root, and then along each section a position every `spacing` and one at its end.
+fn along_cable(cable: &Cable, spacing: f64) -> Result<Vec<Position>> {
+    let count_on = |section: &Section| if section.length() > 0.0 { steps_in(section.length(), spacing) } else { 0.0 };
+    limits::check(cable.sections.iter().map(count_on).sum(), limits::RECORDED_SITES, "recorded positions")
+        .map_err(|error| error.key("record.spacing").help("raise record.spacing"))?;
+
+    let mut positions = vec![Position::START];
+    for (index, section) in cable.sections.iter().enumerate() {
+        for step in 1..=count_on(section) as usize {
+            positions.push(Position::at(index, (step as f64 * spacing).min(section.length())));
+        }
+    }
+    Ok(positions)
+}

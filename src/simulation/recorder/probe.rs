@@ -1,0 +1,110 @@
+//! Reading a variable at a recorded position.
+
+use crate::mesh::Site;
+use crate::mesh::sheath::UnderMyelin;
+use crate::model::geometry::Position;
+use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane};
+use crate::model::record::Variable;
+use crate::simulation::ChannelReading;
+use crate::simulation::cell::Cell;
+use crate::simulation::currents::CurrentMeter;
+use crate::simulation::time_step::Simulation;
+
+/// A recorded position, on the mesh.
+#[derive(Debug, Clone, Copy)]
+pub enum Probe {
+    /// On bare membrane, or on a node of Ranvier.
+    Bare(Site),
+    /// In a compartment under the myelin.
+    Myelinated(UnderMyelin),
+}
+
+impl Probe {
+    pub fn at(cell: &Cell, position: Position) -> Probe {
+        let geometry = &cell.model.geometry;
+        if let Some(sheath) = &cell.mesh.sheath
+            && let Some(compartment) = sheath.compartment_centred_at(geometry.along(position))
+        {
+            return Probe::Myelinated(compartment);
+        }
+        Probe::Bare(cell.mesh.site(geometry, position))
+    }
+
+    /// The potential across the axolemma.
+    #[inline]
+    pub fn voltage(&self, simulation: &Simulation) -> f64 {
+        match *self {
+            Probe::Bare(site) => site.interpolate(|node| simulation.voltage(node)),
+            Probe::Myelinated(at) => {
+                let potentials = simulation.potentials_under_myelin(at);
+                potentials.axoplasm - potentials.periaxonal
+            }
+        }
+    }
+
+    /// A variable other than the voltage. Under the myelin there is only the fibre potential, and the rest are NaN.
+    /// `state` is room for that of a membrane.
+    pub fn read(&self, simulation: &Simulation, meter: &CurrentMeter, variable: &Variable, state: &mut [f64]) -> f64 {
+        match (*self, variable) {
+            (Probe::Bare(site), _) => site.interpolate(|node| read_node(simulation, meter, variable, node, state)),
+            (Probe::Myelinated(at), Variable::FibrePotential) => simulation.potentials_under_myelin(at).axoplasm,
+            (Probe::Myelinated(_), _) => f64::NAN,
+        }
+    }
+}
+
+/// A variable at a node.
+fn read_node(
+    simulation: &Simulation,
+    meter: &CurrentMeter,
+    variable: &Variable,
+    node: usize,
+    state: &mut [f64],
+) -> f64 {
+    let mesh = &simulation.cell.mesh;
+    match variable {
+        Variable::Voltage | Variable::FibrePotential | Variable::ClampCurrent => simulation.voltage(node),
+        Variable::MembraneCurrent => meter.membrane_current(simulation, node, state) / mesh.area[node],
+        Variable::Conductance(name) => channels_named(simulation, node, name, state).map(|one| one.conductance).sum(),
+        Variable::Current(name) => channels_named(simulation, node, name, state).map(|one| one.current).sum(),
+        Variable::Calcium => {
+            simulation.state(node, state);
+            state[CALCIUM]
+        }
+        Variable::Gate { channel, gate } => {
+            simulation.state(node, state);
+            place_of_gate(mesh.membrane(node), channel, gate).map_or(f64::NAN, |place| state[place])
+        }
+    }
+}
+
+/// What the channels of this `name` do at a node. Regions may give one name to channels with different
+/// equations, of which one is present here and the others have no density.
+fn channels_named<'a>(
+    simulation: &'a Simulation,
+    node: usize,
+    name: &'a str,
+    state: &'a mut [f64],
+) -> impl Iterator<Item = ChannelReading> {
+    simulation.state(node, state);
+    let channels = simulation.channels(node, state).zip(&simulation.cell.mesh.membrane(node).channels);
+    channels.filter(move |(_, channel)| channel.name == name).map(|(reading, _)| reading)
+}
+
+/// Where a gate is in the state of `membrane`. Of several channels of one name, the densest is meant.
+fn place_of_gate(membrane: &Membrane, channel_name: &str, gate_name: &str) -> Option<usize> {
+    let mut densest = None;
+    let mut greatest_density = f64::NEG_INFINITY;
+    let mut place = FIRST_GATE;
+    for channel in &membrane.channels {
+        for gate in &channel.gates {
+            let is_named = channel.name == channel_name && gate.name == gate_name;
+            if is_named && channel.maximum.total_cmp(&greatest_density).is_ge() {
+                densest = Some(place);
+                greatest_density = channel.maximum;
+            }
+            place += 1;
+        }
+    }
+    densest
+}

@@ -1,0 +1,231 @@
+//! A run in progress, and the step that moves it on.
+//!
+//! A step is Crank-Nicolson with staggered gates: the gates move at the present voltage, a backward-Euler
+//! solve finds the voltage half a step on, and the voltage goes as far again in a straight line. That rings
+//! after a jump in a stimulus, so there the step is two backward-Euler half steps instead.
+//! `docs/numerics.md` derives the scheme.
+
+use super::cell::Cell;
+use super::drive::{Drive, holding_clamp};
+use super::interrupt::check_interrupt;
+use super::myelin::MyelinState;
+use super::stimulation::{self, SolveTimes, StepTimes};
+use crate::error::{Error, Result};
+use crate::mesh::sheath::{Layers, UnderMyelin};
+use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
+use crate::solver::{InstructionSet, NotFinite, Snapshot, TiledCable};
+use crate::units::Dimension::Length;
+use std::sync::Arc;
+
+/// An odd number that spreads the number of a trial over all the bits of its seed.
+const TRIAL_SEED_FACTOR: u64 = 0xd6e8_feb8_6659_fd93;
+
+/// The outcome of one or more solves.
+type Solved = std::result::Result<(), NotFinite>;
+
+/// What one channel does at one node.
+#[derive(Debug, Clone, Copy)]
+pub struct ChannelReading {
+    /// The derivative of the current density by voltage with the gates frozen, in mS/cm2.
+    pub conductance: f64,
+    /// The current density, outward positive, in uA/cm2.
+    pub current: f64,
+}
+
+/// A run in progress. A clone is a saved state.
+///
+/// The voltage is at [`Self::time`], and after the first step the gates are half a step behind it.
+#[derive(Debug, Clone)]
+pub struct Simulation {
+    pub cell: Arc<Cell>,
+    /// The stimuli. They start as the model's, and a measurement may change them between steps.
+    pub drives: Vec<Drive>,
+    /// The time step.
+    pub dt: f64,
+    steps: u64,
+    cable: TiledCable,
+    myelin: Option<MyelinState>,
+}
+
+// Starting a run.
+impl Simulation {
+    /// A run at time zero: at rest, unless the model gives an initial potential.
+    pub fn new(cell: &Arc<Cell>, dt: f64) -> Result<Simulation> {
+        Self::for_trial(cell, dt, 0)
+    }
+
+    /// One of many trials of a noisy model, each with random numbers of its own.
+    pub fn for_trial(cell: &Arc<Cell>, dt: f64, trial: u64) -> Result<Simulation> {
+        let seed = cell.model.noise_seed.unwrap_or(0) ^ trial.wrapping_mul(TRIAL_SEED_FACTOR);
+        Ok(Self::with_instruction_set(cell, dt, seed, InstructionSet::chosen()?))
+    }
+
+    /// A run with a given noise seed and instruction set.
+    pub fn with_instruction_set(cell: &Arc<Cell>, dt: f64, seed: u64, set: InstructionSet) -> Simulation {
+        let Cell { model, mesh, rest, .. } = &**cell;
+        let myelin = MyelinState::new(cell, dt, set);
+        let axial = myelin.as_ref().map_or(&mesh.axial[..], MyelinState::axial);
+        let initial_voltage = |node: usize| model.initial_potential.unwrap_or_else(|| rest.voltage(node));
+        let mut cable = TiledCable::new(mesh, axial, &initial_voltage, seed, set);
+
+        let drives = Drive::all(model, mesh);
+        let driven_nodes = drives.iter().flat_map(|drive| drive.nodes(mesh));
+        let nodes_beside_myelin = if myelin.is_some() { 0..mesh.len() } else { 0..0 };
+        cable.reserve_injections(driven_nodes.chain(nodes_beside_myelin));
+        Simulation { cell: cell.clone(), drives, dt, steps: 0, cable, myelin }
+    }
+
+    /// Raises the voltage of every node.
+    pub fn nudge(&mut self, by: f64) {
+        for node in 0..self.cell.mesh.len() {
+            self.cable.set_voltage(node, self.cable.voltage(node) + by);
+        }
+    }
+
+    /// Saves or restores all that changes in a run.
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        snapshot.count(&mut self.steps);
+        self.cable.visit_state(snapshot);
+        if let Some(myelin) = &mut self.myelin {
+            myelin.visit_state(snapshot);
+        }
+    }
+}
+
+// The time step.
+impl Simulation {
+    /// Moves the run on by `dt`.
+    pub fn step(&mut self) -> Result<()> {
+        check_interrupt()?;
+        let step = self.next_step();
+        let solved = if self.would_ring(step) { self.take_damped_step(step) } else { self.take_smooth_step(step) };
+        solved.map_err(|NotFinite { node }| Error::NotFinite {
+            time_ms: step.start,
+            position_um: Length.to_unit(self.cell.distance(node)),
+        })?;
+        self.steps += 1;
+        Ok(())
+    }
+
+    fn next_step(&self) -> StepTimes {
+        StepTimes { start: self.time(), dt: self.dt }
+    }
+
+    /// How far the gates are behind the voltage.
+    fn gate_lag(&self) -> f64 {
+        if self.steps == 0 { 0.0 } else { 0.5 * self.dt }
+    }
+
+    /// Whether something jumps in this step or just before it: a stimulus, or the voltage at the very start.
+    fn would_ring(&self, step: StepTimes) -> bool {
+        let starts_off_rest = self.steps == 0 && self.cell.model.initial_potential.is_some();
+        starts_off_rest || stimulation::any_jumps(&self.drives, step)
+    }
+
+    /// One Crank-Nicolson step. The gates move to its middle.
+    fn take_smooth_step(&mut self, step: StepTimes) -> Solved {
+        self.solve(step.whole(), self.gate_lag() + step.half_dt())
+    }
+
+    /// Two backward-Euler half steps. The gates move to the middle before the first, and stay there.
+    fn take_damped_step(&mut self, step: StepTimes) -> Solved {
+        let mut gate_lag = self.gate_lag();
+        if stimulation::any_clamp_is_on(&self.drives, step) {
+            // The gates catch up under the old voltage, before the clamps make it jump.
+            if gate_lag > 0.0 {
+                self.cable.advance_gates(gate_lag);
+            }
+            gate_lag = 0.0;
+            stimulation::jump_to_clamp_levels(&mut self.cable, &self.drives, step);
+        }
+        self.solve(step.first_half(), gate_lag + step.half_dt())?;
+        self.solve(step.second_half(), 0.0)
+    }
+
+    /// Moves the gates by `gate_time`, and then the voltage through `times` under the stimuli.
+    fn solve(&mut self, times: SolveTimes, gate_time: f64) -> Solved {
+        stimulation::inject_drives(&mut self.cable, &self.drives, &times);
+        if let Some(myelin) = &mut self.myelin {
+            myelin.load_nodes(&mut self.cable, &self.drives, &times);
+        }
+        self.cable.solve(times.integration, times.step.half_dt(), gate_time)?;
+        if let Some(myelin) = &mut self.myelin {
+            myelin.follow_nodes(&self.cable, times.integration);
+        }
+        Ok(())
+    }
+}
+
+// Reading the state.
+impl Simulation {
+    /// Whether a step is shared among threads.
+    pub fn is_parallel(&self) -> bool {
+        self.cable.threads() > 1
+    }
+
+    /// The number of steps taken.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The time that the voltage has reached.
+    pub fn time(&self) -> f64 {
+        self.steps as f64 * self.dt
+    }
+
+    /// Just before [`Self::time`]: a stimulus that switches now has not yet acted on the state.
+    pub fn moment_before(&self) -> f64 {
+        self.time() - self.next_step().instant()
+    }
+
+    /// The membrane potential of a node.
+    #[inline]
+    pub fn voltage(&self, node: usize) -> f64 {
+        self.cable.voltage(node)
+    }
+
+    /// The potentials in a compartment under the myelin, less that outside. They are NaN if there is no myelin.
+    #[inline]
+    pub fn potentials_under_myelin(&self, at: UnderMyelin) -> Layers<f64> {
+        match &self.myelin {
+            Some(myelin) => myelin.potentials(at),
+            None => Layers { axoplasm: f64::NAN, periaxonal: f64::NAN },
+        }
+    }
+
+    /// The index among the drives of the clamp that has held `node` up to now, if any has.
+    pub fn clamp_holding(&self, node: usize) -> Option<usize> {
+        holding_clamp(&self.drives, node, self.moment_before())
+    }
+
+    /// Room for [`Self::state`].
+    pub fn blank_state(&self) -> Vec<f64> {
+        vec![0.0; FIRST_GATE + self.cell.mesh.kinds[0].gates().count()]
+    }
+
+    /// Fills `state` with that of a node's membrane, with the gates brought up to the present time.
+    /// The gates of counted channels are left as they are: they move only by chance.
+    pub fn state(&self, node: usize, state: &mut [f64]) {
+        self.cable.state(node, state);
+        let lag = self.gate_lag();
+        let mut place = FIRST_GATE;
+        for channel in &self.cell.mesh.membrane(node).channels {
+            for gate in &channel.gates {
+                if channel.unitary.is_none() {
+                    state[place] = gate.relax(state[place], state[VOLTAGE], state[CALCIUM], lag);
+                }
+                place += 1;
+            }
+        }
+    }
+
+    /// What each channel of a node does in `state`, which comes from [`Self::state`].
+    pub fn channels<'a>(&'a self, node: usize, state: &'a [f64]) -> impl Iterator<Item = ChannelReading> {
+        let openings = self.cell.mesh.membrane(node).openings(state);
+        openings.enumerate().map(move |(index, (channel, open_probability))| {
+            let open = self.cable.counted_conductance(node, index).unwrap_or(channel.maximum * open_probability);
+            let per_unit = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
+            ChannelReading { conductance: open * per_unit.slope, current: open * per_unit.current }
+        })
+    }
+}

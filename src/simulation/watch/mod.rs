@@ -1,0 +1,44 @@
+//! Watching nodes for spikes, with no fixed voltage threshold.
+//!
+//! A spike is an excursion of at least 20 mV during which the node's own ionic current turns inward.
+//! Passive spread from a stimulus, however tall, is therefore none. A spike is timed where it crosses
+//! half its height above the node's rest.
+
+mod station;
+mod upstroke;
+
+pub use station::Station;
+
+use super::time_step::Simulation;
+use crate::solver::Snapshot;
+
+/// Watches some nodes of a run for spikes.
+#[derive(Debug, Clone)]
+pub struct SpikeWatch {
+    /// One for each node, in the order in which they were given.
+    pub stations: Vec<Station>,
+    /// Room for the state of one membrane.
+    state: Vec<f64>,
+}
+
+impl SpikeWatch {
+    /// A watch on `nodes` that has seen nothing yet.
+    pub fn new(simulation: &Simulation, nodes: impl IntoIterator<Item = usize>) -> SpikeWatch {
+        let stations = nodes.into_iter().map(|node| Station::new(simulation, node)).collect();
+        SpikeWatch { stations, state: simulation.blank_state() }
+    }
+
+    /// Looks at every station. To be called after every step.
+    pub fn observe(&mut self, simulation: &Simulation) {
+        for station in &mut self.stations {
+            station.observe(simulation, &mut self.state);
+        }
+    }
+
+    /// Saves or restores what has been seen.
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        for station in &mut self.stations {
+            station.visit_state(snapshot);
+        }
+    }
+}

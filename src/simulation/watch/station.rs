@@ -1,0 +1,292 @@
+//! The spike detector at one node. All its voltages are above the node's rest.
+//!
+//! It goes through the states of [`Activity`] in their order, and from any of them back to the first:
+//!
+//! 1. An excursion begins when the voltage rises [`FOOT`] above rest, and above its last trough.
+//! 2. It is regenerative once the node's own ionic current has turned inward.
+//! 3. It is a spike once it has also had a peak that is high enough.
+//! 4. It ends when the voltage has fallen half way back.
+
+use super::upstroke::{self, Upstroke};
+use crate::numerics::Point;
+use crate::numerics::interpolate::vertex;
+use crate::simulation::cell::Cell;
+use crate::simulation::time_step::Simulation;
+use crate::solver::Snapshot;
+
+/// The least height of a spike, in mV above rest and above the trough before it.
+const LEAST_HEIGHT: f64 = 20.0;
+/// The rise that begins an excursion, in mV.
+const FOOT: f64 = 4.0;
+/// With counted channels, a spike goes at least this share of the way to their highest reversal potential.
+const LEAST_SHARE_OF_REVERSAL: f64 = 0.35;
+/// The concentration, in mM, at which that reversal potential is taken if it depends on calcium.
+const RESTING_CALCIUM: f64 = 1e-4;
+/// A voltage has levelled off when it rises at less than this share of its mean rate since the excursion began.
+const LEVEL_SLOPE: f64 = 1e-3;
+/// A plateau is timed anew when it has crept up by this much, in mV.
+const PLATEAU_CREEP: f64 = 0.01;
+
+/// What the voltage at a station is doing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Activity {
+    /// It is between excursions.
+    Quiet,
+    /// It is on an excursion that may be mere spread from elsewhere.
+    Passive,
+    /// The node's own channels have driven the excursion, but it has had no peak high enough.
+    Regenerative,
+    /// The excursion has been counted as a spike.
+    Spiking,
+}
+
+/// The highest peak of an excursion so far.
+#[derive(Debug, Clone, Copy)]
+struct TimedPeak {
+    /// When the upstroke crossed half of `height`.
+    arrival: f64,
+    height: f64,
+}
+
+impl TimedPeak {
+    const NONE: TimedPeak = TimedPeak { arrival: f64::NAN, height: 0.0 };
+}
+
+/// The voltage at the end of the present step.
+#[derive(Debug, Clone, Copy)]
+struct Observation {
+    time: f64,
+    dt: f64,
+    voltage: f64,
+}
+
+/// What has been seen at one node.
+#[derive(Debug, Clone)]
+pub struct Station {
+    pub node: usize,
+    /// The number of spikes so far.
+    pub spikes: u64,
+    /// When the first spike crossed half its height; NaN until then.
+    pub arrival: f64,
+    /// The height of the first spike above rest.
+    pub height: f64,
+    /// The node's resting potential.
+    rest: f64,
+    /// The least height of a spike at this node.
+    least_height: f64,
+    activity: Activity,
+    one_step_ago: f64,
+    two_steps_ago: f64,
+    /// The highest voltage of the present excursion; zero between excursions.
+    highest: f64,
+    /// The lowest voltage between the last excursion and the next.
+    trough: f64,
+    peak: TimedPeak,
+    upstroke: Upstroke,
+}
+
+impl Station {
+    pub(super) fn new(simulation: &Simulation, node: usize) -> Station {
+        let rest = simulation.cell.rest.voltage(node);
+        let voltage = simulation.voltage(node) - rest;
+        Station {
+            node,
+            spikes: 0,
+            arrival: f64::NAN,
+            height: 0.0,
+            rest,
+            least_height: least_spike_height(&simulation.cell, node),
+            activity: Activity::Quiet,
+            one_step_ago: voltage,
+            two_steps_ago: voltage,
+            highest: 0.0,
+            trough: 0.0,
+            peak: TimedPeak::NONE,
+            upstroke: Upstroke::empty(),
+        }
+    }
+
+    /// Whether there has been a spike.
+    pub fn fired(&self) -> bool {
+        self.spikes > 0
+    }
+
+    /// Whether the first spike is over, so that its arrival and height are final.
+    pub fn has_fired_and_fallen(&self) -> bool {
+        self.spikes > 1 || (self.spikes == 1 && self.activity != Activity::Spiking)
+    }
+
+    /// Takes in the voltage after a step. `state` is room for that of a membrane.
+    #[inline]
+    pub(super) fn observe(&mut self, simulation: &Simulation, state: &mut [f64]) {
+        let voltage = simulation.voltage(self.node) - self.rest;
+        // Most stations are near rest most of the time. A trough at or below rest need not be followed further.
+        if self.activity != Activity::Quiet || voltage >= FOOT || self.trough > 0.0 {
+            self.follow(simulation, voltage, state);
+        }
+        self.two_steps_ago = self.one_step_ago;
+        self.one_step_ago = voltage;
+    }
+
+    /// Moves through the states of [`Activity`], as far as this step's voltage allows.
+    fn follow(&mut self, simulation: &Simulation, voltage: f64, state: &mut [f64]) {
+        let now = Observation { time: simulation.time(), dt: simulation.dt, voltage };
+        if self.activity == Activity::Quiet {
+            self.trough = self.trough.min(voltage);
+            if voltage < self.baseline() + FOOT {
+                return;
+            }
+            self.begin_excursion(now);
+        }
+        self.look_for_peak(now);
+        if self.activity == Activity::Passive
+            && voltage >= LEAST_HEIGHT
+            && is_regenerative(simulation, self.node, state)
+        {
+            self.activity = Activity::Regenerative;
+        }
+        if self.activity != Activity::Passive && self.peak_is_high_enough() {
+            self.note_spike();
+        }
+        if voltage < 0.5 * (self.highest + self.baseline()) {
+            self.end_excursion(voltage);
+        }
+    }
+
+    /// What an excursion starts from: rest, or the last trough if that is higher.
+    fn baseline(&self) -> f64 {
+        self.trough.max(0.0)
+    }
+
+    fn begin_excursion(&mut self, now: Observation) {
+        self.activity = Activity::Passive;
+        self.peak = TimedPeak::NONE;
+        self.upstroke.restart(Point::new(now.time - now.dt, self.one_step_ago));
+    }
+
+    fn end_excursion(&mut self, voltage: f64) {
+        self.activity = Activity::Quiet;
+        self.highest = 0.0;
+        self.trough = voltage;
+    }
+
+    /// Samples a voltage that is at a new height, and times the excursion when it turns or levels off.
+    fn look_for_peak(&mut self, now: Observation) {
+        if now.voltage > self.highest {
+            self.highest = now.voltage;
+            self.upstroke.add(Point::new(now.time, now.voltage));
+            if self.is_on_new_plateau(now) {
+                self.time_peak(now);
+            }
+        } else if self.has_just_passed_new_peak() {
+            self.time_peak(now);
+        }
+    }
+
+    /// A front that never recovers has no peak, only a plateau.
+    fn is_on_new_plateau(&self, now: Observation) -> bool {
+        let last_rise = now.voltage - self.one_step_ago;
+        let time_rising = now.time - self.upstroke.start_time();
+        let is_level = last_rise * time_rising < LEVEL_SLOPE * now.dt * now.voltage;
+        is_level && now.voltage >= self.least_height && now.voltage > self.peak.height + PLATEAU_CREEP
+    }
+
+    fn has_just_passed_new_peak(&self) -> bool {
+        self.one_step_ago == self.highest && self.highest >= self.least_height && self.highest > self.peak.height
+    }
+
+    /// Finds the height of a peak at the step before, by a parabola, and when the upstroke crossed half of it.
+    fn time_peak(&mut self, now: Observation) {
+        let last_three = [
+            Point::new(now.time - 2.0 * now.dt, self.two_steps_ago),
+            Point::new(now.time - now.dt, self.one_step_ago),
+            Point::new(now.time, now.voltage),
+        ];
+        let height = vertex(last_three).y;
+        let arrival = self.upstroke.time_of_crossing(0.5 * height).unwrap_or(now.time - now.dt);
+        self.peak = TimedPeak { arrival, height };
+    }
+
+    fn peak_is_high_enough(&self) -> bool {
+        self.peak.height >= self.least_height.max(self.trough + LEAST_HEIGHT)
+    }
+
+    /// Counts the excursion, once. While the first spike lasts, a higher peak of it replaces its time and height.
+    fn note_spike(&mut self) {
+        if self.activity != Activity::Spiking {
+            self.activity = Activity::Spiking;
+            self.spikes += 1;
+        }
+        if self.spikes == 1 {
+            self.arrival = self.peak.arrival;
+            self.height = self.peak.height;
+        }
+    }
+
+    /// Saves or restores what has been seen. The order is that of the checkpoint format.
+    pub(super) fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        snapshot.number(&mut self.arrival);
+        snapshot.number(&mut self.height);
+        snapshot.number(&mut self.two_steps_ago);
+        snapshot.number(&mut self.one_step_ago);
+        snapshot.number(&mut self.highest);
+        snapshot.number(&mut self.trough);
+        snapshot.number(&mut self.peak.arrival);
+        snapshot.number(&mut self.peak.height);
+        snapshot.number(&mut self.upstroke.spacing);
+        snapshot.count(&mut self.spikes);
+        self.visit_activity(snapshot);
+        snapshot.points(&mut self.upstroke.samples, upstroke::MOST_SAMPLES);
+    }
+
+    /// A checkpoint holds the activity as two flags, which count only while `highest` is not zero.
+    fn visit_activity(&mut self, snapshot: &mut Snapshot) {
+        let mut is_regenerative = matches!(self.activity, Activity::Regenerative | Activity::Spiking);
+        let mut is_counted = self.activity == Activity::Spiking;
+        snapshot.flag(&mut is_regenerative);
+        snapshot.flag(&mut is_counted);
+        self.activity = if self.highest == 0.0 {
+            Activity::Quiet
+        } else if is_counted {
+            Activity::Spiking
+        } else if is_regenerative {
+            Activity::Regenerative
+        } else {
+            Activity::Passive
+        };
+    }
+}
+
+/// The least height of a spike at a node. Counted channels make small regenerative events that are no spikes,
+/// so with them it is a share of the way to the highest reversal potential.
+fn least_spike_height(cell: &Cell, node: usize) -> f64 {
+    let rest = cell.rest.voltage(node);
+    let mut least = LEAST_HEIGHT;
+    for channel in &cell.mesh.membrane(node).channels {
+        if channel.unitary.is_some() {
+            let driving_force = channel.driving_force.reversal(RESTING_CALCIUM) - rest;
+            least = least.max(LEAST_SHARE_OF_REVERSAL * driving_force);
+        }
+    }
+    least
+}
+
+/// Whether the node's own channels are driving its voltage up. They never are while a clamp holds it.
+fn is_regenerative(simulation: &Simulation, node: usize, state: &mut [f64]) -> bool {
+    if simulation.clamp_holding(node).is_some() {
+        return false;
+    }
+    let cell = &simulation.cell;
+    simulation.state(node, state);
+    let mut net_outward = 0.0;
+    let mut gated_inward = 0.0;
+    for (reading, channel) in simulation.channels(node, state).zip(&cell.mesh.membrane(node).channels) {
+        net_outward += reading.current;
+        if !channel.gates.is_empty() {
+            gated_inward -= reading.current.min(0.0);
+        }
+    }
+    // All of a patch's injected current must leave through its channels, which keeps their sum outward.
+    let bar = if cell.model.geometry.is_patch() { gated_inward } else { 0.0 };
+    net_outward < bar
+}

@@ -1,0 +1,155 @@
+//! What does not change in a tile: the sizes of its slots, and the densities in their membranes.
+
+use super::layout::Occupant;
+use super::scheme::{ChannelScheme, PlannedGate};
+use super::simd::{LANES, Row};
+use crate::mesh::Mesh;
+use crate::model::channel::{Channel, DrivingForce};
+use crate::model::ions::CalciumPool;
+use crate::model::membrane::Membrane;
+use std::ops::Index;
+
+/// A coefficient for each slot of a tile. Where all rows are alike only one is kept, so a uniform
+/// stretch costs no memory traffic and needs no kernel of its own.
+#[derive(Debug, Clone)]
+pub struct Coefficient {
+    rows: Vec<Row>,
+    /// Takes the index of a row to its place in `rows`: no bits if one is kept, and otherwise all.
+    mask: usize,
+}
+
+impl Coefficient {
+    fn new(rows: Vec<Row>) -> Self {
+        if rows.iter().all(|row| *row == rows[0]) {
+            Coefficient { rows: vec![rows[0]], mask: 0 }
+        } else {
+            Coefficient { rows, mask: usize::MAX }
+        }
+    }
+
+    /// Its rows, in a form that a kernel can keep in registers.
+    #[inline(always)]
+    pub fn rows(&self) -> CoefficientRows<'_> {
+        CoefficientRows { rows: &self.rows, mask: self.mask }
+    }
+}
+
+/// A borrowed [`Coefficient`], which is indexed by row.
+#[derive(Debug, Clone, Copy)]
+pub struct CoefficientRows<'a> {
+    rows: &'a [Row],
+    mask: usize,
+}
+
+impl CoefficientRows<'_> {
+    /// The same, with row `first` as row 0.
+    #[inline(always)]
+    pub fn starting_at(self, first: usize) -> Self {
+        CoefficientRows { rows: &self.rows[first & self.mask..], mask: self.mask }
+    }
+}
+
+impl Index<usize> for CoefficientRows<'_> {
+    type Output = Row;
+
+    #[inline(always)]
+    fn index(&self, row: usize) -> &Row {
+        &self.rows[row & self.mask]
+    }
+}
+
+/// All the coefficients of a tile.
+#[derive(Debug)]
+pub struct Coefficients {
+    /// The area of the membrane, in cm2.
+    pub area: Coefficient,
+    /// The conductance to the row before, in mS.
+    pub axial: Coefficient,
+    /// In uF/cm2.
+    pub capacitance: Coefficient,
+    /// For each channel, its conductance density or its permeability when it is fully open.
+    pub maximum: Vec<Coefficient>,
+    /// For each ohmic channel, its reversal potential less the offset of the voltage; zero for the others.
+    pub reversal: Vec<Coefficient>,
+    /// For each gate, what the temperature multiplies its rates by.
+    pub rate_factor: Vec<Coefficient>,
+    /// Each slot's membrane; empty unless [`ChannelScheme::reads_kinds`].
+    kinds: Vec<[u32; LANES]>,
+}
+
+impl Coefficients {
+    /// For a tile with these `occupants`, whose unknown is the voltage less `offset`.
+    pub fn new(mesh: &Mesh, scheme: &ChannelScheme, occupants: &[[Occupant; LANES]], offset: f64) -> Coefficients {
+        let membranes = TileMembranes::new(mesh, occupants);
+        let channels = 0..scheme.channels.len();
+        let maximum = |channel: usize| membranes.coefficient(&|membrane| membrane.channels[channel].maximum);
+        let reversal =
+            |channel: usize| membranes.coefficient(&|membrane| ohmic_reversal(&membrane.channels[channel], offset));
+        let rate_factor = |gate: &PlannedGate| {
+            membranes.coefficient(&|membrane| membrane.channels[gate.channel].gates[gate.place].rate_factor)
+        };
+        Coefficients {
+            area: Coefficient::new(rows_of(occupants, &|occupant| occupant.area)),
+            axial: Coefficient::new(rows_of(occupants, &|occupant| occupant.axial)),
+            capacitance: membranes.coefficient(&|membrane| membrane.capacitance),
+            maximum: channels.clone().map(maximum).collect(),
+            reversal: channels.map(reversal).collect(),
+            rate_factor: scheme.gates.iter().map(rate_factor).collect(),
+            kinds: if scheme.reads_kinds() { membranes.kinds() } else { Vec::new() },
+        }
+    }
+
+    /// The membrane of a slot. It is known only if [`ChannelScheme::reads_kinds`].
+    #[inline]
+    pub fn membrane<'a>(&self, scheme: &'a ChannelScheme, row: usize, lane: usize) -> &'a Membrane {
+        &scheme.kinds[self.kinds[row][lane] as usize]
+    }
+
+    /// The calcium pool of a slot, if the scheme has calcium.
+    #[inline]
+    pub fn calcium_pool(&self, scheme: &ChannelScheme, row: usize, lane: usize) -> CalciumPool {
+        self.membrane(scheme, row, lane).calcium.expect("if one membrane has a pool, all have")
+    }
+}
+
+/// The `value` of each of `occupants`.
+pub fn rows_of(occupants: &[[Occupant; LANES]], value: &dyn Fn(&Occupant) -> f64) -> Vec<Row> {
+    occupants.iter().map(|row| Row::from_fn(|lane| value(&row[lane]))).collect()
+}
+
+/// The reversal potential of an ohmic channel, less `offset`; zero for any other.
+fn ohmic_reversal(channel: &Channel, offset: f64) -> f64 {
+    match channel.driving_force {
+        DrivingForce::Ohmic { reversal } => reversal - offset,
+        _ => 0.0,
+    }
+}
+
+/// The membranes in the slots of a tile.
+struct TileMembranes<'a> {
+    mesh: &'a Mesh,
+    occupants: &'a [[Occupant; LANES]],
+    /// The membrane that all the slots have, if they have the same.
+    shared: Option<&'a Membrane>,
+}
+
+impl<'a> TileMembranes<'a> {
+    fn new(mesh: &'a Mesh, occupants: &'a [[Occupant; LANES]]) -> Self {
+        let first = occupants[0][0].node;
+        let all_alike = occupants.iter().flatten().all(|occupant| mesh.kind[occupant.node] == mesh.kind[first]);
+        TileMembranes { mesh, occupants, shared: all_alike.then(|| mesh.membrane(first)) }
+    }
+
+    /// The `value` of each slot's membrane.
+    fn coefficient(&self, value: &dyn Fn(&Membrane) -> f64) -> Coefficient {
+        Coefficient::new(match self.shared {
+            Some(membrane) => vec![Row::splat(value(membrane))],
+            None => rows_of(self.occupants, &|occupant| value(self.mesh.membrane(occupant.node))),
+        })
+    }
+
+    /// The index of each slot's membrane.
+    fn kinds(&self) -> Vec<[u32; LANES]> {
+        self.occupants.iter().map(|row| row.map(|occupant| self.mesh.kind[occupant.node])).collect()
+    }
+}

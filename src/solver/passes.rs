@@ -1,0 +1,121 @@
+//! The two passes that a solve makes over a tile.
+//!
+//! The first moves the gates, sets up the linear system and reduces each strip to its separator. The second, once
+//! the separators are solved for, finds the new voltage and calcium.
+
+use super::channels::{self, GateMove};
+use super::gates::{GROUP_SIZE, GateTargets, GroupTargets};
+use super::integration::VoltageStep;
+use super::markov::Random;
+use super::scheme::{ChannelScheme, Kernel, RateSource};
+use super::simd::BLOCK_ROWS;
+use super::squid::{self, SquidScratch};
+use super::strips;
+use super::tile::{Injection, Tile};
+use fearless_simd::prelude::*;
+use rand::SeedableRng;
+
+/// One thread's room for the work on a block of rows.
+#[derive(Debug, Clone)]
+pub struct Scratch {
+    targets: GroupTargets,
+    squid: SquidScratch,
+}
+
+impl Scratch {
+    pub const ZERO: Scratch = Scratch { targets: [GateTargets::ZERO; GROUP_SIZE], squid: SquidScratch::ZERO };
+}
+
+/// What the first pass is to do.
+#[derive(Debug, Clone, Copy)]
+pub struct FirstPass {
+    /// How far the gates move.
+    pub gate_time: f64,
+    /// The solve that follows. With none, the gates move alone.
+    pub step: Option<VoltageStep>,
+}
+
+/// Moves the gates of a tile and, if a solve follows, reduces each strip to its separator.
+/// `seed` fixes the random numbers of counted channels.
+#[inline(always)]
+pub fn first_pass<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    scheme: &ChannelScheme,
+    pass: &FirstPass,
+    seed: u64,
+    scratch: &mut Scratch,
+) {
+    if let Some(calcium) = &mut tile.calcium {
+        let time_ahead = pass.step.map_or(pass.gate_time, |step| step.half_dt);
+        calcium.predict(scheme, &tile.coefficients, time_ahead);
+    }
+    let mut random = Random::seed_from_u64(seed);
+    let row_count = tile.voltage.len();
+    for first in (0..row_count).step_by(BLOCK_ROWS) {
+        let rows = first..row_count.min(first + BLOCK_ROWS);
+        move_gates(simd, tile, scheme, GateMove { rows: rows.clone(), time: pass.gate_time }, scratch, &mut random);
+        if let Some(step) = &pass.step {
+            match scheme.kernel {
+                Kernel::Squid => squid::assemble(simd, tile, rows, step),
+                Kernel::General => channels::assemble(tile, scheme, rows, step),
+            }
+        }
+    }
+    if let Some(step) = &pass.step {
+        add_injections(tile, step);
+        tile.reduced = strips::eliminate(simd, tile.coefficients.axial.rows(), &mut tile.diagonal, &mut tile.rhs);
+    }
+}
+
+/// Moves all the gates of a block of rows, and brings the instantaneous ones up to date.
+#[inline(always)]
+fn move_gates<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    scheme: &ChannelScheme,
+    gate_move: GateMove,
+    scratch: &mut Scratch,
+    random: &mut Random,
+) {
+    let rows = gate_move.rows.clone();
+    if scheme.kernel == Kernel::Squid
+        && squid::try_move_gates(simd, tile, rows.clone(), gate_move.time, &mut scratch.squid)
+    {
+        return;
+    }
+    for group in &scheme.groups {
+        let voltage = &tile.voltage[rows.clone()];
+        match &group.rates {
+            RateSource::Squid => squid::find_targets(simd, voltage, &mut scratch.squid, &mut scratch.targets),
+            RateSource::Table(table) => table.find_targets(simd, voltage, &mut scratch.targets),
+            RateSource::Equations => {
+                let only_gate = &scheme.gates[group.gates[0]];
+                channels::find_targets_from_equations(tile, only_gate, rows.clone(), &mut scratch.targets[0]);
+            }
+        }
+        for (&gate, targets) in group.gates.iter().zip(&scratch.targets) {
+            channels::move_gate(simd, tile, scheme, gate, targets, gate_move.clone(), random);
+        }
+    }
+}
+
+/// Adds the tile's injections to its linear system, and forgets them.
+#[inline(always)]
+fn add_injections(tile: &mut Tile, step: &VoltageStep) {
+    for Injection { slot, conductance, current } in tile.injections.drain(..) {
+        tile.diagonal[slot.row()][slot.lane()] += conductance;
+        tile.rhs[slot.row()][slot.lane()] += current - conductance * step.offset;
+    }
+}
+
+/// With the separators solved for, finds the new voltage and calcium of a tile.
+#[inline(always)]
+pub fn second_pass<S: Simd>(simd: S, tile: &mut Tile, scheme: &ChannelScheme, step: &VoltageStep) {
+    let axial = tile.coefficients.axial.rows();
+    strips::add_pull_of_parent(simd, axial, &tile.diagonal, &mut tile.rhs, tile.ends.parent);
+    strips::substitute(simd, axial, &tile.diagonal, &tile.rhs, tile.ends.separator, step, &mut tile.voltage);
+    if let Some(calcium) = &mut tile.calcium {
+        calcium.advance(scheme, &tile.coefficients, &tile.voltage, step.duration());
+    }
+}
