@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::figure::chart::{Axis, Curve, Figure, Panel};
 use crate::figure::{bench as figures, caption::typeset_quantity};
 use crate::formats::input::model::library::{Entry, LIBRARY};
-use crate::formats::input::points::Values;
+use crate::formats::input::values::parse_numbers;
 use crate::formats::output::file::Output;
 use crate::formats::stored::file::Provenance;
 use crate::formats::stored::tables::write_table;
@@ -164,7 +164,7 @@ pub struct Channels {
 
 /// A list or a range of values within `limit` of zero.
 pub fn values(flag: &str, text: &str, dimension: &'static [Dimension], limit: f64) -> Result<Vec<f64>> {
-    argument(flag, text, |text| match Values::numbers(text, dimension, 1e4)? {
+    argument(flag, text, |text| match parse_numbers(text, dimension[0], 1e4)? {
         all if all.iter().all(|value| value.abs() <= limit) => Ok(all),
         _ => Err(Error::input(format!("the limit is {}, of either sign", dimension[0].show(limit)))),
     })

@@ -109,17 +109,7 @@ fn execute(Arguments { command, console }: Arguments) -> Result<()> {
         Command::Membrane(command) => membrane::execute(command, console),
         Command::Init(arguments) => init::execute(arguments, console),
         Command::Check(arguments) => check::execute(arguments, console),
-        Command::Schema => {
-            let mut schema =
-                serde_json::json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "A loligo model" });
-            schema::MODEL
-                .json_schema()
-                .as_object()
-                .into_iter()
-                .flatten()
-                .for_each(|(key, value)| schema[key] = value.clone());
-            console.print(&format!("{schema:#}\n"))
-        }
+        Command::Schema => console.print(&format!("{:#}\n", schema::json_schema())),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "loligo", &mut script);

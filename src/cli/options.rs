@@ -81,7 +81,7 @@ impl Loaded {
     pub fn output(&self, path: &Option<PathBuf>, extensions: &[&str]) -> Result<Option<Output>> {
         let files = &self.document.files;
         let inputs: Vec<PathBuf> =
-            files.all().iter().map(|(name, _)| files.path(name)).chain(self.inputs.clone()).collect();
+            files.all().iter().map(|file| files.path(&file.name)).chain(self.inputs.clone()).collect();
         path.as_ref().map(|path| Output::new(path, extensions, &inputs)).transpose()
     }
 }

@@ -7,7 +7,7 @@ use crate::figure::chart::render::animate;
 use crate::figure::chart::{Appearance, Figure};
 use crate::figure::run::{Excerpt, Selection};
 use crate::figure::sweep;
-use crate::formats::input::points::Values;
+use crate::formats::input::values::parse_numbers;
 use crate::formats::output::file::Output;
 use crate::formats::stored::file::Stored;
 use crate::formats::stored::run::StoredRun;
@@ -142,8 +142,7 @@ impl Arguments {
         if let Some((_, message)) = misfits.into_iter().find(|misfit| misfit.0) {
             return Err(Error::input(message));
         }
-        let times =
-            self.times.as_ref().map(|text| argument("--times", text, |text| Values::numbers(text, &[Time], 100.0)));
+        let times = self.times.as_ref().map(|text| argument("--times", text, |text| parse_numbers(text, Time, 100.0)));
         let selection = Selection {
             variable: self.variable.clone(),
             time: range("--time", &self.time, Time.unit())?,

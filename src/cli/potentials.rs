@@ -95,7 +95,7 @@ impl Bath {
         let name = self.preparation.as_deref().or(built.as_ref().map(|built| built.preparation())).unwrap_or("squid");
         let mut solutions = argument("--preparation", name, Solutions::named)?;
         if let Some((loaded, built)) = loaded.zip(built) {
-            built.amend(&loaded.document, &mut solutions);
+            built.apply_concentrations(&loaded.document, &mut solutions);
         }
         let temperature = quantity("--temperature", &self.temperature, Temperature)?.unwrap_or(solutions.temperature);
         check_temperature(temperature)?;

@@ -36,7 +36,7 @@ pub struct Arguments {
 pub fn set_up(document: &Document, built: &mut Built, console: Console) -> Result<Setup> {
     let setup = Setup::choose(built.model.clone()).map_err(|error| document.locate(error))?;
     console.warn(&setup.warnings);
-    built.settle(&setup.model);
+    built.adopt_choices(&setup.model);
     Ok(setup)
 }
 

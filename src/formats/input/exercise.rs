@@ -1,10 +1,16 @@
 //! What must hold of each reader on any text at all. The property tests and the fuzzer share it.
 
-use super::model::{Document, Files};
-use super::sheet::Sheet;
+use super::curve::{self, CurveAxes};
+use super::model::{Built, Document, Files, InputFile};
+use crate::error::Result;
 use crate::mesh::{Grid, Mesh};
 use crate::model::expression::Expression;
 use crate::units::Dimension;
+
+/// A spacing, in cm, that gives any cell its fewest compartments.
+const COARSEST_SPACING: f64 = 1e30;
+/// An SWC file of a soma and one dendrite.
+const SMALL_CELL: &str = "1 1 0 0 0 5 -1\n2 3 5 0 0 1 1\n3 3 50 0 0 1 2";
 
 /// A quantity that reads prints to text that reads the same.
 pub fn quantity(text: &str) {
@@ -17,34 +23,37 @@ pub fn quantity(text: &str) {
 
 /// An expression that reads has a value everywhere, and the same one when read again.
 pub fn expression(text: &str) {
-    if let Ok(expression) = Expression::parse(text) {
-        let again = Expression::parse(expression.text()).expect("it has been read once");
-        for v in [-1e5, -65.0, 0.0, 1e5] {
-            assert_eq!(expression.value(v, 1e-4).to_bits(), again.value(v, 1e-4).to_bits());
-        }
+    let Ok(expression) = Expression::parse(text) else { return };
+    let again = Expression::parse(expression.text()).expect("it has been read once");
+    let calcium = 1e-4;
+    for voltage in [-1e5, -65.0, 0.0, 1e5] {
+        assert_eq!(expression.value(voltage, calcium).to_bits(), again.value(voltage, calcium).to_bits());
     }
 }
 
+/// Builds a model that can name one file, called `file`, and nothing on disk.
+fn build(model_text: &str, file_text: &str) -> Result<Built> {
+    let file = InputFile { name: "file".into(), text: file_text.into() };
+    let files = Files::new("/no/such/folder".into(), vec![file]);
+    Document::parse("model", model_text, files)?.build()
+}
+
 /// A model that builds prints to text that builds the same model, and prints the same.
-fn check_model(text: &str, file: &str) {
-    let build = |text: &str| {
-        let files = Files::new("/no/such/folder".into(), vec![("file".into(), file.into())]);
-        Document::parse("model", text, files).and_then(|document| document.build())
-    };
-    if let Ok(built) = build(text) {
-        let printed = built.to_toml();
-        let again = build(&printed).unwrap_or_else(|error| panic!("{error}\n{printed}"));
-        assert!(again.model == built.model, "{text}\n{printed}");
-        assert_eq!(again.to_toml(), printed);
-        if built.model.geometry.is_tree() {
-            _ = Mesh::new(&built.model, &Grid::new(1e30));
-        }
+/// If it is a tree, meshing it does not panic.
+fn check_model(model_text: &str, file_text: &str) {
+    let Ok(built) = build(model_text, file_text) else { return };
+    let printed = built.to_toml();
+    let again = build(&printed, file_text).unwrap_or_else(|error| panic!("{error}\n{printed}"));
+    assert!(again.model == built.model, "{model_text}\n{printed}");
+    assert_eq!(again.to_toml(), printed);
+    if built.model.geometry.is_tree() {
+        _ = Mesh::new(&built.model, &Grid::new(COARSEST_SPACING));
     }
 }
 
 /// Any text as a model file.
 pub fn model(text: &str) {
-    check_model(text, "1 1 0 0 0 5 -1\n2 3 5 0 0 1 1\n3 3 50 0 0 1 2");
+    check_model(text, SMALL_CELL);
 }
 
 /// Any text as an SWC file.
@@ -55,33 +64,43 @@ pub fn swc(text: &str) {
 /// Any text as a NeuroML file, and as a CSV file.
 pub fn data(text: &str) {
     check_model("patch.area = '1 um2'\nmembrane.channels.k.neuroml = 'file'", text);
-    _ = Sheet::parse("file", text, true).and_then(|sheet| sheet.curve([Some(Dimension::Time), None]));
+    _ = curve::parse("file", text, CurveAxes::WAVEFORM);
 }
 
 #[cfg(test)]
 mod tests {
     use crate::formats::source::PRESETS;
     use proptest::prelude::*;
+    use proptest::sample::Index;
     use proptest::test_runner::RngSeed;
 
     const CELL: &str = include_str!("../../../tests/fixtures/cell.swc");
     const CHANNEL: &str = include_str!("../../../tests/fixtures/slow-k.channel.nml");
+    /// What may take the place of a word.
     const WORDS: [&str; 16] =
         ["0", "-1", "1e308", "1e-320", "nan", "auto", "\"", "[", "\n", "", "µ", "50 %", "2", ",", "<a>", "3 cm"];
 
-    /// `text` with some of its words and numbers replaced.
+    /// The characters after which a text is cut into words.
+    const WORD_ENDS: [char; 3] = [' ', '"', '\n'];
+
+    /// `text` with up to three of its words and numbers replaced.
     fn mangled(text: impl Strategy<Value = &'static str>) -> impl Strategy<Value = String> {
-        (text, prop::collection::vec((any::<prop::sample::Index>(), 0..WORDS.len()), 0..4)).prop_map(
-            |(text, changes)| {
-                let text: String = text.split_inclusive('\n').filter(|line| !line.starts_with('#')).collect();
-                let mut parts: Vec<String> = text.split_inclusive([' ', '"', '\n']).map(str::to_owned).collect();
-                for (index, word) in changes {
-                    let part = index.get_mut(&mut parts);
-                    *part = WORDS[word].to_owned() + part.trim_start_matches(|c: char| !" \"\n".contains(c));
-                }
-                parts.concat()
-            },
-        )
+        let changes = prop::collection::vec((any::<Index>(), 0..WORDS.len()), 0..4);
+        (text, changes).prop_map(|(text, changes)| {
+            let mut words = words_outside_comments(text);
+            for (place, replacement) in changes {
+                let word = place.get_mut(&mut words);
+                let ending = word.trim_start_matches(|c: char| !WORD_ENDS.contains(&c));
+                *word = format!("{}{ending}", WORDS[replacement]);
+            }
+            words.concat()
+        })
+    }
+
+    /// The words of `text`, each with the character that ends it.
+    fn words_outside_comments(text: &str) -> Vec<String> {
+        let lines = text.split_inclusive('\n').filter(|line| !line.starts_with('#'));
+        lines.flat_map(|line| line.split_inclusive(WORD_ENDS)).map(str::to_owned).collect()
     }
 
     proptest! {

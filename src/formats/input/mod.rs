@@ -1,9 +1,14 @@
 //! Reading what users bring: model files, the files that those name, and the points of a sweep.
 
+mod curve;
 #[cfg(any(test, fuzzing))]
 pub mod exercise;
+mod heading;
 mod import;
 pub mod model;
+mod parameter;
 pub mod points;
+mod points_file;
 mod sheet;
 pub mod text;
+pub mod values;

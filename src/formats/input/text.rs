@@ -5,6 +5,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
 use std::path::Path;
 
+const BYTES_PER_MIB: u64 = 1 << 20;
+/// Control-Z, with which DOS programs end a file.
+const END_OF_FILE_MARK: char = '\u{1a}';
+
 /// The error for a file that the system will not hand over.
 pub fn unreadable(name: &str, cause: &std::io::Error) -> Error {
     Error::input(format!("cannot read {name}: {cause}"))
@@ -13,39 +17,51 @@ pub fn unreadable(name: &str, cause: &std::io::Error) -> Error {
 /// Reads and decodes a file of at most `limit` bytes.
 pub fn read(path: &Path, limit: u64) -> Result<String> {
     let name = path.display().to_string();
-    read_from(std::fs::File::open(path).map_err(|cause| unreadable(&name, &cause))?, &name, limit)
+    let file = std::fs::File::open(path).map_err(|cause| unreadable(&name, &cause))?;
+    read_from(file, &name, limit)
 }
 
+/// Reads and decodes a stream of at most `limit` bytes. `name` is for messages.
 pub fn read_from(reader: impl Read, name: &str, limit: u64) -> Result<String> {
     let mut bytes = Vec::new();
     reader.take(limit + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(name, &cause))?;
     if bytes.len() as u64 > limit {
-        return Err(Error::input(format!("{name} is larger than the limit of {} MiB", limit >> 20)));
+        return Err(Error::input(format!("{name} is larger than the limit of {} MiB", limit / BYTES_PER_MIB)));
     }
     decode(&bytes, name)
 }
 
 /// UTF-8, UTF-16 or Windows-1252 as a string whose lines end in a line feed.
-pub fn decode(bytes: &[u8], name: &str) -> Result<String> {
-    // UTF-16 with no byte-order mark shows in the zero bytes of its ASCII characters.
-    let mostly_zero = |from: usize| 4 * bytes.iter().skip(from).step_by(2).filter(|&&b| b == 0).count() > bytes.len();
-    let (encoding, mark) = match Encoding::for_bom(bytes) {
-        Some(marked) => marked,
-        None if mostly_zero(1) => (UTF_16LE, 0),
-        None if mostly_zero(0) => (UTF_16BE, 0),
-        None if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        None => (WINDOWS_1252, 0),
+fn decode(bytes: &[u8], name: &str) -> Result<String> {
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]) {
+        Some(text) if !text.contains('\0') => {
+            Ok(text.trim_end_matches(END_OF_FILE_MARK).replace("\r\n", "\n").replace('\r', "\n"))
+        }
+        _ => Err(Error::input(format!("{name} is not a text file")).help("save it as plain text, in UTF-8")),
+    }
+}
+
+/// The encoding of a text with no byte-order mark. In UTF-16, each ASCII character is a pair of bytes with one zero.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let is_zero_in_most_pairs = |place_in_pair: usize| {
+        let zeros = bytes.iter().skip(place_in_pair).step_by(2).filter(|&&byte| byte == 0).count();
+        4 * zeros > bytes.len()
     };
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    match text.filter(|text| !text.contains('\0')) {
-        Some(text) => Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")),
-        None => Err(Error::input(format!("{name} is not a text file")).help("save it as plain text, in UTF-8")),
+    if is_zero_in_most_pairs(1) {
+        UTF_16LE
+    } else if is_zero_in_most_pairs(0) {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{WINDOWS_1252, decode};
 
     #[test]
     fn every_encoding_gives_the_same_text() {

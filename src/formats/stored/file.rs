@@ -2,7 +2,7 @@
 
 use super::hdf5::{self, Outcome, Reader, Writer};
 use crate::error::{Error, Result, excerpt};
-use crate::formats::input::model::{Built, Document, Files};
+use crate::formats::input::model::{Built, Document, Files, InputFile};
 use crate::solver::InstructionSet;
 use std::panic::AssertUnwindSafe;
 use std::path::Path;
@@ -32,7 +32,7 @@ impl Provenance {
         Ok(Provenance {
             model: built.to_toml(),
             source: document.text.to_string(),
-            inputs: document.files.all().into_iter().map(|(name, text)| (name, text.to_string())).collect(),
+            inputs: document.files.all().into_iter().map(|file| (file.name, file.text.to_string())).collect(),
             ..Provenance::bare()?
         })
     }
@@ -159,6 +159,7 @@ impl Stored {
     /// Its model, with the embedded files in place of those that it names.
     pub fn document(&self, folder: &Path) -> Result<Document> {
         let Provenance { model, inputs, .. } = &self.provenance;
-        Document::parse(&self.name, model, Files::new(folder.to_owned(), inputs.clone()))
+        let embedded = inputs.iter().map(|(name, text)| InputFile { name: name.clone(), text: text.as_str().into() });
+        Document::parse(&self.name, model, Files::new(folder.to_owned(), embedded.collect()))
     }
 }

@@ -1,4 +1,4 @@
-//! The files that a model names.
+//! The files that a model names: reconstructions, channels, waveforms and potentials.
 
 use super::item::Item;
 use crate::error::Result;
@@ -6,9 +6,17 @@ use crate::formats::input::text;
 use crate::limits;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// Each file is read once, so that every point of a sweep, and the stored copy, see the same text.
+/// A file that a model names.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct InputFile {
+    /// As the model writes it.
+    pub name: String,
+    pub text: Arc<str>,
+}
+
+/// The files of one model. Each is read once, so that every point of a sweep, and the stored copy, see the same text.
 #[derive(Debug, Default)]
 pub struct Files {
     /// Where relative paths start.
@@ -18,34 +26,42 @@ pub struct Files {
 }
 
 impl Files {
-    /// `embedded` texts stand in for the files of their names.
-    pub fn new(folder: PathBuf, embedded: Vec<(String, String)>) -> Files {
-        Files { folder, texts: Mutex::new(embedded.into_iter().map(|(name, text)| (name, text.into())).collect()) }
+    /// The files in `folder`, except that those `embedded` in a stored result stand in for the files of their names.
+    pub fn new(folder: PathBuf, embedded: Vec<InputFile>) -> Files {
+        let texts = embedded.into_iter().map(|file| (file.name, file.text)).collect();
+        Files { folder, texts: Mutex::new(texts) }
     }
 
-    /// The name and the text of the file that `item` names.
-    pub fn read<'a>(&self, item: &'a Item) -> Result<(&'a str, Arc<str>)> {
-        let name = item.as_text().unwrap_or_default();
-        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
-        if !texts.contains_key(name) {
-            let text = text::read(&self.path(name), limits::DATA_BYTES).map_err(|error| {
-                item.blame(if self.path(name).exists() {
-                    error
-                } else {
-                    error.help("paths are relative to the model file")
-                })
-            })?;
-            texts.insert(name.to_owned(), text.into());
-        }
-        Ok((name, texts[name].clone()))
-    }
-
+    /// Where the file that the model calls `name` is on disk.
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.join(name)
     }
 
-    /// The names and texts of those read so far.
-    pub fn all(&self) -> Vec<(String, Arc<str>)> {
-        self.texts.lock().unwrap_or_else(PoisonError::into_inner).clone().into_iter().collect()
+    /// Those embedded or read so far, in the order of their names.
+    pub fn all(&self) -> Vec<InputFile> {
+        self.lock().iter().map(|(name, text)| InputFile { name: name.clone(), text: text.clone() }).collect()
+    }
+
+    /// The file that `item` names.
+    pub(super) fn read(&self, item: &Item) -> Result<InputFile> {
+        let name = item.text_or_empty();
+        let mut texts = self.lock();
+        if !texts.contains_key(name) {
+            let text = self.read_from_disk(name).map_err(|error| item.blame(error))?;
+            texts.insert(name.to_owned(), text.into());
+        }
+        Ok(InputFile { name: name.to_owned(), text: texts[name].clone() })
+    }
+
+    fn read_from_disk(&self, name: &str) -> Result<String> {
+        let path = self.path(name);
+        match text::read(&path, limits::DATA_BYTES) {
+            Err(error) if !path.exists() => Err(error.help("paths are relative to the model file")),
+            result => result,
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Arc<str>>> {
+        self.texts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

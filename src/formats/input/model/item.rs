@@ -1,33 +1,81 @@
 //! A model file as a tree of values, each of which knows its key and its line.
 
 use crate::error::{Error, Place, Result};
-use crate::units::Dimension;
-use std::fmt::Write;
+use crate::units::{Dimension, Quantity};
 use std::sync::Arc;
 
+/// What an item holds.
 #[derive(Debug, Clone)]
 pub enum Value {
     Text(String),
     Number(f64),
     Whole(i64),
     Flag(bool),
-    Quantity(f64, Dimension),
+    /// A number with a unit, in internal units. It is text until it has been checked against the schema.
+    Quantity(Quantity),
     List(Vec<Item>),
-    Table(Vec<(String, Item)>),
+    /// The entries, in the order in which they were written or added.
+    Table(Vec<NamedItem>),
 }
 
+/// Where an item comes from, for messages. A default has neither key nor place.
+#[derive(Debug, Clone, Default)]
+pub struct Origin {
+    /// Its dotted key, once it has been checked against the schema.
+    pub key: Option<Arc<str>>,
+    /// Where the user wrote it.
+    pub place: Option<Arc<Place>>,
+}
+
+/// A value, a list or a table of a model file.
 #[derive(Debug, Clone)]
 pub struct Item {
     pub value: Value,
-    /// Its dotted key, once it has been checked against the schema.
-    pub key: Option<Arc<str>>,
-    /// Where the user wrote it. Defaults have no place.
-    pub place: Option<Arc<Place>>,
+    pub origin: Origin,
+}
+
+/// An entry of a table.
+#[derive(Debug, Clone)]
+pub struct NamedItem {
+    pub name: String,
+    pub item: Item,
+}
+
+/// The keys that cannot stand beside `name` in one table, because they say the same thing in another way.
+pub fn rivals(name: &str) -> &'static [&'static str] {
+    match name {
+        "radius" => &["diameter", "area"],
+        "diameter" => &["radius", "area"],
+        "area" => &["radius", "diameter"],
+        "current" => &["voltage"],
+        "voltage" => &["current"],
+        "conductance" => &["permeability"],
+        "permeability" => &["conductance"],
+        "spacing" => &["at"],
+        "at" => &["spacing"],
+        "alpha" | "beta" => &["steady", "tau", "half_voltage", "slope"],
+        "steady" => &["alpha", "beta", "half_voltage", "slope"],
+        "half_voltage" | "slope" => &["alpha", "beta", "steady"],
+        "use" => &["neuroml"],
+        "neuroml" => &["use"],
+        _ => &[],
+    }
+}
+
+impl Origin {
+    /// Adds this key and this place to `error`, unless it has its own.
+    pub fn blame(&self, error: Error) -> Error {
+        let error = error.at(self.place.as_deref().cloned());
+        match self.key.as_deref() {
+            Some(key) if !key.is_empty() => error.key(key),
+            _ => error,
+        }
+    }
 }
 
 impl From<Value> for Item {
     fn from(value: Value) -> Self {
-        Item { value, key: None, place: None }
+        Item { value, origin: Origin::default() }
     }
 }
 
@@ -37,28 +85,14 @@ impl From<&str> for Item {
     }
 }
 
-/// Sets of keys of which a table holds one at most. Setting one removes its rivals.
-const RIVALS: [&[&str]; 3] =
-    [&["radius", "diameter", "area"], &["current", "voltage"], &["conductance", "permeability"]];
-
-/// The keys that cannot stand beside `name`.
-pub fn rivals(name: &str) -> impl Iterator<Item = &'static str> {
-    let set: &[&str] = match name {
-        "spacing" => &["at"],
-        "at" => &["spacing"],
-        "alpha" | "beta" => &["steady", "tau", "half_voltage", "slope"],
-        "steady" => &["alpha", "beta", "half_voltage", "slope"],
-        "half_voltage" | "slope" => &["alpha", "beta", "steady"],
-        "use" => &["neuroml"],
-        "neuroml" => &["use"],
-        _ => RIVALS.into_iter().find(|set| set.contains(&name)).unwrap_or(&[]),
-    };
-    set.iter().copied().filter(move |rival| *rival != name)
-}
-
+/// Making items, and errors about them.
 impl Item {
-    pub fn table() -> Item {
+    pub fn empty_table() -> Item {
         Value::Table(Vec::new()).into()
+    }
+
+    pub fn quantity(value: f64, dimension: Dimension) -> Item {
+        Value::Quantity(Quantity { value, dimension }).into()
     }
 
     /// An input error that points at this item.
@@ -66,52 +100,92 @@ impl Item {
         self.blame(Error::input(message))
     }
 
+    /// Makes `error` point at this item, unless it already points somewhere.
     pub fn blame(&self, error: Error) -> Error {
-        let error = error.at(self.place.as_deref().cloned());
-        match self.key.as_deref() {
-            Some(key) if !key.is_empty() => error.key(key),
-            _ => error,
+        self.origin.blame(error)
+    }
+}
+
+/// Reading the item's value.
+impl Item {
+    pub fn as_text(&self) -> Option<&str> {
+        if let Value::Text(text) = &self.value { Some(text) } else { None }
+    }
+
+    /// The text of an item that the schema makes text.
+    pub fn text_or_empty(&self) -> &str {
+        self.as_text().unwrap_or_default()
+    }
+
+    /// The value of any kind of number; a quantity's is in internal units.
+    pub fn as_number(&self) -> Option<f64> {
+        match self.value {
+            Value::Number(value) | Value::Quantity(Quantity { value, .. }) => Some(value),
+            Value::Whole(value) => Some(value as f64),
+            _ => None,
         }
     }
 
-    pub fn entries(&self) -> &[(String, Item)] {
-        if let Value::Table(entries) = &self.value { entries } else { &[] }
+    pub fn as_flag(&self) -> Option<bool> {
+        if let Value::Flag(flag) = self.value { Some(flag) } else { None }
     }
 
-    pub fn entries_mut(&mut self) -> &mut [(String, Item)] {
-        if let Value::Table(entries) = &mut self.value { entries } else { &mut [] }
+    /// Whether it is the word `auto`, which stands for a key that is left out.
+    pub fn is_auto(&self) -> bool {
+        self.text_or_empty().trim().eq_ignore_ascii_case("auto")
     }
 
-    /// The members of a list; anything else stands for a list of itself.
+    /// The members of a list. Anything else stands for a list of itself.
     pub fn members(&self) -> &[Item] {
         if let Value::List(members) = &self.value { members } else { std::slice::from_ref(self) }
     }
 
-    /// The members of the list `name`, if there is one.
-    pub fn all(&self, name: &str) -> &[Item] {
-        self.get(name).map_or(&[], Item::members)
+    /// The numbers among its [`Self::members`].
+    pub fn numbers(&self) -> Vec<f64> {
+        self.members().iter().filter_map(Item::as_number).collect()
     }
 
-    pub fn all_mut(&mut self, name: &str) -> &mut [Item] {
-        match self.get_mut(name).map(|list| &mut list.value) {
-            Some(Value::List(members)) => members,
-            _ => &mut [],
+    /// The entries of a table. Anything else has none.
+    pub fn entries(&self) -> &[NamedItem] {
+        if let Value::Table(entries) = &self.value { entries } else { &[] }
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [NamedItem] {
+        if let Value::Table(entries) = &mut self.value { entries } else { &mut [] }
+    }
+
+    /// Calls `visit` on this item and on everything in it.
+    pub fn walk(&self, visit: &mut impl FnMut(&Item)) {
+        visit(self);
+        if let Value::List(members) = &self.value {
+            for member in members {
+                member.walk(visit);
+            }
+        }
+        for entry in self.entries() {
+            entry.item.walk(visit);
         }
     }
+}
 
+/// Looking into a table.
+impl Item {
     /// An entry of a table, or a member of a list by its index.
     pub fn get(&self, name: &str) -> Option<&Item> {
-        match &self.value {
-            Value::List(members) => members.get(name.parse::<usize>().ok()?),
-            _ => self.entries().iter().find(|entry| entry.0 == name).map(|entry| &entry.1),
+        if let Value::List(members) = &self.value {
+            return members.get(name.parse::<usize>().ok()?);
         }
+        let entry = self.entries().iter().find(|entry| entry.name == name)?;
+        Some(&entry.item)
     }
 
+    /// An entry of a table.
     pub fn get_mut(&mut self, name: &str) -> Option<&mut Item> {
-        self.entries_mut().iter_mut().find(|entry| entry.0 == name).map(|entry| &mut entry.1)
+        let entry = self.entries_mut().iter_mut().find(|entry| entry.name == name)?;
+        Some(&mut entry.item)
     }
 
-    /// The item at a dotted key.
+    /// The item at a dotted key, such as `stimulus.0.current`.
     pub fn find(&self, key: &str) -> Option<&Item> {
         key.split('.').try_fold(self, Item::get)
     }
@@ -120,137 +194,94 @@ impl Item {
         self.get(name).is_some()
     }
 
-    /// The entry `name`, which must be there; `example` shows how to write it.
-    pub fn require(&self, name: &str, example: &str) -> Result<&Item> {
-        self.get(name).ok_or_else(|| self.fault(format!("`{name}` is missing")).help(format!("add {name} = {example}")))
-    }
-
-    pub fn as_text(&self) -> Option<&str> {
-        if let Value::Text(text) = &self.value { Some(text) } else { None }
-    }
-
-    pub fn as_number(&self) -> Option<f64> {
-        match self.value {
-            Value::Number(value) | Value::Quantity(value, _) => Some(value),
-            Value::Whole(value) => Some(value as f64),
-            _ => None,
-        }
-    }
-
+    /// The entry `name`, if it is text.
     pub fn text(&self, name: &str) -> Option<&str> {
         self.get(name)?.as_text()
     }
 
+    /// The entry `name`, if it is a number.
     pub fn number(&self, name: &str) -> Option<f64> {
         self.get(name)?.as_number()
     }
 
-    /// The number at `name`, which must be there.
-    pub fn needed(&self, name: &str, example: &str) -> Result<f64> {
+    /// The entry `name`, which must be there. `example` shows the user how to write it.
+    pub fn require(&self, name: &str, example: &str) -> Result<&Item> {
+        self.get(name).ok_or_else(|| self.fault(format!("`{name}` is missing")).help(format!("add {name} = {example}")))
+    }
+
+    /// The number `name`, which must be there. `example` shows the user how to write it.
+    pub fn require_number(&self, name: &str, example: &str) -> Result<f64> {
         Ok(self.require(name, example)?.as_number().unwrap_or(f64::NAN))
+    }
+
+    /// The members of the list `name`; none if it is not there.
+    pub fn members_of(&self, name: &str) -> &[Item] {
+        self.get(name).map_or(&[], Item::members)
+    }
+
+    pub fn members_of_mut(&mut self, name: &str) -> &mut [Item] {
+        match self.get_mut(name) {
+            Some(Item { value: Value::List(members), .. }) => members,
+            _ => &mut [],
+        }
+    }
+
+    /// The entries of the table `name`; none if it is not there.
+    pub fn entries_of(&self, name: &str) -> &[NamedItem] {
+        self.get(name).map_or(&[], Item::entries)
+    }
+
+    pub fn entries_of_mut(&mut self, name: &str) -> &mut [NamedItem] {
+        self.get_mut(name).map_or(&mut [], Item::entries_mut)
+    }
+}
+
+/// Changing a table.
+impl Item {
+    /// The entry `name`, made from `default` if it is not there. `self` must be a table.
+    pub fn get_or_insert(&mut self, name: &str, default: impl Into<Item>) -> &mut Item {
+        let Value::Table(entries) = &mut self.value else { unreachable!("the schema makes this a table") };
+        let index = entries.iter().position(|entry| entry.name == name).unwrap_or(entries.len());
+        if index == entries.len() {
+            entries.push(NamedItem { name: name.to_owned(), item: default.into() });
+        }
+        &mut entries[index].item
+    }
+
+    /// The table `name`, made empty if it is not there.
+    pub fn table_or_insert(&mut self, name: &str) -> &mut Item {
+        self.get_or_insert(name, Item::empty_table())
+    }
+
+    /// The quantity `name`, filled in with `default` if it is not there.
+    pub fn quantity_or_insert(&mut self, name: &str, default: f64, dimension: Dimension) -> f64 {
+        self.get_or_insert(name, Item::quantity(default, dimension)).as_number().unwrap_or(default)
+    }
+
+    /// Sets an entry, and removes its [`rivals`]. An entry that was already there keeps its place in the order.
+    pub fn set(&mut self, name: &str, item: impl Into<Item>) {
+        for rival in rivals(name) {
+            self.remove(rival);
+        }
+        *self.table_or_insert(name) = item.into();
     }
 
     pub fn remove(&mut self, name: &str) -> Option<Item> {
         let Value::Table(entries) = &mut self.value else { return None };
-        entries.iter().position(|entry| entry.0 == name).map(|i| entries.remove(i).1)
+        let index = entries.iter().position(|entry| entry.name == name)?;
+        Some(entries.remove(index).item)
     }
 
-    /// The entry `name`, made from `default` if it is not there. `self` must be a table.
-    pub fn or_insert(&mut self, name: &str, default: impl Into<Item>) -> &mut Item {
-        let Value::Table(entries) = &mut self.value else { unreachable!("the schema makes this a table") };
-        let index = entries.iter().position(|entry| entry.0 == name).unwrap_or_else(|| {
-            entries.push((name.to_owned(), default.into()));
-            entries.len() - 1
-        });
-        &mut entries[index].1
-    }
-
-    /// The quantity `name`, filled in with `default` if it is not there.
-    pub fn or_quantity(&mut self, name: &str, default: f64, dimension: Dimension) -> f64 {
-        self.or_insert(name, Value::Quantity(default, dimension)).as_number().unwrap_or(default)
-    }
-
-    /// Sets an entry, in place of its rivals.
-    pub fn set(&mut self, name: &str, item: impl Into<Item>) {
-        rivals(name).for_each(|rival| _ = self.remove(rival));
-        *self.or_insert(name, Value::Flag(false)) = item.into();
-    }
-
-    /// Lays `over` on this table, table by table.
-    pub fn merge(&mut self, over: &Item) {
-        if over.place.is_some() {
-            (self.key, self.place) = (over.key.clone(), over.place.clone());
+    /// Sets each entry of `changes` in this table. A table that both hold is merged in the same way.
+    pub fn merge(&mut self, changes: &Item) {
+        if changes.origin.place.is_some() {
+            self.origin = changes.origin.clone();
         }
-        for (name, item) in over.entries() {
+        for NamedItem { name, item } in changes.entries() {
             match (self.get_mut(name), &item.value) {
-                (Some(own), Value::Table(_)) => own.merge(item),
+                (Some(table), Value::Table(_)) => table.merge(item),
                 _ => self.set(name, item.clone()),
             }
-        }
-    }
-
-    /// Calls `visit` on this and on everything in it.
-    pub fn walk(&self, visit: &mut impl FnMut(&Item)) {
-        visit(self);
-        match &self.value {
-            Value::List(members) => members.iter().for_each(|member| member.walk(visit)),
-            _ => self.entries().iter().for_each(|entry| entry.1.walk(visit)),
-        }
-    }
-
-    fn inline(&self) -> String {
-        let joined = |parts: Vec<String>| parts.join(", ");
-        match &self.value {
-            Value::Text(text) => serde_json::Value::from(text.as_str()).to_string(),
-            Value::Number(value) => format!("{value:?}"),
-            Value::Whole(value) => value.to_string(),
-            Value::Flag(value) => value.to_string(),
-            Value::Quantity(value, dimension) => format!("\"{}\"", dimension.exact(*value)),
-            Value::List(members) => format!("[{}]", joined(members.iter().map(Item::inline).collect())),
-            Value::Table(entries) => {
-                format!("{{ {} }}", joined(entries.iter().map(|(k, v)| format!("{k} = {}", v.inline())).collect()))
-            }
-        }
-    }
-
-    fn is_section(&self) -> bool {
-        self.members().first().is_some_and(|first| matches!(first.value, Value::Table(_)))
-    }
-
-    fn write_toml(&self, path: &str, out: &mut String) {
-        for (name, item) in self.entries().iter().filter(|entry| !entry.1.is_section()) {
-            _ = writeln!(out, "{name} = {}", item.inline());
-        }
-        for (name, item) in self.entries().iter().filter(|entry| entry.1.is_section()) {
-            let path = if path.is_empty() { name.clone() } else { format!("{path}.{name}") };
-            for member in item.members() {
-                let entries = member.entries();
-                if matches!(item.value, Value::List(_)) {
-                    _ = writeln!(out, "\n[[{path}]]");
-                } else if entries.is_empty() || entries.iter().any(|entry| !entry.1.is_section()) {
-                    _ = writeln!(out, "\n[{path}]");
-                }
-                member.write_toml(&path, out);
-            }
-        }
-    }
-
-    /// This table as a TOML document that reads back to the same values.
-    pub fn to_toml(&self) -> String {
-        let mut out = String::new();
-        self.write_toml("", &mut out);
-        out.trim_start().to_owned()
-    }
-
-    pub fn to_json(&self) -> serde_json::Value {
-        match &self.value {
-            Value::Text(text) => text.as_str().into(),
-            Value::Number(value) => (*value).into(),
-            Value::Whole(value) => (*value).into(),
-            Value::Flag(value) => (*value).into(),
-            Value::Quantity(value, dimension) => dimension.exact(*value).into(),
-            Value::List(members) => members.iter().map(Item::to_json).collect(),
-            Value::Table(entries) => entries.iter().map(|(name, item)| (name.clone(), item.to_json())).collect(),
         }
     }
 }

@@ -1,98 +1,119 @@
-//! The channels and membranes that come with loligo.
+//! The channels and membranes that come with loligo. They are written in `library.toml`.
 
-use super::Document;
 use super::conform::conform;
-use super::item::Item;
-use super::schema::{CHANNEL, Kind, MEMBRANE};
+use super::item::{Item, NamedItem};
+use super::{print, schema, toml};
 use crate::error::{Error, Result, excerpt, suggest};
-use crate::model::membrane::Membrane;
 use crate::units::Dimension::Temperature;
 use std::sync::{LazyLock, OnceLock};
 
-pub struct Entry {
-    pub name: String,
-    pub about: String,
-    pub source: String,
-    /// Of a membrane: the temperature that it is meant for.
-    pub temperature: Option<f64>,
-    kind: &'static Kind,
-    written: Item,
-    checked: OnceLock<Item>,
-}
+/// A fault in `library.toml` is a programmer's mistake.
+const IS_VALID: &str = "the built-in library is valid";
 
-const SOUND: &str = "the built-in library is valid";
-
-impl Entry {
-    /// Its table. Only the entries that are used are checked, which keeps start-up short.
-    pub fn definition(&self) -> &Item {
-        self.checked.get_or_init(|| conform(self.written.clone(), self.kind, &self.name).expect(SOUND))
+/// The library, which is read when it is first used.
+pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
+    let root = toml::parse_built_in(include_str!("library.toml")).expect(IS_VALID);
+    let channels = root.entries_of("channels").iter().map(Entry::read_channel).collect();
+    let membranes = root.entries_of("membranes").iter().map(Entry::read_membrane).collect();
+    Library {
+        channels: Shelf { noun: "channel", entries: channels },
+        membranes: Shelf { noun: "membrane", entries: membranes },
     }
+});
 
-    /// The tables of a model file that say the same.
-    pub fn to_toml(&self) -> String {
-        let mut root = Item::table();
-        match self.temperature {
-            Some(temperature) => {
-                root.or_quantity("temperature", temperature, Temperature);
-                root.or_insert("membrane", self.definition().clone()).set("model", self.name.as_str());
-            }
-            None => {
-                let channels = root.or_insert("membrane", Item::table()).or_insert("channels", Item::table());
-                channels.or_insert(&self.name, self.definition().clone());
-            }
-        }
-        root.to_toml()
-    }
-
-    /// A membrane that has just this in it.
-    pub fn membrane(&self) -> Result<Membrane> {
-        let mut document = Document::patch()?;
-        document.set("library", "membrane.model", if self.temperature.is_some() { &self.name } else { "custom" })?;
-        if self.temperature.is_none() {
-            document.set("library", &format!("membrane.channels.{}.use", self.name), &self.name)?;
-        }
-        Ok(document.build()?.model.membrane().clone())
-    }
-}
-
-pub struct Shelf {
-    what: &'static str,
-    pub entries: Vec<Entry>,
-}
-
+/// Single channels, and whole membranes.
 pub struct Library {
     pub channels: Shelf,
     pub membranes: Shelf,
 }
 
-pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-    let root = super::toml::parse(None, include_str!("library.toml")).expect(SOUND);
-    let shelf = |what: &'static str, kind: &'static Kind| {
-        let entry = |(name, item): &(String, Item)| {
-            let mut item = item.clone();
-            let mut take = |key: &str| item.remove(key).and_then(|value| value.as_text().map(str::to_owned));
-            let (about, source, temperature) = (take("about"), take("source"), take("temperature"));
-            Entry {
-                name: name.clone(),
-                about: about.expect(SOUND),
-                source: source.expect(SOUND),
-                temperature: temperature.map(|text| Temperature.parse(&text).expect(SOUND)),
-                kind,
-                written: item,
-                checked: OnceLock::new(),
-            }
-        };
-        Shelf { what, entries: root.get(&format!("{what}s")).expect(SOUND).entries().iter().map(entry).collect() }
-    };
-    Library { channels: shelf("channel", &CHANNEL), membranes: shelf("membrane", &MEMBRANE) }
-});
+/// The library's channels, or its membranes.
+pub struct Shelf {
+    /// What one entry is called in messages.
+    noun: &'static str,
+    pub entries: Vec<Entry>,
+}
 
 impl Shelf {
+    /// The entry that `typed` names. Case does not matter, and `_` or a space may stand for `-`.
     pub fn find(&self, typed: &str) -> Result<&Entry> {
         let name = typed.trim().to_lowercase().replace(['_', ' '], "-");
         self.entries.iter().find(|entry| entry.name == name).ok_or_else(|| {
-            Error::input(format!("the library has no {} `{}`", self.what, excerpt(typed)))
+            Error::input(format!("the library has no {} `{}`", self.noun, excerpt(typed)))
                 .help(suggest(&name, self.entries.iter().map(|entry| entry.name.as_str())))
         })
     }
+}
+
+/// What an entry defines.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Defines {
+    Channel,
+    /// A whole membrane, with the temperature that it is meant for.
+    Membrane {
+        temperature: f64,
+    },
+}
+
+/// A channel or a membrane of the library.
+pub struct Entry {
+    pub name: String,
+    /// What it is, in a few words.
+    pub about: String,
+    /// The paper that it comes from.
+    pub source: String,
+    pub(super) defines: Defines,
+    /// Its table, as it stands in `library.toml`.
+    written: Item,
+    /// That table once it has been checked. Only the entries that are used are checked, which keeps start-up short.
+    checked: OnceLock<Item>,
+}
+
+impl Entry {
+    fn read_channel(listed: &NamedItem) -> Entry {
+        Entry::new(&listed.name, listed.item.clone(), Defines::Channel)
+    }
+
+    fn read_membrane(listed: &NamedItem) -> Entry {
+        let mut table = listed.item.clone();
+        let temperature = Temperature.parse(&take_text(&mut table, "temperature")).expect(IS_VALID);
+        Entry::new(&listed.name, table, Defines::Membrane { temperature })
+    }
+
+    fn new(name: &str, mut table: Item, defines: Defines) -> Entry {
+        let about = take_text(&mut table, "about");
+        let source = take_text(&mut table, "source");
+        Entry { name: name.to_owned(), about, source, defines, written: table, checked: OnceLock::new() }
+    }
+
+    /// Its table, checked against the schema.
+    pub(super) fn definition(&self) -> &Item {
+        let kind = match self.defines {
+            Defines::Channel => &schema::CHANNEL,
+            Defines::Membrane { .. } => &schema::MEMBRANE,
+        };
+        self.checked.get_or_init(|| conform(self.written.clone(), kind, &self.name).expect(IS_VALID))
+    }
+
+    /// The tables of a model file that say the same.
+    pub fn to_toml(&self) -> String {
+        let mut root = Item::empty_table();
+        let mut definition = self.definition().clone();
+        match self.defines {
+            Defines::Channel => {
+                root.table_or_insert("membrane").table_or_insert("channels").set(&self.name, definition)
+            }
+            Defines::Membrane { temperature } => {
+                definition.set("model", self.name.as_str());
+                root.set("temperature", Item::quantity(temperature, Temperature));
+                root.set("membrane", definition);
+            }
+        }
+        print::to_toml(&root)
+    }
+}
+
+/// Takes out of `table` a key that describes an entry, and is no part of its definition.
+fn take_text(table: &mut Item, key: &str) -> String {
+    table.remove(key).expect(IS_VALID).text_or_empty().to_owned()
 }

@@ -1,83 +1,139 @@
-//! Warnings about values that are legal, but more likely a slip.
+//! Warnings about values that are legal, but more likely a slip: a wrong unit, a lost sign, a key with no effect.
 
 use super::item::{Item, Value};
 use crate::model::Model;
-use crate::model::channel::DrivingForce;
+use crate::model::channel::{Channel, DrivingForce};
 use crate::model::ions::Ion;
-use crate::units::Dimension::{self, *};
+use crate::units::Dimension::{
+    self, Concentration, Conductance, ConductanceDensity, Conductivity, Length, Resistivity, SpecificCapacitance,
+    SpecificResistance, Temperature, Voltage,
+};
+use crate::units::Quantity;
+use std::collections::HashSet;
+use std::ops::{Range, RangeInclusive};
 
-/// The usual range, in internal units, of the value with this name and dimension.
-fn usual(name: &str, dimension: Dimension) -> Option<(f64, f64)> {
-    Some(match (name, dimension) {
-        ("radius", Length) => (0.01e-4, 0.15),
-        ("diameter", Length) => (0.02e-4, 0.3),
-        ("length", Length) => (0.1e-4, 500.0),
-        (_, Temperature) => (-5.0, 50.0),
-        (_, Resistivity) => (5e-3, 2.0),
-        (_, SpecificCapacitance) => (0.005, 10.0),
-        (_, SpecificResistance) => (0.01, 1e3),
-        (_, ConductanceDensity) => (0.0, 2e4),
-        (_, Conductance) => (0.0, 500e-9),
-        (_, Conductivity) => (0.05, 200.0),
-        (_, Concentration) => (1e-6, 2000.0),
-        ("myelin", _) => (0.0, 3.0),
-        ("resting_potential" | "initial_potential", _) => (-130.0, 0.0),
-        ("reversal" | "voltage" | "spike_threshold", _) => (-200.0, 200.0),
-        _ => return None,
-    })
+/// The greatest radius of a reconstructed cell, in cm, if its unit is right: 0.05 um to 1.5 mm.
+const PLAUSIBLE_GREATEST_RADIUS: Range<f64> = 0.05e-4..0.15;
+/// A reversal potential this close to zero, in mV, is of the right size for a number of volts.
+const REVERSAL_IN_VOLTS: f64 = 0.2;
+/// The reversal potential, in mV, below which a sodium or calcium channel has probably lost its sign.
+const LOWEST_INWARD_REVERSAL: f64 = -10.0;
+
+/// The warnings about a model, each once. `written` is the user's own text, and `model` what came of it.
+pub fn find_warnings(written: &Item, model: &Model) -> Vec<String> {
+    let mut warnings = Vec::new();
+    written.walk(&mut |item| warn_of_unit(item, &mut warnings));
+    if written.has("morphology") {
+        warn_of_cell_size(model, &mut warnings);
+    }
+    for channel in all_channels(model) {
+        if let DrivingForce::Ohmic { reversal } = channel.driving_force {
+            warn_of_reversal_in_volts(channel, reversal, &mut warnings);
+            warn_of_reversal_sign(channel, reversal, &mut warnings);
+            warn_of_ignored_concentrations(channel, written, &mut warnings);
+        }
+    }
+    warn_of_idle_noise(model, &mut warnings);
+    warn_of_late_stimuli(model, &mut warnings);
+
+    let mut seen = HashSet::new();
+    warnings.retain(|warning| seen.insert(warning.clone()));
+    warnings
 }
 
-/// `written` is the user's own text, and `model` what came of it.
-pub fn warnings(written: &Item, model: &Model) -> Vec<String> {
-    let mut found = Vec::new();
-    written.walk(&mut |item| {
-        let (Value::Quantity(value, dimension), Some(key)) = (&item.value, item.key.as_deref()) else { return };
-        let name = key.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(key);
-        if let Some((low, high)) = usual(name, *dimension).filter(|(low, high)| !(low..=high).contains(&value)) {
-            let [value, low, high] = [*value, low, high].map(|value| dimension.show(value));
-            found.push(format!("{key} is {value}, outside the usual {low} to {high}; check its unit"));
-        }
-    });
-    let widest = model
-        .geometry
-        .cable()
-        .map(|cable| cable.sections.iter().flat_map(|own| &own.points).fold(0.0, |most, point| point.radius.max(most)));
-    if let Some(widest) = widest.filter(|&widest| written.has("morphology") && !(0.05e-4..0.15).contains(&widest)) {
-        found.push(format!("the cell's greatest radius is {}; check morphology.unit", Length.show(widest)));
+fn all_channels(model: &Model) -> impl Iterator<Item = &Channel> {
+    model.materials().flat_map(|material| &material.membrane.channels)
+}
+
+/// The range, in internal units, in which a value with this name and dimension is expected.
+fn plausible_range(name: &str, dimension: Dimension) -> Option<RangeInclusive<f64>> {
+    let range = match (name, dimension) {
+        ("radius", Length) => 0.01e-4..=0.15,
+        ("diameter", Length) => 0.02e-4..=0.3,
+        ("length", Length) => 0.1e-4..=500.0,
+        (_, Temperature) => -5.0..=50.0,
+        (_, Resistivity) => 5e-3..=2.0,
+        (_, SpecificCapacitance) => 0.005..=10.0,
+        (_, SpecificResistance) => 0.01..=1e3,
+        (_, ConductanceDensity) => 0.0..=2e4,
+        (_, Conductance) => 0.0..=500e-9,
+        (_, Conductivity) => 0.05..=200.0,
+        (_, Concentration) => 1e-6..=2000.0,
+        ("myelin", _) => 0.0..=3.0,
+        ("resting_potential" | "initial_potential", _) => -130.0..=0.0,
+        ("reversal" | "voltage" | "spike_threshold", _) => -200.0..=200.0,
+        _ => return None,
+    };
+    Some(range)
+}
+
+fn warn_of_unit(item: &Item, warnings: &mut Vec<String>) {
+    let Value::Quantity(Quantity { value, dimension }) = item.value else { return };
+    let Some(key) = item.origin.key.as_deref() else { return };
+    // The name in `axon.radius.1` is `radius`.
+    let name = key.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(key);
+    if let Some(range) = plausible_range(name, dimension)
+        && !range.contains(&value)
+    {
+        let expected = format!("{} to {}", dimension.show(*range.start()), dimension.show(*range.end()));
+        warnings.push(format!("{key} is {}, outside the usual {expected}; check its unit", dimension.show(value)));
     }
-    let channels = || model.materials().flat_map(|material| &material.membrane.channels);
-    for channel in channels() {
-        let DrivingForce::Ohmic { reversal } = channel.driving_force else { continue };
-        if reversal != 0.0 && reversal.abs() < 0.2 {
-            found.push(format!(
-                "channel {} reverses at {}; was that meant in volts?",
-                channel.name,
-                Voltage.show(reversal)
-            ));
-        }
+}
+
+fn warn_of_cell_size(model: &Model, warnings: &mut Vec<String>) {
+    let Some(cable) = model.geometry.cable() else { return };
+    let cross_sections = cable.sections.iter().flat_map(|section| &section.points);
+    let greatest = cross_sections.map(|point| point.radius).fold(0.0, f64::max);
+    if !PLAUSIBLE_GREATEST_RADIUS.contains(&greatest) {
+        warnings.push(format!("the cell's greatest radius is {}; check morphology.unit", Length.show(greatest)));
+    }
+}
+
+fn warn_of_reversal_in_volts(channel: &Channel, reversal: f64, warnings: &mut Vec<String>) {
+    if reversal != 0.0 && reversal.abs() < REVERSAL_IN_VOLTS {
+        let name = &channel.name;
+        warnings.push(format!("channel {name} reverses at {}; was that meant in volts?", Voltage.show(reversal)));
+    }
+}
+
+fn warn_of_reversal_sign(channel: &Channel, reversal: f64, warnings: &mut Vec<String>) {
+    let name = &channel.name;
+    let is_outward = match channel.ion {
+        Some(ion) => matches!(ion, Ion::Potassium | Ion::Chloride),
         // A leak has the sign of potassium.
-        let Some(ion) = channel.ion.or((channel.name == "leak").then_some(Ion::Potassium)) else { continue };
-        let is_outward = matches!(ion, Ion::Potassium | Ion::Chloride);
-        if (is_outward && reversal > 0.0) || (!is_outward && reversal < -10.0) {
-            let (name, sign) = (&channel.name, if is_outward { "negative" } else { "positive" });
-            found.push(format!(
-                "channel {name} reverses at {}, where {sign} is usual; check its sign",
-                Voltage.show(reversal)
-            ));
-        }
-        let given = |key: String| written.find(&key).is_some_and(|item| item.text("reversal").is_none());
-        let is_fixed = written.find(&format!("membrane.channels.{}.reversal", channel.name)).and_then(Item::as_number);
-        if channel.ion.is_some() && is_fixed.is_some() && given(format!("ions.{}", ion.symbol())) {
-            let name = &channel.name;
-            found.push(format!("channel {name} keeps its written reversal; write \"nernst\" there to follow [ions]"));
+        None if name == "leak" => true,
+        None => return,
+    };
+    let has_wrong_sign = if is_outward { reversal > 0.0 } else { reversal < LOWEST_INWARD_REVERSAL };
+    if has_wrong_sign {
+        let sign = if is_outward { "negative" } else { "positive" };
+        let shown = Voltage.show(reversal);
+        warnings.push(format!("channel {name} reverses at {shown}, where {sign} is usual; check its sign"));
+    }
+}
+
+/// The user gave both a channel's reversal potential and the concentrations of its ion, and the first wins.
+fn warn_of_ignored_concentrations(channel: &Channel, written: &Item, warnings: &mut Vec<String>) {
+    let Some(ion) = channel.ion else { return };
+    let name = &channel.name;
+    let reversal = written.find(&format!("membrane.channels.{name}.reversal")).and_then(Item::as_number);
+    let concentrations = written.find(&format!("ions.{}", ion.symbol()));
+    if reversal.is_some() && concentrations.is_some() {
+        warnings.push(format!("channel {name} keeps its written reversal; write \"nernst\" there to follow [ions]"));
+    }
+}
+
+fn warn_of_idle_noise(model: &Model, warnings: &mut Vec<String>) {
+    if model.noise_seed.is_some() && all_channels(model).all(|channel| channel.unitary.is_none()) {
+        warnings.push("[noise] has no effect: no gated channel has a single_channel_conductance".into());
+    }
+}
+
+fn warn_of_late_stimuli(model: &Model, warnings: &mut Vec<String>) {
+    let Some(end) = model.duration else { return };
+    for stimulus in &model.stimuli {
+        if stimulus.timing.start >= end {
+            warnings.push(format!("{} starts after the run has ended", stimulus.key));
         }
     }
-    if model.noise_seed.is_some() && channels().all(|channel| channel.unitary.is_none()) {
-        found.push("[noise] has no effect: no gated channel has a single_channel_conductance".into());
-    }
-    let late = model.stimuli.iter().filter(|stimulus| model.duration.is_some_and(|end| stimulus.timing.start >= end));
-    found.extend(late.map(|stimulus| format!("{} starts after the run has ended", stimulus.key)));
-    let mut seen = std::collections::HashSet::new();
-    found.retain(|warning| seen.insert(warning.clone()));
-    found
 }

@@ -1,71 +1,103 @@
-//! The `[record]` table.
+//! The `[record]` table: what a run stores, where and how often.
 
+use super::field::read_field;
 use super::files::Files;
-use super::geometry::position_of;
 use super::item::{Item, Value};
-use super::stimuli::field;
+use super::position::read_position;
 use crate::error::{Result, excerpt, suggest};
 use crate::model::Regions;
-use crate::model::geometry::Geometry;
+use crate::model::geometry::{Geometry, Position};
 use crate::model::place::parse_position;
 use crate::model::record::{Contact, Record, Variable};
 use crate::model::stimulus::{Action, Stimulus};
 use crate::units::Dimension::Voltage;
 
-/// What this model has to record.
-fn offered(geometry: &Geometry, regions: &Regions, stimuli: &[Stimulus]) -> Vec<Variable> {
-    let membranes = || regions.materials.iter().map(|entry| &entry.material.membrane);
-    let mut all = vec![Variable::Voltage, Variable::MembraneCurrent];
-    all.extend(membranes().any(|membrane| membrane.calcium.is_some()).then_some(Variable::Calcium));
-    all.extend(stimuli.iter().any(|stimulus| stimulus.action == Action::Clamp).then_some(Variable::ClampCurrent));
-    all.extend(matches!(geometry, Geometry::Myelinated(_)).then_some(Variable::FibrePotential));
-    for channel in membranes().flat_map(|membrane| &membrane.channels) {
-        let name = &channel.name;
-        let gates = channel.gates.iter().map(|gate| Variable::Gate { channel: name.clone(), gate: gate.name.clone() });
-        for variable in gates.chain([Variable::Conductance(name.clone()), Variable::Current(name.clone())]) {
-            if !all.contains(&variable) {
-                all.push(variable);
-            }
-        }
-    }
-    all
-}
+/// The voltage, in mV, whose upward crossings are stored as spikes.
+const DEFAULT_SPIKE_THRESHOLD: f64 = -20.0;
 
-pub fn build(
+/// Reads the table, and fills its defaults into it.
+pub fn read_record(
     table: &mut Item,
     geometry: &Geometry,
     regions: &Regions,
     stimuli: &[Stimulus],
     files: &Files,
 ) -> Result<Record> {
-    let offered = offered(geometry, regions, stimuli);
-    let names: Vec<String> = offered.iter().map(Variable::name).collect();
-    let mut variables = Vec::new();
-    for item in table.or_insert("variables", Value::List(vec!["v".into()])).members() {
-        let typed = item.as_text().unwrap_or_default();
-        let found = names.iter().position(|name| name.eq_ignore_ascii_case(typed)).ok_or_else(|| {
-            item.fault(format!("this model has no variable `{}`", excerpt(typed)))
-                .help(suggest(typed, names.iter().map(String::as_str)))
-        })?;
-        if !variables.contains(&offered[found]) {
-            variables.push(offered[found].clone());
-        }
-    }
-    if let Some(list) = table.get("at").filter(|list| list.members().is_empty()) {
-        return Err(list.fault("the list is empty").help("name at least one position, or leave it out"));
-    }
-    let site =
-        |item: &Item| parse_position(item.as_text().unwrap_or_default(), geometry, None).map_err(|e| item.blame(e));
-    let contact = |table: &mut Item| {
-        Ok(Contact { at: position_of(table, geometry, "50 %")?, field: field(table, geometry, files)? })
-    };
     Ok(Record {
-        variables,
+        variables: read_variables(table, &recordable_variables(geometry, regions, stimuli))?,
         interval: table.number("interval"),
         spacing: table.number("spacing"),
-        at: table.get("at").map(|list| list.members().iter().map(site).collect()).transpose()?,
-        contacts: table.all_mut("extracellular").iter_mut().map(contact).collect::<Result<_>>()?,
-        double_precision: table.or_insert("precision", "single").as_text() == Some("double"),
-        spike_threshold: table.or_quantity("spike_threshold", -20.0, Voltage),
+        at: read_sites(table, geometry)?,
+        contacts: read_contacts(table, geometry, files)?,
+        double_precision: table.get_or_insert("precision", "single").text_or_empty() == "double",
+        spike_threshold: table.quantity_or_insert("spike_threshold", DEFAULT_SPIKE_THRESHOLD, Voltage),
     })
+}
+
+/// Everything that this model has to record.
+fn recordable_variables(geometry: &Geometry, regions: &Regions, stimuli: &[Stimulus]) -> Vec<Variable> {
+    let membranes = || regions.materials.iter().map(|entry| &entry.material.membrane);
+    let mut variables = vec![Variable::Voltage, Variable::MembraneCurrent];
+    if membranes().any(|membrane| membrane.calcium.is_some()) {
+        variables.push(Variable::Calcium);
+    }
+    if stimuli.iter().any(|stimulus| stimulus.action == Action::Clamp) {
+        variables.push(Variable::ClampCurrent);
+    }
+    if matches!(geometry, Geometry::Myelinated(_)) {
+        variables.push(Variable::FibrePotential);
+    }
+    for channel in membranes().flat_map(|membrane| &membrane.channels) {
+        for gate in &channel.gates {
+            add_once(&mut variables, Variable::Gate { channel: channel.name.clone(), gate: gate.name.clone() });
+        }
+        add_once(&mut variables, Variable::Conductance(channel.name.clone()));
+        add_once(&mut variables, Variable::Current(channel.name.clone()));
+    }
+    variables
+}
+
+fn add_once(variables: &mut Vec<Variable>, variable: Variable) {
+    if !variables.contains(&variable) {
+        variables.push(variable);
+    }
+}
+
+/// Those of the `recordable` variables that the table names; by default the voltage.
+fn read_variables(table: &mut Item, recordable: &[Variable]) -> Result<Vec<Variable>> {
+    let names: Vec<String> = recordable.iter().map(Variable::name).collect();
+    let mut variables = Vec::new();
+    for item in table.get_or_insert("variables", Value::List(vec!["v".into()])).members() {
+        let typed = item.text_or_empty();
+        let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(typed)) else {
+            return Err(item
+                .fault(format!("this model has no variable `{}`", excerpt(typed)))
+                .help(suggest(typed, names.iter().map(String::as_str))));
+        };
+        add_once(&mut variables, recordable[index].clone());
+    }
+    Ok(variables)
+}
+
+/// The positions of `at`, if the table has that key.
+fn read_sites(table: &Item, geometry: &Geometry) -> Result<Option<Vec<Position>>> {
+    let Some(list) = table.get("at") else { return Ok(None) };
+    if list.members().is_empty() {
+        return Err(list.fault("the list is empty").help("name at least one position, or leave it out"));
+    }
+    let mut sites = Vec::new();
+    for item in list.members() {
+        sites.push(parse_position(item.text_or_empty(), geometry, None).map_err(|error| item.blame(error))?);
+    }
+    Ok(Some(sites))
+}
+
+/// The points in the medium at which the potential is recorded.
+fn read_contacts(table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Vec<Contact>> {
+    let mut contacts = Vec::new();
+    for contact in table.members_of_mut("extracellular") {
+        let at = read_position(contact, geometry, "50 %")?;
+        contacts.push(Contact { at, field: read_field(contact, geometry, files)? });
+    }
+    Ok(contacts)
 }

@@ -1,128 +1,120 @@
 //! The `[[region]]` tables, and the material of each stretch that they make.
+//!
+//! Regions may overlap. Each set of them that covers some stretch has a material of its own: that of the model,
+//! changed by each region of the set in turn.
 
-use super::expand::expand;
+use super::extents::read_extents;
 use super::files::Files;
-use super::geometry::{branch_of, radii};
 use super::item::Item;
-use super::membrane::{self, Surroundings};
+use super::membrane::{Surroundings, apply_changes, read_membrane};
+use super::radii::read_radius;
 use crate::error::Result;
 use crate::model::geometry::{Geometry, Offset};
-use crate::model::place::{parse_offset, parse_position};
-use crate::model::{Extent, Material, RegionMaterial, Regions, Stretch};
+use crate::model::{Extent, Material, RegionMaterial, Regions};
 
-/// The parts of the cell that one table covers.
-fn extents(table: &Item, geometry: &Geometry) -> Result<Vec<Extent>> {
-    let fibre = if let Geometry::Myelinated(fibre) = geometry { Some(fibre) } else { None };
-    let foreign: &[&str] = match geometry {
-        Geometry::Patch { .. } => return Err(table.fault("a patch is one compartment, so it has no regions")),
-        Geometry::Myelinated(_) => &["radius", "diameter", "axial_resistivity", "branch", "swc_type"],
-        Geometry::Cable(cable) if cable.swc_points.is_some() => &["myelin", "internodes"],
-        Geometry::Cable(_) => &["myelin", "internodes", "swc_type"],
+/// The most regions in a model. Each listed internode counts as one.
+const MOST_REGIONS: usize = 2000;
+
+/// Reads the regions of `root`, whose membrane is written out in full. `resistivity` holds where no region gives one.
+pub fn read_regions(root: &Item, geometry: &Geometry, resistivity: f64, files: &Files) -> Result<Regions> {
+    let Coverage { extents, tables } = read_coverage(root, geometry)?;
+    let sets = if geometry.has_open_length() {
+        overlapping_sets(&extents, &long_enough_fibre(geometry, &extents, &tables)?)
+    } else {
+        overlapping_sets(&extents, geometry)
     };
-    if let Some(item) = foreign.iter().find_map(|key| table.get(key)) {
-        return Err(item.fault("this has no meaning on this model's geometry"));
+    let mut materials = Vec::new();
+    for set in sets {
+        let covering: Vec<&Item> = set.iter().map(|&region| tables[region]).collect();
+        materials.push(RegionMaterial { regions: set, material: read_material(root, &covering, resistivity, files)? });
     }
-    if let Some((fibre, list)) = fibre.zip(table.get("internodes")) {
-        if table.has("from") || table.has("to") {
-            return Err(list.fault("give either `internodes`, or `from` and `to`"));
-        }
-        let internode = |item: &Item| match item.as_number().unwrap_or_default() {
-            k if !fibre.open_length && k + 2.0 > fibre.nodes as f64 => {
-                Err(item.fault(format!("the fibre has internodes 0 to {}", fibre.nodes - 2)))
-            }
-            k => {
-                let [from, to] =
-                    [0.01, 0.99].map(|share| Some(Offset::Distance((k + share) * fibre.dimensions.spacing)));
-                Ok(Extent { section: Some(0), swc_type: None, from, to })
-            }
-        };
-        return list.members().iter().map(internode).collect();
-    }
-    let swc_type = table.number("swc_type").map(|kind| kind as i64);
-    let sections = geometry.cable().map_or(&[][..], |cable| &cable.sections);
-    if let Some(item) = table.get("swc_type").filter(|_| sections.iter().all(|own| own.swc_type != swc_type)) {
-        return Err(item.fault("the SWC file has no section of this type"));
-    }
-    let whole_cell = geometry.cable().filter(|cable| cable.swc_points.is_some() && !table.has("branch"));
-    let bounded = table.has("from") || table.has("to");
-    let section = branch_of(table, geometry)?.or(Some(0).filter(|_| whole_cell.is_none() && bounded));
-    let read = |item: &Item| {
-        let text = item.as_text().unwrap_or_default();
-        let offset = match (whole_cell, parse_position(text, geometry, section)?) {
-            // Path distance from the root, on every branch.
-            (Some(_), at) => Offset::Distance(geometry.distance(at)),
-            (None, at) if Some(at.section) == section => at.offset,
-            (None, _) => parse_offset(text, None).map_err(|error| error.help("name the branch with `branch`"))?,
-        };
-        Ok(offset)
-    };
-    let end = |key: &str| table.get(key).map(|item| read(item).map_err(|error| item.blame(error))).transpose();
-    let (from, to) = (end("from")?, end("to")?);
-    let length = geometry.section_length(section.unwrap_or(0));
-    let comparable = |(from, to): &(Offset, Offset)| {
-        !geometry.has_open_length() || std::mem::discriminant(from) == std::mem::discriminant(to)
-    };
-    if from.zip(to).filter(comparable).is_some_and(|(from, to)| from.along(length) >= to.along(length)) {
-        return Err(table.fault("`to` must lie beyond `from`"));
-    }
-    Ok(vec![Extent { section, swc_type, from, to }])
+    Ok(Regions { extents, materials })
 }
 
-fn material(root: &Item, regions: &[&Item], resistivity: f64, files: &Files) -> Result<Material> {
-    let mut full = Item::table();
-    for key in ["membrane", "ions"] {
-        root.get(key).into_iter().for_each(|item| full.set(key, item.clone()));
+/// The parts of the cell that the regions cover.
+#[derive(Default)]
+struct Coverage<'a> {
+    extents: Vec<Extent>,
+    /// The table that each extent comes from.
+    tables: Vec<&'a Item>,
+}
+
+fn read_coverage<'a>(root: &'a Item, geometry: &Geometry) -> Result<Coverage<'a>> {
+    let mut coverage = Coverage::default();
+    for table in root.members_of("region") {
+        for extent in read_extents(table, geometry)? {
+            coverage.extents.push(extent);
+            coverage.tables.push(table);
+        }
+        if coverage.extents.len() > MOST_REGIONS {
+            return Err(table.fault(format!("the limit is {MOST_REGIONS} regions")));
+        }
     }
+    Ok(coverage)
+}
+
+/// A stand-in for a fibre whose length is open. Any length that holds all regions gives the same overlaps, unless
+/// percentages mix with distances. Then only 0 % and 100 % are safe, since they stay at the ends.
+fn long_enough_fibre(geometry: &Geometry, extents: &[Extent], tables: &[&Item]) -> Result<Geometry> {
+    let mut farthest: f64 = 0.0;
+    let mut has_inner_percentage = false;
+    for end in extents.iter().flat_map(|extent| [extent.from, extent.to]).flatten() {
+        match end {
+            Offset::Distance(distance) => farthest = farthest.max(distance),
+            Offset::Fraction(share) => has_inner_percentage |= 0.0 < share && share < 1.0,
+        }
+    }
+    if farthest > 0.0 && has_inner_percentage {
+        return Err(tables[0].fault("regions in both per cent and distances need the fibre's length to be given"));
+    }
+    Ok(geometry.resized(2.0 * farthest + geometry.section_length(0)))
+}
+
+/// The empty set, and then each set of `extents`, by their indices, that covers some stretch of the cell.
+fn overlapping_sets(extents: &[Extent], geometry: &Geometry) -> Vec<Vec<usize>> {
+    let mut sets = vec![Vec::new()];
+    if extents.is_empty() {
+        return sets;
+    }
+    let section_count = geometry.cable().map_or(1, |cable| cable.sections.len());
+    for section in 0..section_count {
+        for stretch in Regions::stretches(extents, geometry, section) {
+            if !sets.contains(&stretch.regions) {
+                sets.push(stretch.regions);
+            }
+        }
+    }
+    sets
+}
+
+/// The material where all of `regions` apply. Later ones override earlier ones.
+fn read_material(root: &Item, regions: &[&Item], resistivity: f64, files: &Files) -> Result<Material> {
+    let mut full = copy_membrane_and_ions(root);
     let mut radius = None;
     for region in regions {
-        expand(&mut full, region, files)?;
-        radius = radii(region)?.map(|radii| radii[0]).or(radius);
+        apply_changes(&mut full, region, files)?;
+        radius = read_radius(region)?.or(radius);
     }
-    let last = |key: &str| regions.iter().rev().find_map(|region| region.number(key));
-    let temperature = last("temperature").or(root.number("temperature")).unwrap_or_default();
-    let around = Surroundings { ions: full.get("ions"), temperature, noisy: root.has("noise") };
+    let last_given = |key: &str| regions.iter().rev().find_map(|region| region.number(key));
+    let surroundings = Surroundings {
+        ions: full.get("ions"),
+        temperature: last_given("temperature").or(root.number("temperature")).unwrap_or_default(),
+        is_noisy: root.has("noise"),
+    };
     Ok(Material {
-        membrane: membrane::build(full.require("membrane", "")?, &around)?,
-        resistivity: last("axial_resistivity").unwrap_or(resistivity),
-        myelin: last("myelin").unwrap_or(1.0),
+        membrane: read_membrane(full.require("membrane", "")?, &surroundings)?,
+        resistivity: last_given("axial_resistivity").unwrap_or(resistivity),
+        myelin: last_given("myelin").unwrap_or(1.0),
         radius,
     })
 }
 
-/// `root` has its membrane written out in full.
-pub fn build(root: &Item, geometry: &Geometry, resistivity: f64, files: &Files) -> Result<Regions> {
-    const MOST: usize = 2000;
-    let (mut all, mut tables) = (Vec::new(), Vec::new());
-    for table in root.all("region") {
-        all.extend(extents(table, geometry)?);
-        tables.resize(all.len(), table);
-        if all.len() > MOST {
-            return Err(table.fault(format!("the limit is {MOST} regions")));
+fn copy_membrane_and_ions(root: &Item) -> Item {
+    let mut copy = Item::empty_table();
+    for key in ["membrane", "ions"] {
+        if let Some(table) = root.get(key) {
+            copy.set(key, table.clone());
         }
     }
-    // While the length is open, any that holds all regions gives the same overlaps, unless percentages mix with distances.
-    let ends = || all.iter().flat_map(|extent| [extent.from, extent.to]).flatten().filter(|end| end.along(1.0) > 0.0);
-    let farthest = ends().map(|end| end.along(0.0)).fold(0.0, f64::max);
-    if geometry.has_open_length()
-        && farthest > 0.0
-        && ends().any(|end| matches!(end, Offset::Fraction(share) if share < 1.0))
-    {
-        return Err(tables[0].fault("regions in both per cent and distances need the fibre's length to be given"));
-    }
-    let roomy = geometry.has_open_length().then(|| geometry.resized(2.0 * farthest + geometry.section_length(0)));
-    let geometry = roomy.as_ref().unwrap_or(geometry);
-
-    let mut materials =
-        vec![RegionMaterial { regions: Vec::new(), material: material(root, &[], resistivity, files)? }];
-    let sections = geometry.cable().map_or(1, |cable| cable.sections.len());
-    for section in (0..sections).filter(|_| !all.is_empty()) {
-        for Stretch { regions: set, .. } in Regions::stretches(&all, geometry, section) {
-            if materials.iter().all(|known| known.regions != set) {
-                let regions: Vec<&Item> = set.iter().map(|&i| tables[i]).collect();
-                materials
-                    .push(RegionMaterial { regions: set, material: material(root, &regions, resistivity, files)? });
-            }
-        }
-    }
-    Ok(Regions { extents: all, materials })
+    copy
 }

@@ -1,153 +1,155 @@
-//! Every key of a model file, with its type and meaning.
+//! Every key of a model file, with its type and meaning. A new key starts here.
 
-use crate::units::Dimension::{self, *};
-use serde_json::{Value, json};
+use super::kind::AllowedSign::{Any, NotNegative, Positive};
+use super::kind::Kind::{
+    Choice, Expression, Flag, List, Named, Number, OneOrList, Position, Quantity, Reversal, Table, Text, Whole,
+};
+use super::kind::{Key, Kind};
+use crate::units::Dimension::{
+    Area, Concentration, Conductance, ConductanceDensity, Conductivity, Current, CurrentDensity, Fraction, Length,
+    Permeability, ResistancePerLength, Resistivity, SpecificCapacitance, SpecificResistance, Temperature, Time,
+    Voltage,
+};
 
-/// The values that a number may take.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Range {
-    Any,
-    Positive,
-    NotNegative,
+/// The schema as a JSON Schema document, with which an editor can check and complete a model file.
+pub fn json_schema() -> serde_json::Value {
+    let mut document = serde_json::Map::new();
+    document.insert("$schema".into(), "http://json-schema.org/draft-07/schema#".into());
+    document.insert("title".into(), "A loligo model".into());
+    if let serde_json::Value::Object(model) = MODEL.json_schema() {
+        document.extend(model);
+    }
+    document.into()
 }
 
-#[derive(Debug, Clone, Copy)]
-pub enum Kind {
-    Quantity(&'static [Dimension], Range),
-    /// A voltage, or `nernst`.
-    Reversal,
-    Number(Range),
-    Whole(Range),
-    Flag,
-    Choice(&'static [&'static str]),
-    Text,
-    Position,
-    Expression,
-    /// A value, or a list of them.
-    OneOrList(&'static Kind),
-    List(&'static Kind),
-    Table(&'static [Key]),
-    /// A table whose keys the user names.
-    Named(&'static Kind),
+const fn key(name: &'static str, kind: Kind, about: &'static str) -> Key {
+    Key { name, kind, about }
 }
 
-/// A name, a type and a description.
-pub type Key = (&'static str, Kind, &'static str);
-
-use Kind::{Choice, Expression, Flag, List, Named, Number, OneOrList, Position, Quantity, Table, Text, Whole};
-use Range::*;
-
+// Kinds that several keys share.
 const SIZE: Kind = Quantity(&[Length], Positive);
-const SPAN: Kind = Quantity(&[Time], Positive);
+const TIME_SPAN: Kind = Quantity(&[Time], Positive);
 const DELAY: Kind = Quantity(&[Time], NotNegative);
 const VOLTAGE: Kind = Quantity(&[Voltage], Any);
-const DEGREES: Kind = Quantity(&[Temperature], Any);
-const AMOUNT: Kind = Quantity(&[Concentration], Positive);
+const TEMPERATURE: Kind = Quantity(&[Temperature], Any);
+const CONCENTRATION: Kind = Quantity(&[Concentration], Positive);
 
-const RADIUS: Key = ("radius", OneOrList(&SIZE), "Radius; a list of two is a linear taper");
-const DIAMETER: Key = ("diameter", OneOrList(&SIZE), "Diameter, in place of the radius");
-const RESISTIVITY: Key = ("axial_resistivity", Quantity(&[Resistivity], Positive), "Resistivity of the axoplasm");
-const Q10: Key = ("q10", Number(Positive), "Factor on the rates for each 10 degC");
-const REFERENCE: Key = ("reference_temperature", DEGREES, "Temperature at which the rates hold as written");
-const AT: Key = ("at", Position, "Where: \"4 cm\", \"50 %\", \"left: 50 %\", \"soma\", \"point 12\" or \"node 20\"");
-const BRANCH: Key = ("branch", Text, "The branch along which positions count");
-const START: Key = ("start", DELAY, "When it begins");
-const DURATION: Key = ("duration", SPAN, "Length of a pulse, or of one phase; by default to the end of the run");
-const COUNT: Key = ("count", Whole(Positive), "Pulses in a train");
-const PERIOD: Key = ("period", SPAN, "From the start of one pulse to the start of the next");
-const SHAPE: Key = ("shape", Choice(&["monophasic", "biphasic"]), "A biphasic pulse has a second, opposite phase");
-const GAP: Key = ("gap", DELAY, "Pause between the phases of a biphasic pulse");
-const WAVEFORM: Key = ("waveform", Text, "CSV file of time and factor that scales the amplitude");
-const DISTANCE: Key = ("distance", SIZE, "Distance from the fibre's axis");
+// Keys that several tables share.
+const RADIUS: Key = key("radius", OneOrList(&SIZE), "Radius; a list of two is a linear taper");
+const DIAMETER: Key = key("diameter", OneOrList(&SIZE), "Diameter, in place of the radius");
+const RESISTIVITY: Key = key("axial_resistivity", Quantity(&[Resistivity], Positive), "Resistivity of the axoplasm");
+const Q10: Key = key("q10", Number(Positive), "Factor on the rates for each 10 degC");
+const REFERENCE_TEMPERATURE: Key =
+    key("reference_temperature", TEMPERATURE, "Temperature at which the rates hold as written");
+const AT: Key = key("at", Position, "Where: \"4 cm\", \"50 %\", \"left: 50 %\", \"soma\", \"point 12\" or \"node 20\"");
+const BRANCH: Key = key("branch", Text, "The branch along which positions count");
+const START: Key = key("start", DELAY, "When it begins");
+const DURATION: Key =
+    key("duration", TIME_SPAN, "Length of a pulse, or of one phase; by default to the end of the run");
+const COUNT: Key = key("count", Whole(Positive), "Pulses in a train");
+const PERIOD: Key = key("period", TIME_SPAN, "From the start of one pulse to the start of the next");
+const SHAPE: Key = key("shape", Choice(&["monophasic", "biphasic"]), "A biphasic pulse has a second, opposite phase");
+const GAP: Key = key("gap", DELAY, "Pause between the phases of a biphasic pulse");
+const WAVEFORM: Key = key("waveform", Text, "CSV file of time and factor that scales the amplitude");
+const DISTANCE: Key = key("distance", SIZE, "Distance from the fibre's axis");
 const CONDUCTIVITY: Key =
-    ("conductivity", OneOrList(&Quantity(&[Conductivity], Positive)), "Of the medium; or three, along x, y and z");
+    key("conductivity", OneOrList(&Quantity(&[Conductivity], Positive)), "Of the medium; or three, along x, y and z");
 
+/// `[membrane.channels.NAME.gates.NAME]`.
 const GATE: Kind = Table(&[
-    ("power", Number(Positive), "Exponent of the gate in the open probability"),
-    ("alpha", Expression, "Opening rate in 1/ms, of v in mV and ca in mM"),
-    ("beta", Expression, "Closing rate in 1/ms"),
-    ("steady", Expression, "Steady state"),
-    ("tau", Expression, "Time constant in ms; with none, the gate is instantaneous"),
-    ("half_voltage", VOLTAGE, "Where a Boltzmann steady state is one half"),
-    ("slope", VOLTAGE, "Slope of a Boltzmann steady state; negative if it falls with voltage"),
-    ("instantaneous", Flag, "Whether the gate is always at its steady state"),
+    key("power", Number(Positive), "Exponent of the gate in the open probability"),
+    key("alpha", Expression, "Opening rate in 1/ms, of v in mV and ca in mM"),
+    key("beta", Expression, "Closing rate in 1/ms"),
+    key("steady", Expression, "Steady state"),
+    key("tau", Expression, "Time constant in ms; with none, the gate is instantaneous"),
+    key("half_voltage", VOLTAGE, "Where a Boltzmann steady state is one half"),
+    key("slope", VOLTAGE, "Slope of a Boltzmann steady state; negative if it falls with voltage"),
+    key("instantaneous", Flag, "Whether the gate is always at its steady state"),
     Q10,
-    REFERENCE,
+    REFERENCE_TEMPERATURE,
 ]);
 
-pub const CHANNEL: Kind = Table(&[
-    ("use", Text, "A channel of the library"),
-    ("neuroml", Text, "A NeuroML 2 channel file"),
-    ("ion", Choice(&["k", "na", "cl", "ca", "none"]), "The ion that carries the current"),
-    ("conductance", Quantity(&[ConductanceDensity], NotNegative), "Conductance when fully open"),
-    ("permeability", Quantity(&[Permeability], NotNegative), "In place of a conductance: a constant-field current"),
-    ("reversal", Kind::Reversal, "Reversal potential, or \"nernst\" to take it from [ions]"),
-    ("single_channel_conductance", Quantity(&[Conductance], NotNegative), "Under [noise]; zero keeps it smooth"),
+/// `[membrane.channels.NAME]`.
+pub(super) const CHANNEL: Kind = Table(&[
+    key("use", Text, "A channel of the library"),
+    key("neuroml", Text, "A NeuroML 2 channel file"),
+    key("ion", Choice(&["k", "na", "cl", "ca", "none"]), "The ion that carries the current"),
+    key("conductance", Quantity(&[ConductanceDensity], NotNegative), "Conductance when fully open"),
+    key("permeability", Quantity(&[Permeability], NotNegative), "In place of a conductance: a constant-field current"),
+    key("reversal", Reversal, "Reversal potential, or \"nernst\" to take it from [ions]"),
+    key("single_channel_conductance", Quantity(&[Conductance], NotNegative), "Under [noise]; zero keeps it smooth"),
     Q10,
-    REFERENCE,
-    ("gates", Named(&GATE), "The gates, by name"),
+    REFERENCE_TEMPERATURE,
+    key("gates", Named(&GATE), "The gates, by name"),
 ]);
 
-pub const MEMBRANE: Kind = Table(&[
-    ("model", Text, "hh, passive, custom, or a membrane of the library"),
-    ("capacitance", Quantity(&[SpecificCapacitance], Positive), "Capacitance per area"),
-    ("resistance", Quantity(&[SpecificResistance], Positive), "Of a passive membrane"),
-    ("resting_potential", VOLTAGE, "Of a passive membrane"),
-    (
-        "calcium",
-        Table(&[
-            ("depth", SIZE, "Depth of the shell under the membrane"),
-            ("tau", SPAN, "Time constant of removal"),
-            ("resting", AMOUNT, "Concentration with no calcium current"),
-        ]),
-        "The calcium pool",
-    ),
-    ("channels", Named(&CHANNEL), "The channels, by name"),
+const CALCIUM_POOL: Kind = Table(&[
+    key("depth", SIZE, "Depth of the shell under the membrane"),
+    key("tau", TIME_SPAN, "Time constant of removal"),
+    key("resting", CONCENTRATION, "Concentration with no calcium current"),
 ]);
 
-const ION: Kind = Table(&[("inside", AMOUNT, "Concentration inside"), ("outside", AMOUNT, "Concentration outside")]);
-const IONS: Key = (
+/// `[membrane]`, at the top or in a region.
+pub(super) const MEMBRANE: Kind = Table(&[
+    key("model", Text, "hh, passive, custom, or a membrane of the library"),
+    key("capacitance", Quantity(&[SpecificCapacitance], Positive), "Capacitance per area"),
+    key("resistance", Quantity(&[SpecificResistance], Positive), "Of a passive membrane"),
+    key("resting_potential", VOLTAGE, "Of a passive membrane"),
+    key("calcium", CALCIUM_POOL, "The calcium pool"),
+    key("channels", Named(&CHANNEL), "The channels, by name"),
+]);
+
+const ION: Kind = Table(&[
+    key("inside", CONCENTRATION, "Concentration inside"),
+    key("outside", CONCENTRATION, "Concentration outside"),
+]);
+const IONS: Key = key(
     "ions",
-    Table(&[("k", ION, "Potassium"), ("na", ION, "Sodium"), ("cl", ION, "Chloride"), ("ca", ION, "Calcium")]),
+    Table(&[
+        key("k", ION, "Potassium"),
+        key("na", ION, "Sodium"),
+        key("cl", ION, "Chloride"),
+        key("ca", ION, "Calcium"),
+    ]),
     "Concentrations, which set the reversal potentials of that ion's channels",
 );
 
 const AXON: Kind = Table(&[
     RADIUS,
     DIAMETER,
-    ("length", SIZE, "By default long enough for a spike to reach its steady speed"),
+    key("length", SIZE, "By default long enough for a spike to reach its steady speed"),
     RESISTIVITY,
-    ("extracellular_resistance", Quantity(&[ResistancePerLength], NotNegative), "Of a narrow bath, per length"),
+    key("extracellular_resistance", Quantity(&[ResistancePerLength], NotNegative), "Of a narrow bath, per length"),
 ]);
 
 const MYELINATED: Kind = Table(&[
-    ("model", Choice(&["mrg"]), "McIntyre, Richardson and Grill (2002)"),
-    ("diameter", SIZE, "Outer diameter"),
-    ("radius", SIZE, "Outer radius, in place of the diameter"),
-    ("nodes", Whole(Positive), "Nodes of Ranvier"),
-    ("geometry", Choice(&["auto", "tabulated", "interpolated"]), "Where the dimensions come from"),
-    ("end_nodes", Choice(&["passive", "active"]), "The first and the last node"),
+    key("model", Choice(&["mrg"]), "McIntyre, Richardson and Grill (2002)"),
+    key("diameter", SIZE, "Outer diameter"),
+    key("radius", SIZE, "Outer radius, in place of the diameter"),
+    key("nodes", Whole(Positive), "Nodes of Ranvier"),
+    key("geometry", Choice(&["auto", "tabulated", "interpolated"]), "Where the dimensions come from"),
+    key("end_nodes", Choice(&["passive", "active"]), "The first and the last node"),
 ]);
 
 const MORPHOLOGY: Kind = Table(&[
-    ("file", Text, "An SWC file"),
+    key("file", Text, "An SWC file"),
     RESISTIVITY,
-    ("unit", Text, "The unit of length in the file"),
-    ("minimum_radius", SIZE, "Smaller radii in the file are raised to this"),
+    key("unit", Text, "The unit of length in the file"),
+    key("minimum_radius", SIZE, "Smaller radii in the file are raised to this"),
 ]);
 
 const REGION: Kind = Table(&[
-    ("from", Position, "Where it begins"),
-    ("to", Position, "Where it ends"),
+    key("from", Position, "Where it begins"),
+    key("to", Position, "Where it ends"),
     BRANCH,
-    ("swc_type", Whole(Any), "Only sections of this SWC type"),
-    ("internodes", List(&Whole(NotNegative)), "Internodes of a myelinated fibre, counted from 0"),
-    ("radius", SIZE, "Radius here"),
-    ("diameter", SIZE, "Diameter here"),
+    key("swc_type", Whole(Any), "Only sections of this SWC type"),
+    key("internodes", List(&Whole(NotNegative)), "Internodes of a myelinated fibre, counted from 0"),
+    key("radius", SIZE, "Radius here"),
+    key("diameter", SIZE, "Diameter here"),
     RESISTIVITY,
-    ("temperature", DEGREES, "Temperature here"),
-    ("myelin", Quantity(&[Fraction], NotNegative), "Share of the myelin's lamellae that is left"),
-    ("membrane", MEMBRANE, "What differs in the membrane"),
+    key("temperature", TEMPERATURE, "Temperature here"),
+    key("myelin", Quantity(&[Fraction], NotNegative), "Share of the myelin's lamellae that is left"),
+    key("membrane", MEMBRANE, "What differs in the membrane"),
     IONS,
 ]);
 
@@ -156,8 +158,8 @@ const STIMULUS: Kind = Table(&[
     BRANCH,
     START,
     DURATION,
-    ("current", Quantity(&[Current, CurrentDensity], Any), "Injected current; on a patch it may be a density"),
-    ("voltage", VOLTAGE, "In place of a current: an ideal clamp"),
+    key("current", Quantity(&[Current, CurrentDensity], Any), "Injected current; on a patch it may be a density"),
+    key("voltage", VOLTAGE, "In place of a current: an ideal clamp"),
     COUNT,
     PERIOD,
     SHAPE,
@@ -170,10 +172,10 @@ const ELECTRODE: Kind = Table(&[
     BRANCH,
     DISTANCE,
     CONDUCTIVITY,
-    ("potentials", Text, "In place of a point source: CSV file of position and potential for 1 mA"),
+    key("potentials", Text, "In place of a point source: CSV file of position and potential for 1 mA"),
     START,
     DURATION,
-    ("current", Quantity(&[Current], Any), "Current into the medium; negative is cathodic"),
+    key("current", Quantity(&[Current], Any), "Current into the medium; negative is cathodic"),
     COUNT,
     PERIOD,
     SHAPE,
@@ -182,88 +184,53 @@ const ELECTRODE: Kind = Table(&[
 ]);
 
 const SIMULATION: Kind = Table(&[
-    ("duration", SPAN, "By default until the spike has crossed, or the cable has settled"),
-    ("dx", SIZE, "Longest compartment"),
-    ("dt", SPAN, "Time step"),
-    ("initial_potential", VOLTAGE, "In place of the computed resting state"),
+    key("duration", TIME_SPAN, "By default until the spike has crossed, or the cable has settled"),
+    key("dx", SIZE, "Longest compartment"),
+    key("dt", TIME_SPAN, "Time step"),
+    key("initial_potential", VOLTAGE, "In place of the computed resting state"),
 ]);
 
 const RECORD: Kind = Table(&[
-    ("variables", List(&Text), "v, ca, na.m, na.conductance, na.current, membrane_current, clamp_current, ..."),
-    ("interval", SPAN, "Time between samples"),
-    ("spacing", SIZE, "Distance between recorded positions"),
-    ("at", List(&Position), "In place of a spacing: exactly these positions"),
-    ("precision", Choice(&["single", "double"]), "Of the stored data"),
-    ("spike_threshold", VOLTAGE, "The voltage whose upward crossings are stored"),
-    ("extracellular", List(&Table(&[AT, BRANCH, DISTANCE, CONDUCTIVITY])), "Points in the medium to record at"),
+    key("variables", List(&Text), "v, ca, na.m, na.conductance, na.current, membrane_current, clamp_current, ..."),
+    key("interval", TIME_SPAN, "Time between samples"),
+    key("spacing", SIZE, "Distance between recorded positions"),
+    key("at", List(&Position), "In place of a spacing: exactly these positions"),
+    key("precision", Choice(&["single", "double"]), "Of the stored data"),
+    key("spike_threshold", VOLTAGE, "The voltage whose upward crossings are stored"),
+    key("extracellular", List(&Table(&[AT, BRANCH, DISTANCE, CONDUCTIVITY])), "Points in the medium to record at"),
 ]);
 
 const PATCH: Kind = Table(&[
-    ("area", Quantity(&[Area], Positive), "Membrane area"),
-    ("radius", SIZE, "Radius of a sphere"),
-    ("diameter", SIZE, "Diameter of a sphere"),
+    key("area", Quantity(&[Area], Positive), "Membrane area"),
+    key("radius", SIZE, "Radius of a sphere"),
+    key("diameter", SIZE, "Diameter of a sphere"),
 ]);
 
 const SIDE_BRANCH: Kind = Table(&[
-    ("name", Text, "Its name"),
-    ("parent", Text, "\"axon\" or the branch at whose end it starts"),
-    ("length", SIZE, "Its length"),
+    key("name", Text, "Its name"),
+    key("parent", Text, "\"axon\" or the branch at whose end it starts"),
+    key("length", SIZE, "Its length"),
     RADIUS,
     DIAMETER,
 ]);
 
-pub const MODEL: Kind = Table(&[
-    ("temperature", DEGREES, "By default the membrane's own"),
-    ("axon", AXON, "A bare cylinder or taper"),
-    ("branch", List(&SIDE_BRANCH), "Branches of the axon"),
-    ("patch", PATCH, "One isopotential compartment"),
-    ("myelinated", MYELINATED, "A myelinated fibre"),
-    ("morphology", MORPHOLOGY, "A reconstructed cell"),
-    ("membrane", MEMBRANE, "The membrane; of a myelinated fibre, that of its nodes"),
+/// A whole model file.
+pub(super) const MODEL: Kind = Table(TOP_LEVEL_KEYS);
+
+/// The keys outside every table, in the order in which a full model is printed.
+pub(super) const TOP_LEVEL_KEYS: &[Key] = &[
+    key("temperature", TEMPERATURE, "By default the membrane's own"),
+    key("axon", AXON, "A bare cylinder or taper"),
+    key("branch", List(&SIDE_BRANCH), "Branches of the axon"),
+    key("patch", PATCH, "One isopotential compartment"),
+    key("myelinated", MYELINATED, "A myelinated fibre"),
+    key("morphology", MORPHOLOGY, "A reconstructed cell"),
+    key("membrane", MEMBRANE, "The membrane; of a myelinated fibre, that of its nodes"),
     IONS,
-    ("region", List(&REGION), "Stretches that differ; later ones override earlier ones"),
-    ("stimulus", List(&STIMULUS), "Injected currents and voltage clamps"),
-    ("electrode", List(&ELECTRODE), "Extracellular electrodes"),
-    ("noise", Table(&[("seed", Whole(NotNegative), "Seed of the random numbers")]), "Discrete, noisy channels"),
-    ("simulation", SIMULATION, "Duration and grid"),
-    ("record", RECORD, "What a run stores"),
-]);
-
-impl Kind {
-    /// The dimensions that a value of this kind may have.
-    pub fn dimensions(&self) -> &'static [Dimension] {
-        match self {
-            Quantity(dimensions, _) => dimensions,
-            Kind::Reversal => &[Voltage],
-            Position => &[Length, Fraction],
-            OneOrList(kind) => kind.dimensions(),
-            _ => &[],
-        }
-    }
-
-    /// This type as a JSON Schema.
-    pub fn json_schema(&self) -> Value {
-        let or_auto = |schema: Value| json!({ "anyOf": [schema, { "const": "auto" }] });
-        match self {
-            Quantity(dimensions, _) => json!({ "type": "string", "examples": [format!("1 {}", dimensions[0].unit())] }),
-            Kind::Reversal | Text | Position => json!({ "type": "string" }),
-            Number(_) => or_auto(json!({ "type": "number" })),
-            Whole(_) => or_auto(json!({ "type": "integer" })),
-            Flag => json!({ "type": "boolean" }),
-            Choice(choices) => json!({ "enum": choices }),
-            Expression => json!({ "type": ["string", "number"] }),
-            OneOrList(kind) => json!({ "anyOf": [kind.json_schema(), List(kind).json_schema()] }),
-            List(kind) => json!({ "type": "array", "items": kind.json_schema() }),
-            Named(kind) => json!({ "type": "object", "additionalProperties": kind.json_schema() }),
-            Table(keys) => {
-                let described = |&(name, kind, about): &Key| {
-                    let mut schema = kind.json_schema();
-                    schema["description"] = about.into();
-                    (name, schema)
-                };
-                let properties: Value = keys.iter().map(described).collect();
-                json!({ "type": "object", "properties": properties, "additionalProperties": false })
-            }
-        }
-    }
-}
+    key("region", List(&REGION), "Stretches that differ; later ones override earlier ones"),
+    key("stimulus", List(&STIMULUS), "Injected currents and voltage clamps"),
+    key("electrode", List(&ELECTRODE), "Extracellular electrodes"),
+    key("noise", Table(&[key("seed", Whole(NotNegative), "Seed of the random numbers")]), "Discrete, noisy channels"),
+    key("simulation", SIMULATION, "Duration and grid"),
+    key("record", RECORD, "What a run stores"),
+];

@@ -1,128 +1,170 @@
 //! The `[[stimulus]]` and `[[electrode]]` tables.
 
+use super::field::read_field;
 use super::files::Files;
-use super::geometry::position_of;
 use super::item::{Item, Value};
+use super::position::read_position;
 use crate::error::Result;
-use crate::formats::input::sheet::Sheet;
+use crate::formats::input::curve::{self, CurveAxes};
 use crate::limits;
 use crate::model::geometry::Geometry;
-use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing, Waveform};
-use crate::units::Dimension::{self, *};
+use crate::model::stimulus::{Action, Shape, Stimulus, Timing, Waveform};
+use crate::units::Dimension::{Current, Time};
 use std::sync::Arc;
 
-fn curve(file: &Item, files: &Files, dimensions: [Option<Dimension>; 2]) -> Result<Vec<(f64, f64)>> {
-    let (name, text) = files.read(file)?;
-    Sheet::parse(name, &text, true).and_then(|sheet| sheet.curve(dimensions)).map_err(|error| file.blame(error))
+/// The most tables in each of the two lists.
+const MOST_TABLES: usize = 10_000;
+/// The share of its period by which a pulse may be too long, so that pulses that just touch survive rounding.
+const OVERLAP_TOLERANCE: f64 = 1e-12;
+
+/// The two lists of tables.
+#[derive(Clone, Copy)]
+enum StimulusList {
+    /// `[[stimulus]]`: injected currents and voltage clamps.
+    Intracellular,
+    /// `[[electrode]]`: sources of current in the medium.
+    Extracellular,
 }
 
-fn shape(table: &mut Item, files: &Files) -> Result<Shape> {
-    let biphasic = table.text("shape") == Some("biphasic");
-    if let Some(item) = table.get("gap").filter(|_| !biphasic) {
-        return Err(item.fault("only a biphasic pulse has a gap").help("add shape = \"biphasic\""));
-    }
-    if let Some(item) = table.get("shape").filter(|_| biphasic && (table.has("waveform") || table.has("voltage"))) {
-        return Err(item.fault("a waveform or a voltage clamp cannot also be biphasic"));
-    }
-    if let Some(file) = table.get("waveform") {
-        let samples = curve(file, files, [Some(Time), None])?;
-        if samples[0].0 < 0.0 {
-            return Err(file.fault("its times count from the stimulus's start, so none can be negative"));
-        }
-        return Ok(Shape::Waveform(Arc::new(Waveform::new(
-            samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>(),
-        ))));
-    }
-    if biphasic {
-        table.require("duration", "\"0.1 ms\", the length of one phase")?;
-        return Ok(Shape::Biphasic { gap: table.or_quantity("gap", 0.0, Time) });
-    }
-    Ok(Shape::Monophasic)
-}
-
-fn timing(table: &mut Item, files: &Files, open_duration: bool) -> Result<Timing> {
-    let start = table.or_quantity("start", 0.0, Time);
-    let mut timing = Timing::pulse(start, table.number("duration").unwrap_or(f64::INFINITY));
-    timing.shape = shape(table, files)?;
-    if let Some(item) = table.get("period").filter(|_| !table.has("count")) {
-        return Err(item.fault("a train also needs its number of pulses").help("add count = 5"));
-    }
-    if let Some((item, count)) = table.get("count").zip(table.number("count")).filter(|(_, count)| *count > 1.0) {
-        limits::check(count, limits::PULSES, "pulses").map_err(|error| item.blame(error))?;
-        (timing.count, timing.period) = (count as u64, table.needed("period", "\"10 ms\"")?);
-        if !open_duration && timing.pulse_length() > timing.period * (1.0 + 1e-12) {
-            return Err(table.fault("the pulses of this train overlap").help("give a `duration` within the `period`"));
+impl StimulusList {
+    fn key(self) -> &'static str {
+        match self {
+            StimulusList::Intracellular => "stimulus",
+            StimulusList::Extracellular => "electrode",
         }
     }
-    Ok(timing)
-}
 
-/// The field of the point or the samples that a table describes.
-pub fn field(table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Field> {
-    if geometry.is_patch() {
-        return Err(table.fault("a patch has no extent, so it neither feels nor makes an outside field"));
-    }
-    if geometry.cable().is_some_and(|cable| cable.outside_resistance > 0.0) {
-        return Err(table.fault("an infinite medium and axon.extracellular_resistance exclude each other"));
-    }
-    if let Some(file) = table.get("potentials") {
-        if let Some(item) = ["distance", "conductivity"].iter().find_map(|key| table.get(key)) {
-            return Err(item.fault("this describes a point source, and `potentials` takes its place"));
+    fn default_position(self) -> &'static str {
+        match self {
+            StimulusList::Intracellular => "0 %",
+            StimulusList::Extracellular => "50 %",
         }
-        let samples = curve(file, files, [Some(Length), Some(Voltage)])?;
-        let (first, last) = (samples[0].0, samples[samples.len() - 1].0);
-        let reach =
-            geometry.cable().map_or(geometry.section_length(0), |cable| cable.sections[cable.farthest_tip()].end());
-        if geometry.has_open_length() || first > 1e-3 * reach || last < 0.999 * reach {
-            let (first, last) = (Length.show(first), Length.show(last));
-            return Err(file
-                .fault(format!("the potentials run from {first} to {last}, and must cover the whole fibre"))
-                .help("give the fibre a length, or a number of nodes, within them"));
-        }
-        return Ok(Field::Sampled(Arc::new(
-            samples.into_iter().map(|(x, mv)| crate::numerics::Point::new(x, mv / 1e3)).collect(),
-        )));
-    }
-    let distance = table.needed("distance", "\"1 mm\"")?;
-    let given = table.or_insert("conductivity", Value::Quantity(2.0, Conductivity));
-    match given.members().iter().filter_map(Item::as_number).collect::<Vec<_>>()[..] {
-        [all] => Ok(Field::Point { distance, conductivity: [all; 3] }),
-        [x, y, z] => Ok(Field::Point { distance, conductivity: [x, y, z] }),
-        _ => Err(given.fault("give one conductivity, or three: along x (the fibre), y and z (towards the electrode)")),
     }
 }
 
-fn stimulus(key: String, table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Stimulus> {
-    let is_electrode = key.starts_with("electrode");
-    let at = position_of(table, geometry, if is_electrode { "50 %" } else { "0 %" })?;
-    let current = table.get("current").cloned();
-    let action = match &current {
-        _ if is_electrode => Action::Electrode(field(table, geometry, files)?),
-        _ if table.has("voltage") => Action::Clamp,
-        Some(Item { value: Value::Quantity(_, Current), .. }) => Action::Current,
-        _ if geometry.is_patch() => Action::Density,
-        Some(item) => return Err(item.fault("a density needs a [patch]").help("give a current, such as \"7 uA\"")),
-        None => Action::Current,
-    };
-    let amplitude = table.number("current").or(table.number("voltage"));
-    let open_duration = amplitude.is_none() && !table.has("duration") && !table.has("waveform");
-    Ok(Stimulus { key, at, action, amplitude, timing: timing(table, files, open_duration)?, open_duration })
-}
-
-pub fn build(root: &mut Item, geometry: &Geometry, files: &Files) -> Result<Vec<Stimulus>> {
-    const MOST: usize = 10_000;
+/// Reads the stimuli, and then the electrodes. Defaults are filled into `root`.
+pub fn read_stimuli(root: &mut Item, geometry: &Geometry, files: &Files) -> Result<Vec<Stimulus>> {
     if !root.has("stimulus") {
-        let own = if root.all("electrode").is_empty() { vec![Item::table()] } else { Vec::new() };
-        root.set("stimulus", Value::List(own));
+        root.set("stimulus", default_stimuli(root));
     }
     let mut stimuli = Vec::new();
-    for list in ["stimulus", "electrode"] {
-        for (i, table) in root.all_mut(list).iter_mut().enumerate() {
-            if i == MOST {
-                return Err(table.fault(format!("the limit is {MOST} such tables")).help("make trains with `count`"));
+    for list in [StimulusList::Intracellular, StimulusList::Extracellular] {
+        for (index, table) in root.members_of_mut(list.key()).iter_mut().enumerate() {
+            if index == MOST_TABLES {
+                let error = table.fault(format!("the limit is {MOST_TABLES} such tables"));
+                return Err(error.help("make trains with `count`"));
             }
-            stimuli.push(stimulus(format!("{list}.{i}"), table, geometry, files)?);
+            stimuli.push(read_stimulus(table, list, index, geometry, files)?);
         }
     }
     Ok(stimuli)
+}
+
+/// A model that has no electrode either gets one stimulus, with everything about it left to choose.
+fn default_stimuli(root: &Item) -> Value {
+    let has_electrode = !root.members_of("electrode").is_empty();
+    Value::List(if has_electrode { Vec::new() } else { vec![Item::empty_table()] })
+}
+
+fn read_stimulus(
+    table: &mut Item,
+    list: StimulusList,
+    index: usize,
+    geometry: &Geometry,
+    files: &Files,
+) -> Result<Stimulus> {
+    let at = read_position(table, geometry, list.default_position())?;
+    let action = match list {
+        StimulusList::Intracellular => read_intracellular_action(table, geometry)?,
+        StimulusList::Extracellular => Action::Electrode(read_field(table, geometry, files)?),
+    };
+    Ok(Stimulus {
+        key: format!("{}.{index}", list.key()),
+        at,
+        action,
+        amplitude: read_amplitude(table),
+        timing: read_timing(table, files)?,
+        open_duration: has_open_duration(table),
+    })
+}
+
+/// A clamp, a current or a current density. An amplitude that is left to choose is a density on a patch.
+fn read_intracellular_action(table: &Item, geometry: &Geometry) -> Result<Action> {
+    if table.has("voltage") {
+        return Ok(Action::Clamp);
+    }
+    let Some(current) = table.get("current") else {
+        return Ok(if geometry.is_patch() { Action::Density } else { Action::Current });
+    };
+    match &current.value {
+        Value::Quantity(quantity) if quantity.dimension == Current => Ok(Action::Current),
+        _ if geometry.is_patch() => Ok(Action::Density),
+        _ => Err(current.fault("a density needs a [patch]").help("give a current, such as \"7 uA\"")),
+    }
+}
+
+fn read_amplitude(table: &Item) -> Option<f64> {
+    table.number("current").or(table.number("voltage"))
+}
+
+/// Whether the duration is left to choose. With an amplitude but no duration, a stimulus lasts to the end of the run.
+fn has_open_duration(table: &Item) -> bool {
+    read_amplitude(table).is_none() && !table.has("duration") && !table.has("waveform")
+}
+
+fn read_timing(table: &mut Item, files: &Files) -> Result<Timing> {
+    let start = table.quantity_or_insert("start", 0.0, Time);
+    let duration = table.number("duration").unwrap_or(f64::INFINITY);
+    let pulse = Timing { shape: read_shape(table, files)?, ..Timing::pulse(start, duration) };
+    read_train(table, pulse)
+}
+
+/// Repeats `pulse` as the table's `count` and `period` say.
+fn read_train(table: &Item, pulse: Timing) -> Result<Timing> {
+    let Some(count_key) = table.get("count") else {
+        return match table.get("period") {
+            Some(period) => Err(period.fault("a train also needs its number of pulses").help("add count = 5")),
+            None => Ok(pulse),
+        };
+    };
+    let count = count_key.as_number().unwrap_or_default();
+    if count <= 1.0 {
+        return Ok(pulse);
+    }
+    limits::check(count, limits::PULSES, "pulses").map_err(|error| count_key.blame(error))?;
+    let period = table.require_number("period", "\"10 ms\"")?;
+    let train = Timing { count: count as u64, period, ..pulse };
+    if !has_open_duration(table) && train.pulse_length() > period * (1.0 + OVERLAP_TOLERANCE) {
+        return Err(table.fault("the pulses of this train overlap").help("give a `duration` within the `period`"));
+    }
+    Ok(train)
+}
+
+fn read_shape(table: &mut Item, files: &Files) -> Result<Shape> {
+    if let Some(shape) = table.get("shape")
+        && shape.text_or_empty() == "biphasic"
+    {
+        if table.has("waveform") || table.has("voltage") {
+            return Err(shape.fault("a waveform or a voltage clamp cannot also be biphasic"));
+        }
+        table.require("duration", "\"0.1 ms\", the length of one phase")?;
+        return Ok(Shape::Biphasic { gap: table.quantity_or_insert("gap", 0.0, Time) });
+    }
+    if let Some(gap) = table.get("gap") {
+        return Err(gap.fault("only a biphasic pulse has a gap").help("add shape = \"biphasic\""));
+    }
+    match table.get("waveform") {
+        Some(file_key) => Ok(Shape::Waveform(Arc::new(read_waveform(file_key, files)?))),
+        None => Ok(Shape::Monophasic),
+    }
+}
+
+fn read_waveform(file_key: &Item, files: &Files) -> Result<Waveform> {
+    let file = files.read(file_key)?;
+    let samples = curve::parse(&file.name, &file.text, CurveAxes::WAVEFORM).map_err(|error| file_key.blame(error))?;
+    let first_time = samples[0].x;
+    if first_time < 0.0 {
+        return Err(file_key.fault("its times count from the stimulus's start, so none can be negative"));
+    }
+    Ok(Waveform::new(samples))
 }

@@ -1,0 +1,60 @@
+//! From a document to a model: the order in which its tables are read.
+
+use super::built::Built;
+use super::document::Document;
+use super::files::Files;
+use super::geometry::{Anatomy, read_anatomy};
+use super::item::{Item, Value};
+use super::membrane::{apply_changes, library_membrane};
+use super::plausible::find_warnings;
+use super::record::read_record;
+use super::regions::read_regions;
+use super::stimuli::read_stimuli;
+use crate::error::Result;
+use crate::model::Model;
+use crate::units::Dimension::Temperature;
+
+/// The seed of a `[noise]` table that names none.
+const DEFAULT_SEED: i64 = 1;
+
+impl Document {
+    /// Reads the files that the document names, fills in the defaults, and checks that all of it fits together.
+    pub fn build(&self) -> Result<Built> {
+        // Each reader writes the defaults that it uses into this copy.
+        let mut full = self.written.clone();
+        let Anatomy { geometry, resistivity } = read_anatomy(&mut full, &self.files)?;
+        write_out_membrane(&mut full, &self.written, &self.files)?;
+        let noise_seed = full.get_mut("noise").map(read_seed);
+        let regions = read_regions(&full, &geometry, resistivity, &self.files)?;
+        let stimuli = read_stimuli(&mut full, &geometry, &self.files)?;
+
+        let simulation = full.table_or_insert("simulation");
+        let duration = simulation.number("duration");
+        let dx = simulation.number("dx");
+        let dt = simulation.number("dt");
+        let initial_potential = simulation.number("initial_potential");
+
+        let record = read_record(full.table_or_insert("record"), &geometry, &regions, &stimuli, &self.files)?;
+        let model = Model { geometry, regions, stimuli, duration, dx, dt, initial_potential, record, noise_seed };
+        let warnings = find_warnings(&self.written, &model);
+        Ok(Built { model, warnings, full })
+    }
+}
+
+/// Gives `full` its whole `[membrane]`, `[ions]` and `temperature`: a membrane of the library, changed as `written` says.
+fn write_out_membrane(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
+    let default_name = Item::from(if full.has("myelinated") { "mrg" } else { "hh" });
+    let name = written.find("membrane.model").unwrap_or(&default_name);
+    let membrane = library_membrane(name, files)?;
+    full.set("membrane", membrane.table);
+    apply_changes(full, written, files)?;
+    full.quantity_or_insert("temperature", membrane.temperature, Temperature);
+    Ok(())
+}
+
+fn read_seed(noise: &mut Item) -> u64 {
+    match noise.get_or_insert("seed", Value::Whole(DEFAULT_SEED)).value {
+        Value::Whole(seed) => seed as u64,
+        _ => DEFAULT_SEED as u64,
+    }
+}

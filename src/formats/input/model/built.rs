@@ -1,0 +1,119 @@
+//! A model together with the full document that gives exactly it.
+
+use super::document::Document;
+use super::item::{Item, Value};
+use super::membrane::preparation_of;
+use super::print;
+use super::schema::TOP_LEVEL_KEYS;
+use crate::model::Model;
+use crate::model::geometry::Geometry;
+use crate::model::ions::{Ion, Solutions};
+use crate::model::stimulus::{Action, Stimulus};
+use crate::units::Dimension::{self, Length, Time};
+
+/// A model, and the document that gives exactly it.
+#[derive(Debug, Clone)]
+pub struct Built {
+    pub model: Model,
+    /// About values that are legal, but more likely a slip.
+    pub warnings: Vec<String>,
+    /// The user's keys with every default filled in.
+    pub(super) full: Item,
+}
+
+impl Built {
+    /// The full document as TOML, which builds the same model again.
+    pub fn to_toml(&self) -> String {
+        print::to_toml(&self.in_schema_order())
+    }
+
+    /// The full document as JSON.
+    pub fn to_json(&self) -> serde_json::Value {
+        print::to_json(&self.in_schema_order())
+    }
+
+    fn in_schema_order(&self) -> Item {
+        let mut full = self.full.clone();
+        full.entries_mut().sort_by_key(|entry| TOP_LEVEL_KEYS.iter().position(|key| key.name == entry.name));
+        full
+    }
+
+    /// The name of the membrane's model.
+    pub fn membrane_name(&self) -> &str {
+        self.full.find("membrane.model").map_or("", Item::text_or_empty)
+    }
+
+    /// The preparation whose concentrations hold where the model names none.
+    pub fn preparation(&self) -> &'static str {
+        preparation_of(self.membrane_name())
+    }
+
+    /// Gives `solutions` the model's temperature, and the concentrations that `document` names.
+    /// If the membrane has a calcium pool, the calcium on both sides is the model's, whether written or not.
+    pub fn apply_concentrations(&self, document: &Document, solutions: &mut Solutions) {
+        let membrane = self.model.membrane();
+        solutions.temperature = membrane.temperature;
+        for (ion, concentrations) in Ion::ALL.into_iter().zip(&mut solutions.concentrations) {
+            let mut source = &document.written;
+            if ion == Ion::Calcium
+                && let Some(pool) = membrane.calcium
+            {
+                concentrations.inside = pool.resting;
+                source = &self.full;
+            }
+            if let Some(table) = source.find(&format!("ions.{}", ion.symbol())) {
+                concentrations.inside = table.number("inside").unwrap_or(concentrations.inside);
+                concentrations.outside = table.number("outside").unwrap_or(concentrations.outside);
+            }
+        }
+    }
+
+    /// Takes over the automatic values of `chosen`, which is this model with its open settings chosen.
+    pub fn adopt_choices(&mut self, chosen: &Model) {
+        self.adopt_length(&chosen.geometry);
+        for stimulus in &chosen.stimuli {
+            self.adopt_pulse(stimulus);
+        }
+        self.adopt_quantity("simulation", "duration", chosen.duration, Time);
+        self.adopt_quantity("simulation", "dx", chosen.dx, Length);
+        self.adopt_quantity("simulation", "dt", chosen.dt, Time);
+        self.adopt_quantity("record", "interval", chosen.record.interval, Time);
+        self.adopt_quantity("record", "spacing", chosen.record.spacing, Length);
+        self.model = chosen.clone();
+    }
+
+    /// Fills in the length of an axon, or the number of nodes of a myelinated fibre.
+    fn adopt_length(&mut self, geometry: &Geometry) {
+        if let Geometry::Myelinated(fibre) = geometry {
+            self.full.table_or_insert("myelinated").get_or_insert("nodes", Value::Whole(fibre.nodes as i64));
+        } else if let Some(axon) = self.full.get_mut("axon") {
+            axon.quantity_or_insert("length", geometry.section_length(0), Length);
+        }
+    }
+
+    /// Fills in the duration and the current of a stimulus.
+    fn adopt_pulse(&mut self, stimulus: &Stimulus) {
+        let Some(table) = self.table_of(stimulus) else { return };
+        if stimulus.timing.duration.is_finite() {
+            table.quantity_or_insert("duration", stimulus.timing.duration, Time);
+        }
+        if let Some(amplitude) = stimulus.amplitude
+            && stimulus.action != Action::Clamp
+        {
+            table.quantity_or_insert("current", amplitude, stimulus.dimension());
+        }
+    }
+
+    /// The table at the key of `stimulus`, such as `electrode.0`.
+    fn table_of(&mut self, stimulus: &Stimulus) -> Option<&mut Item> {
+        let (list, index) = stimulus.key.split_once('.')?;
+        let index: usize = index.parse().ok()?;
+        self.full.members_of_mut(list).get_mut(index)
+    }
+
+    fn adopt_quantity(&mut self, table: &str, key: &str, value: Option<f64>, dimension: Dimension) {
+        if let Some(value) = value {
+            self.full.table_or_insert(table).set(key, Item::quantity(value, dimension));
+        }
+    }
+}

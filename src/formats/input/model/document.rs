@@ -1,0 +1,64 @@
+//! A model as the user wrote it.
+
+use super::conform::conform;
+use super::edit::{clear_key, set_key};
+use super::files::Files;
+use super::item::Item;
+use super::{keys, print, schema, toml};
+use crate::error::{Error, Place, Result, excerpt};
+use std::sync::Arc;
+
+/// A model as the user wrote it, checked key by key. Whether the keys fit together shows in [`Document::build`].
+#[derive(Debug, Clone)]
+pub struct Document {
+    /// The text as written.
+    pub text: Arc<str>,
+    /// The files that it names. Its copies share them.
+    pub files: Arc<Files>,
+    /// The keys that the user wrote or set, with no defaults.
+    pub(super) written: Item,
+}
+
+impl Document {
+    /// Reads the text of a model file. `name` is for messages.
+    pub fn parse(name: &str, text: &str, files: Files) -> Result<Document> {
+        let written = conform(toml::parse(name, text)?, &schema::MODEL, "")?;
+        Ok(Document { text: text.into(), files: Arc::new(files), written })
+    }
+
+    /// A patch of the default membrane.
+    pub fn patch() -> Result<Document> {
+        Document::parse("patch", "[patch]\narea = \"1000 um2\"\n", Files::default())
+    }
+
+    /// Sets a dotted key, or with `auto` clears it. `origin`, such as `--set`, is for messages.
+    pub fn set(&mut self, origin: &str, key: &str, value: &str) -> Result<()> {
+        let place = Place { source: origin.to_owned(), line: None, text: format!("{key}={value}") };
+        let path = keys::resolve(key).map_err(|error| error.key(excerpt(key)).at(place.clone()))?;
+        let typed = toml::parse_value(value, place);
+        if typed.is_auto() {
+            clear_key(&mut self.written, &path);
+            return Ok(());
+        }
+        let item = conform(typed, path.kind, &path.dotted)?;
+        set_key(&mut self.written, &path, item)
+    }
+
+    /// Whether the user wrote or set this dotted key.
+    pub fn has(&self, key: &str) -> bool {
+        self.written.find(key).is_some()
+    }
+
+    /// What the user wrote and set, as TOML.
+    pub fn to_toml(&self) -> String {
+        print::to_toml(&self.written)
+    }
+
+    /// Adds to `error` the line of the key that it names.
+    pub fn locate(&self, error: Error) -> Error {
+        match error.faulty_key().and_then(|key| self.written.find(key)) {
+            Some(item) => error.at(item.origin.place.as_deref().cloned()),
+            None => error,
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Finding the key of the schema that the user means, and saying what to write when there is none.
+
+use super::kind::{Key, Kind};
+use super::schema::MODEL;
+use crate::error::{Error, Result, excerpt, suggest};
+
+/// The longest name that the user may give a channel or a gate.
+const LONGEST_NAME: usize = 64;
+
+/// A dotted key, such as `stimulus.0.current`, that the schema allows.
+#[derive(Debug, Clone)]
+pub struct KeyPath {
+    /// The whole key, in its proper spelling.
+    pub dotted: String,
+    /// What may stand there.
+    pub kind: &'static Kind,
+    /// The way to it from the top of the model. There is at least one step.
+    pub steps: Vec<KeyStep>,
+}
+
+/// One part of a dotted key.
+#[derive(Debug, Clone)]
+pub struct KeyStep {
+    pub address: Address,
+    /// The dotted key up to and with this part.
+    pub dotted: String,
+    /// What may stand there.
+    pub kind: &'static Kind,
+}
+
+/// Where an item is within its parent.
+#[derive(Debug, Clone)]
+pub enum Address {
+    /// In a table.
+    Name(String),
+    /// In a list, counted from 0.
+    Index(usize),
+}
+
+/// Reads a dotted key.
+pub fn resolve(typed: &str) -> Result<KeyPath> {
+    let mut path = KeyPath { dotted: String::new(), kind: &MODEL, steps: Vec::new() };
+    for part in typed.trim().split('.') {
+        let step = step_into(&path.dotted, path.kind, part)?;
+        path.dotted = step.dotted.clone();
+        path.kind = step.kind;
+        path.steps.push(step);
+    }
+    Ok(path)
+}
+
+/// The step that `part` takes into what stands at the key `parent`.
+fn step_into(parent: &str, parent_kind: &'static Kind, part: &str) -> Result<KeyStep> {
+    let to_entry = |name: String, kind| KeyStep { dotted: join(parent, &name), address: Address::Name(name), kind };
+    match parent_kind {
+        Kind::Table(keys) => {
+            let key = find_key(keys, part)?;
+            Ok(to_entry(key.name.to_owned(), &key.kind))
+        }
+        Kind::Named(kind) => Ok(to_entry(check_name(part)?, kind)),
+        Kind::List(kind) | Kind::OneOrList(kind) => {
+            let Ok(index) = part.parse::<usize>() else {
+                return Err(Error::input(format!("`{parent}` is a list, so an index must follow"))
+                    .help(format!("write {parent}.0.{}", excerpt(part))));
+            };
+            Ok(KeyStep { address: Address::Index(index), dotted: format!("{parent}.{index}"), kind })
+        }
+        _ => Err(Error::input(format!("`{parent}` is a value, with no keys in it"))),
+    }
+}
+
+/// The dotted key of the entry `name` in the table at `parent`, which is empty for the top of the model.
+pub fn join(parent: &str, name: &str) -> String {
+    if parent.is_empty() { name.to_owned() } else { format!("{parent}.{name}") }
+}
+
+/// Checks a name that the user chose for a channel or a gate, and gives it in lower case.
+pub fn check_name(typed: &str) -> Result<String> {
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-';
+    if typed.is_empty() || typed.len() > LONGEST_NAME || !typed.chars().all(is_allowed) {
+        return Err(Error::input(format!("`{}` cannot be a name", excerpt(typed)))
+            .help(format!("use up to {LONGEST_NAME} letters, digits, - and _")));
+    }
+    Ok(typed.to_lowercase())
+}
+
+/// The one of a table's `keys` that `typed` means. Case does not matter, and `-` or a space may stand for `_`.
+pub fn find_key(keys: &'static [Key], typed: &str) -> Result<&'static Key> {
+    let name = typed.trim().to_lowercase().replace(['-', ' '], "_");
+    match keys.iter().find(|key| key.name == name) {
+        Some(key) => Ok(key),
+        None => Err(Error::input(format!("unknown key `{}`", excerpt(typed))).help(help_for_unknown(&name, keys))),
+    }
+}
+
+/// An unknown key may be another simulator's, or in the wrong table, or misspelt.
+fn help_for_unknown(name: &str, keys: &[Key]) -> String {
+    if let Some(ours) = translate_foreign(name) {
+        return format!("loligo calls this {ours}");
+    }
+    match first_key_called(name, &MODEL) {
+        Some(key) if key.contains('.') => format!("it belongs in another table, such as {key}"),
+        Some(key) => format!("`{key}` belongs at the top, outside every table"),
+        None => suggest(name, keys.iter().map(|key| key.name)),
+    }
+}
+
+/// The first dotted key within `kind` whose last part is `name`.
+fn first_key_called(name: &str, kind: &Kind) -> Option<String> {
+    let within = |part: &str, kind: &Kind| Some(format!("{part}.{}", first_key_called(name, kind)?));
+    match kind {
+        Kind::Table(keys) if keys.iter().any(|key| key.name == name) => Some(name.to_owned()),
+        Kind::Table(keys) => keys.iter().find_map(|key| within(key.name, &key.kind)),
+        Kind::List(member) => within("0", member),
+        Kind::Named(entry) => within("NAME", entry),
+        _ => None,
+    }
+}
+
+/// What loligo calls the thing that other simulators call `name`, which is in lower case.
+fn translate_foreign(name: &str) -> Option<&'static str> {
+    let ours = match name.trim_end_matches("_hh") {
+        "ra" | "ri" | "rl" | "resistivity" => "axon.axial_resistivity, such as \"35.4 ohm*cm\"",
+        "cm" => "membrane.capacitance, such as \"1 uF/cm2\"",
+        "diam" => "axon.diameter, such as \"476 um\"",
+        "l" => "axon.length, such as \"10 cm\"",
+        "nseg" | "ncomp" => "simulation.dx, the length of a compartment, such as \"100 um\"",
+        "celsius" | "tempk" | "temp" => "temperature, such as \"18.5 degC\", at the top of the file",
+        "tstop" | "tfinal" | "t_max" => "simulation.duration, such as \"10 ms\"",
+        "v_init" | "vinit" => "simulation.initial_potential, such as \"-65 mV\"",
+        "gnabar" | "gna" => "membrane.channels.na.conductance, such as \"120 mS/cm2\"",
+        "gkbar" | "gk" => "membrane.channels.k.conductance, such as \"36 mS/cm2\"",
+        "gl" | "gleak" => "membrane.channels.leak.conductance, such as \"0.3 mS/cm2\"",
+        "ena" => "membrane.channels.na.reversal, such as \"50 mV\"",
+        "ek" => "membrane.channels.k.reversal, such as \"-77 mV\"",
+        "el" => "membrane.channels.leak.reversal, such as \"-54.4 mV\"",
+        "g_pas" | "rm" => "membrane.resistance, such as \"700 ohm*cm2\", with model = \"passive\"",
+        "e_pas" => "membrane.resting_potential, such as \"-65 mV\", with model = \"passive\"",
+        "amp" | "amplitude" => "current, such as \"7 uA\", in a [[stimulus]]",
+        "dur" => "duration, such as \"0.2 ms\", in a [[stimulus]]",
+        "del" | "delay" => "start, such as \"0.5 ms\", in a [[stimulus]]",
+        "secondorder" => "nothing: its method is always second order",
+        "iclamp" | "seclamp" | "stimuli" => "[[stimulus]]",
+        _ => return None,
+    };
+    Some(ours)
+}

@@ -1,0 +1,86 @@
+//! Writing out a `[membrane]` in full: a membrane of the library, with the user's changes laid over it.
+
+use super::ions::complete_ions;
+use super::neuroml::import_channel;
+use crate::error::Result;
+use crate::formats::input::model::files::Files;
+use crate::formats::input::model::item::{Item, NamedItem};
+use crate::formats::input::model::library::{Defines, LIBRARY};
+use crate::units::Dimension::SpecificCapacitance;
+
+/// In uF/cm2, of a membrane that gives none.
+pub const DEFAULT_CAPACITANCE: f64 = 1.0;
+
+/// A membrane of the library, with its channels written out.
+pub struct LibraryMembrane {
+    pub table: Item,
+    /// The temperature that it is meant for.
+    pub temperature: f64,
+}
+
+/// The membrane of the library that `name` names.
+pub fn library_membrane(name: &Item, files: &Files) -> Result<LibraryMembrane> {
+    let entry = LIBRARY.membranes.find(name.text_or_empty()).map_err(|error| name.blame(error))?;
+    let Defines::Membrane { temperature } = entry.defines else { unreachable!("it is listed among the membranes") };
+    let mut table = Item::empty_table();
+    table.set("model", entry.name.as_str());
+    table.set("capacitance", Item::quantity(DEFAULT_CAPACITANCE, SpecificCapacitance));
+    change_membrane(&mut table, entry.definition(), files)?;
+    Ok(LibraryMembrane { table, temperature })
+}
+
+/// Applies the `membrane` and `ions` of `written` to those of `full`, and fills in what they leave open.
+/// `written` is the user's whole model, or one of its regions. If it names a `model`, the membrane starts afresh.
+pub fn apply_changes(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
+    if let Some(name) = written.find("membrane.model") {
+        full.set("membrane", library_membrane(name, files)?.table);
+    }
+    let mut ions = full.remove("ions").unwrap_or_else(Item::empty_table);
+    if let Some(changes) = written.get("ions") {
+        ions.merge(changes);
+    }
+
+    let membrane = full.table_or_insert("membrane");
+    let model = membrane.text("model").unwrap_or_default().to_owned();
+    if let Some(changes) = written.get("membrane") {
+        change_membrane(membrane, changes, files)?;
+    }
+    // The library's spelling of the name replaces the user's.
+    membrane.set("model", model.as_str());
+
+    complete_ions(membrane, &mut ions, written)?;
+    if !ions.entries().is_empty() {
+        full.set("ions", ions);
+    }
+    Ok(())
+}
+
+fn change_membrane(membrane: &mut Item, changes: &Item, files: &Files) -> Result<()> {
+    let mut all_but_channels = changes.clone();
+    all_but_channels.remove("channels");
+    membrane.merge(&all_but_channels);
+    for NamedItem { name, item: channel_changes } in changes.entries_of("channels") {
+        let channel = membrane.table_or_insert("channels").table_or_insert(name);
+        change_channel(channel, channel_changes, files)?;
+    }
+    Ok(())
+}
+
+/// A channel that takes its equations from the library or from a file keeps nothing of the old ones.
+fn change_channel(channel: &mut Item, changes: &Item, files: &Files) -> Result<()> {
+    if let Some(name) = changes.get("use") {
+        let entry = LIBRARY.channels.find(name.text_or_empty()).map_err(|error| name.blame(error))?;
+        *channel = entry.definition().clone();
+    } else if let Some(file_key) = changes.get("neuroml") {
+        let mut imported = import_channel(file_key, files)?;
+        // A NeuroML channel has no density and no reversal potential, so those of the old channel stay.
+        for key in ["conductance", "permeability", "reversal"] {
+            if let Some(item) = channel.get(key) {
+                imported.set(key, item.clone());
+            }
+        }
+        *channel = imported;
+    }
+    channel.merge(changes);
+    Ok(())
+}

@@ -1,0 +1,19 @@
+//! The `[membrane]` and `[ions]` tables, which are read in two steps.
+//!
+//! 1. They are written out in full. `expand` starts from a membrane of the library and applies the user's changes,
+//!    with channels from the library or from `neuroml` files. `ions` then fills in what the currents depend on.
+//! 2. The full tables become a membrane: `read` takes the whole, `channel` each channel, `gate` each of its gates, and
+//!    `equation` each of their formulas.
+
+mod channel;
+mod equation;
+mod expand;
+mod gate;
+mod ions;
+mod neuroml;
+mod read;
+
+pub use channel::Surroundings;
+pub use expand::{apply_changes, library_membrane};
+pub use ions::preparation_of;
+pub use read::read_membrane;

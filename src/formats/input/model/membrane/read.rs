@@ -1,0 +1,61 @@
+//! A membrane from its table, once that is written out in full.
+
+use super::channel::{Surroundings, read_channel};
+use super::expand::DEFAULT_CAPACITANCE;
+use crate::error::Result;
+use crate::formats::input::model::item::Item;
+use crate::model::channel::{Channel, DrivingForce};
+use crate::model::ions::CalciumPool;
+use crate::model::membrane::Membrane;
+
+/// Reads a `[membrane]` table in which nothing is left open.
+pub fn read_membrane(table: &Item, surroundings: &Surroundings) -> Result<Membrane> {
+    let model = table.text("model").unwrap_or_default();
+    let mut channels = Vec::new();
+    for channel in table.entries_of("channels") {
+        channels.push(read_channel(channel, model, surroundings)?);
+    }
+    if model != "passive" {
+        refuse_passive_keys(table, model)?;
+    }
+    if let Some(leak) = read_passive_leak(table)? {
+        channels.push(leak);
+    }
+    Ok(Membrane {
+        temperature: surroundings.temperature,
+        capacitance: table.number("capacitance").unwrap_or(DEFAULT_CAPACITANCE),
+        calcium: read_calcium_pool(table),
+        channels,
+    })
+}
+
+fn refuse_passive_keys(table: &Item, model: &str) -> Result<()> {
+    match table.get("resistance").or(table.get("resting_potential")) {
+        Some(item) => Err(item
+            .fault(format!("this belongs to a passive membrane, and the model is \"{model}\""))
+            .help("add model = \"passive\", or change membrane.channels.leak")),
+        None => Ok(()),
+    }
+}
+
+/// The leak that a passive membrane's `resistance` and `resting_potential` describe.
+fn read_passive_leak(table: &Item) -> Result<Option<Channel>> {
+    let Some(resistance) = table.number("resistance") else { return Ok(None) };
+    let Some(reversal) = table.number("resting_potential") else { return Ok(None) };
+    if let Some(leak) = table.find("channels.leak") {
+        return Err(leak.fault("a passive membrane's leak is set by `resistance` and `resting_potential`"));
+    }
+    Ok(Some(Channel {
+        name: "leak".into(),
+        ion: None,
+        maximum: 1.0 / resistance,
+        driving_force: DrivingForce::Ohmic { reversal },
+        gates: Vec::new(),
+        unitary: None,
+    }))
+}
+
+fn read_calcium_pool(table: &Item) -> Option<CalciumPool> {
+    let pool = table.get("calcium")?;
+    Some(CalciumPool { depth: pool.number("depth")?, tau: pool.number("tau")?, resting: pool.number("resting")? })
+}
