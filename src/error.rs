@@ -37,7 +37,7 @@ pub enum Error {
         /// What the system or the HDF5 library said.
         cause: String,
     },
-    /// The command was told to stop.
+    /// The job was cancelled.
     #[error("interrupted")]
     Interrupted,
 }
@@ -54,7 +54,9 @@ pub struct InputError {
 /// A line of a file, or an argument.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Place {
+    /// The name of the file, or the flag.
     pub source: String,
+    /// Counted from 1. An argument has none.
     pub line: Option<usize>,
     pub text: String,
 }
@@ -62,25 +64,27 @@ pub(crate) struct Place {
 impl Place {
     /// Line `line` of `text`, counted from 1.
     pub(crate) fn line(source: &str, text: &str, line: usize) -> Self {
-        Place {
-            source: source.to_owned(),
-            line: Some(line),
-            text: text.lines().nth(line.saturating_sub(1)).unwrap_or("").to_owned(),
-        }
+        let text = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
+        Place { source: source.to_owned(), line: Some(line), text: text.to_owned() }
     }
 
     /// The line of `text` that holds byte `offset`.
     pub(crate) fn at(source: &str, text: &str, offset: usize) -> Self {
         let before = &text.as_bytes()[..offset.min(text.len())];
-        Self::line(source, text, 1 + before.iter().filter(|&&b| b == b'\n').count())
+        Self::line(source, text, 1 + before.iter().filter(|&&byte| byte == b'\n').count())
     }
+}
+
+/// Reads the `text` of the option `flag` with `read`, and points at the option if that fails.
+pub(crate) fn read_option<T>(flag: &str, text: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    read(text).map_err(|error| error.at(Place { source: flag.into(), line: None, text: text.into() }))
 }
 
 /// `text`, shortened so that a message stays readable.
 pub(crate) fn excerpt(text: &str) -> String {
-    const MOST: usize = 160;
-    let mut short: String = text.trim().chars().take(MOST).collect();
-    if text.trim().chars().nth(MOST).is_some() {
+    const MOST_LETTERS: usize = 160;
+    let mut short: String = text.trim().chars().take(MOST_LETTERS).collect();
+    if text.trim().chars().nth(MOST_LETTERS).is_some() {
         short.push('…');
     }
     short.replace(char::is_control, " ")
@@ -115,7 +119,8 @@ impl Error {
         Error::Write { path: path.to_owned(), cause: cause.to_string() }
     }
 
-    fn amend(mut self, change: impl FnOnce(&mut InputError)) -> Self {
+    /// Changes an error of input, and leaves any other as it is.
+    fn change_input(mut self, change: impl FnOnce(&mut InputError)) -> Self {
         if let Error::Input(input) = &mut self {
             change(input);
         }
@@ -124,17 +129,17 @@ impl Error {
 
     /// Adds the remedy.
     pub(crate) fn help(self, help: impl Into<String>) -> Self {
-        self.amend(|input| input.help = Some(help.into()))
+        self.change_input(|input| input.help = Some(help.into()))
     }
 
     /// Names the model key at fault. The innermost caller knows best, so a key already there stays.
     pub(crate) fn key(self, key: impl Into<String>) -> Self {
-        self.amend(|input| _ = input.key.get_or_insert_with(|| key.into()))
+        self.change_input(|input| input.key = input.key.take().or(Some(key.into())))
     }
 
     /// Says where the fault stands, unless that is known.
     pub(crate) fn at(self, place: impl Into<Option<Place>>) -> Self {
-        self.amend(|input| input.place = input.place.take().or(place.into()))
+        self.change_input(|input| input.place = input.place.take().or(place.into()))
     }
 
     /// The model key at fault, if one was named.
@@ -153,18 +158,20 @@ impl Error {
 
 /// "did you mean ...?" for the nearest of `known`, or else all of them.
 pub(crate) fn suggest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    /// By Jaro and Winkler's measure, from 0 to 1. A slip of a letter or two scores higher.
+    const ALIKE: f64 = 0.85;
     let known: Vec<&str> = known.into_iter().collect();
     let typed = excerpt(typed).to_lowercase();
     let likeness = |name: &str| strsim::jaro_winkler(&typed, &name.to_lowercase());
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(best) if likeness(best) > 0.85 => format!("did you mean `{best}`?"),
+        Some(best) if likeness(best) > ALIKE => format!("did you mean `{best}`?"),
         Some(_) => format!("the choices are {}", excerpt_list(&known)),
         None => "there are none to choose from".to_owned(),
     }
 }
 
 fn excerpt_list(names: &[&str]) -> String {
-    const MOST: usize = 40;
-    let more = if names.len() > MOST { ", …" } else { "" };
-    format!("{}{more}", names[..names.len().min(MOST)].join(", "))
+    const MOST_NAMES: usize = 40;
+    let more = if names.len() > MOST_NAMES { ", …" } else { "" };
+    format!("{}{more}", names[..names.len().min(MOST_NAMES)].join(", "))
 }

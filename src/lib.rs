@@ -17,15 +17,33 @@
 //! # Ok::<(), loligo::Error>(())
 //! ```
 //!
-//! Long cables and trials are spread over the current `rayon` thread pool. No result depends on its size.
+//! The library does all that the command does:
+//!
+//! | command | library |
+//! |---|---|
+//! | `velocity`, `length-constant`, `threshold`, `refractory`, `spontaneous` | [`Model::measure`], [`Model::measure_and_draw`] |
+//! | `run` | [`Model::simulate`] into a file, which [`Recording::open`] reads; [`Model::run`] into memory |
+//! | `sweep`, `merge` | [`Model::sweep`], [`merge`]; [`Sweep::open`] reads the file |
+//! | `plot`, `report` | [`plot`], [`Model::report`] |
+//! | `membrane` | [`Model::gates`], [`Model::clamp`], [`Model::firing`], [`nernst`], [`ghk`], [`list_library`] |
+//! | `check`, `init`, `schema` | [`Model::inspect`], [`presets`], [`write_preset`], [`model_schema`] |
+//!
+//! - A quantity goes in as text with its unit, as in a model file. It comes out as a number whose name ends in its
+//!   unit, as in the command's JSON.
+//! - Options are structs: start from `default()`, and set what you need. Messages name an option by the command's flag.
+//! - A [`Control`] hears of a job's progress and warnings, and can cancel it.
+//! - Every result is [`Printable`], as the command's text or as its JSON.
+//! - Long cables, trials and sweeps are spread over the current `rayon` thread pool. No result depends on its size.
 
 #![warn(missing_docs)]
 
 mod api;
 mod cli;
+mod control;
 mod error;
 mod figure;
 mod formats;
+mod jobs;
 mod limits;
 mod measure;
 mod mesh;
@@ -37,9 +55,34 @@ mod simulation;
 mod solver;
 mod units;
 
-pub use api::{LengthConstant, Model, Recording, Velocity};
+pub use api::{Model, ghk, instruction_set, list_library, merge, model_schema, nernst, plot};
+pub use control::{Cancel, Control, Event, Progress};
 pub use error::{Error, InputError, Result};
-pub use measure::judge::Outcome;
+pub use formats::input::presets::preset as preset_text;
+pub use formats::output::print::{Format, Printable};
+pub use jobs::bench::{Bath, ClampOptions, FiringOptions, GatesOptions, GhkOptions, NernstOptions};
+pub use jobs::bench::{LibraryEntry, LibraryListing, LibraryOptions};
+pub use jobs::check::Inspection;
+pub use jobs::completed::{Completed, Measured};
+pub use jobs::figure_file::{ColourMap, FigureFile, FigureStyle};
+pub use jobs::outputs::Outputs;
+pub use jobs::plot::{PlotKind, PlotOptions};
+pub use jobs::presets::{Preset, Presets, presets, write_preset};
+pub use jobs::run::{Recording, RunOptions};
+pub use jobs::sweep::SweepOptions;
+pub use measure::bench::clamp::{ChannelResponse, ChannelSample, ClampFamily, ClampSample, ClampStep};
+pub use measure::bench::firing::{Firing, FiringAtCurrent, UnstableCycle};
+pub use measure::bench::gates::{GateCurves, GateKinetics, GatesAtVoltage};
+pub use measure::bench::potentials::{ConstantField, CurrentsAtVoltage, IonCurrent, IonPotential, NernstPotentials};
+pub use measure::catalogue::Measure;
+pub use measure::conditions::Conditions;
+pub use measure::experiment::judge::Outcome;
+pub use measure::procedure::{About, AboutOption, Choice, OptionKind};
+pub use measure::public::*;
+pub use measure::result::{Amplitude, Named};
+pub use measure::sweep::{PowerLaw, Sweep};
+pub use measure::{AnyMeasure, AnyResult};
+pub use model::myelin::MyelinGeometry;
 /// The version of `ndarray` whose arrays a [`Recording`] gives.
 pub use ndarray;
 

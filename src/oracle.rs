@@ -1,5 +1,6 @@
 //! The fast solver against plain ones, on every instruction set that this processor has.
 
+use crate::control::Cancel;
 use crate::formats::input::model::{Document, Files};
 use crate::mesh::operator::AxialOperator;
 use crate::mesh::{Grid, Mesh};
@@ -26,7 +27,7 @@ struct ScalarSolver<'a> {
 }
 
 impl ScalarSolver<'_> {
-    /// The voltage of each node after so many `steps` from rest.
+    /// The voltage of each node after this number of `steps` from rest.
     fn run(cell: &Cell, current: f64, dt: f64, steps: usize) -> Vec<f64> {
         let mesh = &cell.mesh;
         let states = (0..mesh.len()).map(|node| mesh.membrane(node).steady_state(cell.rest.voltage(node))).collect();
@@ -96,7 +97,7 @@ fn check_against_scalar_solver(more_keys: &str, current: f64, dt: f64) {
         "temperature = '18.5 degC'\naxon = {{ radius = ['238 um', '200 um'], length = '4 cm' }}\n\
          stimulus = [{{ current = '{current} uA' }}]\n{more_keys}"
     );
-    let cell = Cell::new(read_model(&text), &Grid::new(0.013)).unwrap();
+    let cell = Cell::new(read_model(&text), &Grid::new(0.013), &Cancel::default()).unwrap();
     let steps = (1.6 / dt) as usize;
     let expected = ScalarSolver::run(&cell, current, dt, steps);
     assert!(expected[100..].iter().any(|&voltage| voltage > 0.0), "no spike in {text}");

@@ -1,117 +1,176 @@
-//! `loligo velocity`, `length-constant`, `threshold`, `refractory` and `spontaneous`.
+//! The commands of the measures, such as `loligo velocity`. They are made from the library's list of measures, so a
+//! new measure needs nothing here.
 
 use super::console::Console;
-use super::options::{ModelArguments, PlotArguments, argument, files, quantity};
-use crate::error::Result;
-use crate::figure::finding;
-use crate::formats::input::model::Document;
-use crate::measure::{Finding, Measure, velocity};
-use crate::model::Model;
-use crate::model::place::parse_position;
-use crate::units::Dimension::Frequency;
+use super::failure::Status;
+use super::figure_arguments::FigureArguments;
+use super::model_arguments::ModelArguments;
+use crate::{About, AboutOption, AnyMeasure, OptionKind, Result};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, value_parser};
 
-#[derive(Debug, clap::Args)]
-pub struct MeasureCommand<Options: clap::Args> {
-    #[command(flatten)]
+/// `loligo run` does more than the measure of that name, and is a command of its own.
+fn has_its_own_command(about: &About) -> bool {
+    about.name == "run"
+}
+
+fn all_measures() -> impl Iterator<Item = About> {
+    AnyMeasure::all().into_iter().map(|measure| measure.about())
+}
+
+fn all_options() -> impl Iterator<Item = &'static AboutOption> {
+    all_measures().flat_map(|about| about.options)
+}
+
+/// The names that `loligo sweep` takes. Those that mean the same as a command need no help.
+pub fn measure_names() -> PossibleValuesParser {
+    let name = |about: About| {
+        let name = PossibleValue::new(about.name);
+        if has_its_own_command(&about) { name.help(about.summary) } else { name }
+    };
+    PossibleValuesParser::new(all_measures().map(name))
+}
+
+fn flag(option: &AboutOption) -> Arg {
+    let mut flag = Arg::new(option.name).long(option.name).value_name(option.placeholder).help(option.summary);
+    if let Some(other) = option.requires {
+        flag = flag.requires(other);
+    }
+    match option.kind {
+        OptionKind::Number => flag.value_parser(value_parser!(f64)).allow_hyphen_values(true),
+        OptionKind::Count => flag.value_parser(value_parser!(usize)),
+        OptionKind::Quantity => flag.allow_hyphen_values(true),
+        OptionKind::Key => flag,
+        OptionKind::OneOf(choices) => {
+            let values = choices.iter().map(|choice| PossibleValue::new(choice.name).help(choice.summary));
+            flag.value_parser(PossibleValuesParser::new(values)).ignore_case(true)
+        }
+    }
+}
+
+/// An option of a measure, as it was typed.
+#[derive(Debug)]
+struct GivenOption {
+    name: &'static str,
+    text: String,
+}
+
+#[derive(Debug)]
+pub struct GivenOptions(Vec<GivenOption>);
+
+impl GivenOptions {
+    /// Those of `options` that are in `matches`.
+    fn find<'a>(options: impl IntoIterator<Item = &'a AboutOption>, matches: &ArgMatches) -> GivenOptions {
+        let given = |option: &AboutOption| {
+            let text = matches.get_raw(option.name)?.next()?.to_string_lossy().into_owned();
+            Some(GivenOption { name: option.name, text })
+        };
+        GivenOptions(options.into_iter().filter_map(given).collect())
+    }
+
+    /// The measure called `name`, with these options.
+    pub fn for_measure(&self, name: &str) -> Result<AnyMeasure> {
+        let mut measure = AnyMeasure::named(name)?;
+        for option in &self.0 {
+            measure.set(option.name, &option.text)?;
+        }
+        Ok(measure)
+    }
+}
+
+/// The options of every measure, for `loligo sweep`.
+#[derive(Debug)]
+pub struct AllMeasureOptions {
+    pub given: GivenOptions,
+}
+
+impl Args for AllMeasureOptions {
+    fn augment_args(mut command: Command) -> Command {
+        for option in all_options() {
+            // Two measures may have an option of one name.
+            if command.get_arguments().all(|known| known.get_id() != option.name) {
+                command = command.arg(flag(option));
+            }
+        }
+        command
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for AllMeasureOptions {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        Ok(AllMeasureOptions { given: GivenOptions::find(all_options(), matches) })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
+}
+
+/// The command of any one measure.
+pub struct MeasureCommand {
+    name: &'static str,
     model: ModelArguments,
-    #[command(flatten)]
-    options: Options,
-    #[command(flatten)]
-    plot: PlotArguments,
+    options: GivenOptions,
+    figure: FigureArguments,
 }
 
-#[derive(Debug, clap::Args)]
-pub struct NoOptions {}
-
-#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Method {
-    /// Solve the cable equation on finer and finer grids
-    Cable,
-    /// Shoot on the travelling-wave equation, as Hodgkin and Huxley did
-    Wave,
-}
-
-#[derive(Debug, Default, PartialEq, clap::Args)]
-pub struct VelocityOptions {
-    /// The relative error of the velocity to reach [default: 1e-4]
-    #[arg(long, allow_hyphen_values = true)]
-    tolerance: Option<f64>,
-    /// How the velocity is found [default: cable]
-    #[arg(long, ignore_case = true)]
-    method: Option<Method>,
-    /// With --to: the mean speed between two points of the model as written
-    #[arg(long, value_name = "X", requires = "to", allow_hyphen_values = true)]
-    from: Option<String>,
-    /// The other point
-    #[arg(long, value_name = "X", requires = "from", allow_hyphen_values = true)]
-    to: Option<String>,
-    /// Trials for the velocity of a noisy model [default: 32]
-    #[arg(long, value_name = "N")]
-    trials: Option<usize>,
-}
-
-impl VelocityOptions {
-    pub fn measure(&self, model: &Model) -> Result<Measure> {
-        if self.trials.is_some() && model.noise_seed.is_none() {
-            return Err(crate::Error::input("--trials is for a model with [noise]"));
-        }
-        let usual = velocity::Options::default();
-        let place =
-            |flag: &str, text: &String| argument(flag, text, |text| parse_position(text, &model.geometry, None));
-        let ends = |(from, to)| Ok::<_, crate::Error>([place("--from", from)?, place("--to", to)?]);
-        Ok(Measure::Velocity(velocity::Options {
-            tolerance: self.tolerance.unwrap_or(usual.tolerance),
-            wave: self.method == Some(Method::Wave),
-            between: self.from.as_ref().zip(self.to.as_ref()).map(ends).transpose()?,
-            trials: self.trials.unwrap_or(usual.trials),
-        }))
+impl MeasureCommand {
+    pub fn execute(self, console: &Console) -> Status {
+        let model = self.model.load()?;
+        let measure = self.options.for_measure(self.name)?;
+        let measured = match self.figure.figure_file(console)? {
+            Some(figure) => model.measure_and_draw(&measure, &figure, &console.control())?,
+            None => model.measure(&measure, &console.control())?,
+        };
+        console.print(&measured)
     }
 }
 
-#[derive(Debug, Default, PartialEq, clap::Args)]
-pub struct LengthConstantOptions {
-    /// Also the length constant and input impedance for a sinusoid, such as 100Hz
-    #[arg(long, value_name = "F", allow_hyphen_values = true)]
-    frequency: Option<String>,
+fn command_for(about: About) -> Command {
+    let command = ModelArguments::augment_args(Command::new(about.name)).args(about.options.iter().map(flag));
+    let heading = if about.examples.len() == 1 { "Example:" } else { "Examples:" };
+    let examples = format!("{heading}\n  {}", about.examples.join("\n  "));
+    FigureArguments::augment_args(command).about(about.summary).after_help(examples)
 }
 
-impl LengthConstantOptions {
-    pub fn measure(&self) -> Result<Measure> {
-        Ok(Measure::LengthConstant { frequency: quantity("--frequency", &self.frequency, Frequency)? })
+fn measures_with_a_command() -> impl Iterator<Item = About> {
+    all_measures().filter(|about| !has_its_own_command(about))
+}
+
+impl Subcommand for MeasureCommand {
+    fn augment_subcommands(command: Command) -> Command {
+        command.subcommands(measures_with_a_command().map(command_for))
+    }
+
+    fn augment_subcommands_for_update(command: Command) -> Command {
+        Self::augment_subcommands(command)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        measures_with_a_command().any(|about| about.name == name)
     }
 }
 
-#[derive(Debug, Default, PartialEq, clap::Args)]
-pub struct ThresholdOptions {
-    /// Whose threshold, such as stimulus.1 [default: the first electrode, else the first stimulus]
-    #[arg(long, value_name = "KEY")]
-    target: Option<String>,
-}
-
-impl ThresholdOptions {
-    pub fn measure(&self) -> Measure {
-        Measure::Threshold { target: self.target.clone() }
+impl FromArgMatches for MeasureCommand {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let unknown = || clap::Error::new(clap::error::ErrorKind::InvalidSubcommand);
+        let (name, matches) = matches.subcommand().ok_or_else(unknown)?;
+        let about = measures_with_a_command().find(|about| about.name == name).ok_or_else(unknown)?;
+        Ok(MeasureCommand {
+            name: about.name,
+            model: ModelArguments::from_arg_matches(matches)?,
+            options: GivenOptions::find(about.options, matches),
+            figure: FigureArguments::from_arg_matches(matches)?,
+        })
     }
-}
 
-/// The written settings that played no part in `finding`.
-pub fn unused(document: &Document, finding: &Finding) -> Vec<&'static str> {
-    finding.set_aside().iter().copied().filter(|key| document.has(key)).collect()
-}
-
-impl<Options: clap::Args> MeasureCommand<Options> {
-    pub fn execute(self, console: Console, choose: impl Fn(&Options, &Model) -> Result<Measure>) -> Result<()> {
-        let loaded = self.model.load()?;
-        let model = loaded.build(console)?.model;
-        let (measure, plot) = (choose(&self.options, &model)?, self.plot.prepare(&loaded.inputs, console)?);
-        let found = measure.apply(&model, plot.is_some()).map_err(|error| loaded.document.locate(error))?;
-        console.warn(found.warnings());
-        let mut facts = found.facts(&model);
-        facts["unused_settings"] = unused(&loaded.document, &found).into();
-        if let Some(figure) = &plot {
-            figure.write(&finding::draw(&found, &model))?;
-            facts["files"] = files(&None, &plot);
-        }
-        console.facts(&facts)
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }

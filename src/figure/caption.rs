@@ -16,7 +16,7 @@ pub fn typeset_quantity(value: f64, unit: &str) -> String {
     format!("{number}\u{a0}{}", typeset(unit.symbol)).trim_end().to_owned()
 }
 
-/// The same for a value in the program's internal units.
+/// As [`typeset_quantity`], for a value in the program's internal units.
 pub fn typeset_value(value: f64, dimension: Dimension) -> String {
     typeset_quantity(dimension.to_unit(value), dimension.unit())
 }

@@ -3,7 +3,7 @@
 pub mod bench;
 pub mod caption;
 pub mod chart;
-pub mod finding;
+pub mod measures;
 mod methods;
 mod page;
 pub mod report;

@@ -1,147 +1,208 @@
 //! What a report says, and in which order.
 
 use super::caption::{caption, typeset_value};
-use super::methods;
-use super::page::Page;
+use super::measures::{length_constant_figure, velocity_figure};
+use super::methods::{self, describe_channel, describe_geometry, describe_regions, describe_stimulus};
+use super::page::{Item, Page};
 use super::run::{Excerpt, Selection};
-use super::{finding, sweep};
+use super::sweep::{curves_figure, find_column};
 use crate::error::Result;
-use crate::formats::stored::file::Provenance;
+use crate::formats::stored::provenance::Provenance;
 use crate::formats::stored::run::StoredRun;
-use crate::measure::Finding;
-use crate::measure::setup::Setup;
+use crate::measure::conditions::Conditions;
+use crate::measure::experiment::setup::Setup;
+use crate::measure::length_constant::LengthConstant;
+use crate::measure::result::{Describe, Importance, Table};
+use crate::measure::run::RunSummary;
 use crate::measure::sweep::Sweep;
-use crate::measure::table::Table;
+use crate::measure::velocity::Velocity;
 use crate::model::Model;
 use crate::units::Dimension::{SpecificCapacitance, Temperature};
 use crate::units::with_error;
 
+/// No more stimuli than this are listed, and no more regions.
+const MOST_LISTED: usize = 20;
+
+/// The velocity against the size of the fibre.
+pub struct SizeSweep {
+    /// `radius` or `diameter`.
+    pub size: &'static str,
+    /// What follows `loligo sweep velocity model.toml` in the command that gives it.
+    pub arguments: String,
+    pub sweep: Sweep,
+}
+
 /// The measurements of one model.
-pub struct Contents<'a> {
+pub struct Report<'a> {
     pub setup: &'a Setup,
     pub provenance: &'a Provenance,
     pub membrane_name: &'a str,
-    pub velocity: Option<Finding>,
-    pub lengths: Finding,
-    /// Velocity against size, and the `--vary` that gives it.
-    pub sizes: Option<(String, Sweep)>,
+    /// Of an active fibre.
+    pub velocity: Option<Velocity>,
+    pub lengths: LengthConstant,
+    /// Of a uniform fibre that conducts.
+    pub sizes: Option<SizeSweep>,
 }
 
-fn parameters(page: &mut Page, model: &Model, membrane_name: &str) {
-    let membrane = model.membrane();
-    let mut pairs = vec![
-        ("geometry".to_owned(), methods::describe_geometry(model)),
-        ("temperature".into(), typeset_value(membrane.temperature, Temperature)),
-        ("membrane".into(), membrane_name.into()),
-        ("capacitance".into(), typeset_value(membrane.capacitance, SpecificCapacitance)),
-    ];
-    pairs.extend(
-        membrane
-            .channels
-            .iter()
-            .map(|channel| (format!("channel {}", channel.name), methods::describe_channel(channel))),
-    );
-    pairs.extend(
-        model.stimuli.iter().take(20).map(|own| (own.key.replace('.', " "), methods::describe_stimulus(own, model))),
-    );
-    pairs.extend(methods::describe_regions(model).into_iter().take(20).map(|words| ("region".into(), words)));
-    page.section("Model");
-    page.pairs(pairs);
-}
-
-fn simulation(page: &mut Page, run: &StoredRun) -> Result<()> {
-    let selection = Selection::default();
-    let view = Excerpt::new(run, &selection)?;
-    page.section("Simulation");
-    if view.suits_map() {
-        page.figure(&view.spacetime_figure(&Page::style())?, "The membrane potential over time and position");
+impl Report<'_> {
+    /// The page, with the `run` of the model and its `summary`.
+    pub fn to_html(&self, run: &StoredRun, summary: &RunSummary) -> Result<String> {
+        let mut page = Page::new(caption(self.model()));
+        self.add_model(&mut page);
+        add_simulation(&mut page, run, summary)?;
+        if let Some(velocity) = &self.velocity {
+            self.add_velocity(&mut page, velocity);
+        }
+        if self.has_passive_properties() {
+            self.add_length_constants(&mut page);
+        }
+        if let Some(sizes) = &self.sizes {
+            add_size_sweep(&mut page, sizes)?;
+        }
+        page.add_section("Methods");
+        let (compartments, velocity) = (summary.setup.compartments as u64, self.velocity.as_ref());
+        page.add_paragraph(&methods::paragraph(
+            self.setup,
+            self.membrane_name,
+            compartments,
+            velocity,
+            Some(&self.lengths),
+        ));
+        self.add_reproduction(&mut page);
+        Ok(page.into_html())
     }
-    if run.model.geometry.is_tree() && run.model.is_active() {
-        page.figure(&view.tree_figure()?, "The cell, coloured by the time at which the spike arrives");
+
+    fn model(&self) -> &Model {
+        &self.setup.model
+    }
+
+    /// A cell whose rest is unstable has none.
+    fn has_passive_properties(&self) -> bool {
+        self.lengths.input_resistance_ohm.is_some()
+    }
+
+    fn add_model(&self, page: &mut Page) {
+        let model = self.model();
+        let membrane = model.membrane();
+        let mut items = vec![
+            Item::new("geometry", describe_geometry(model)),
+            Item::new("temperature", typeset_value(membrane.temperature, Temperature)),
+            Item::new("membrane", self.membrane_name),
+            Item::new("capacitance", typeset_value(membrane.capacitance, SpecificCapacitance)),
+        ];
+        for channel in &membrane.channels {
+            items.push(Item::new(format!("channel {}", channel.name), describe_channel(channel)));
+        }
+        for stimulus in model.stimuli.iter().take(MOST_LISTED) {
+            items.push(Item::new(stimulus.key.replace('.', " "), describe_stimulus(stimulus, model)));
+        }
+        for region in describe_regions(model).into_iter().take(MOST_LISTED) {
+            items.push(Item::new("region", region));
+        }
+        page.add_section("Model");
+        page.add_items(items);
+    }
+
+    fn add_velocity(&self, page: &mut Page, velocity: &Velocity) {
+        let mut facts = velocity.facts();
+        facts.extend(Conditions::of(self.model()).facts());
+        page.add_section("Conduction velocity");
+        page.add_paragraph(&velocity.explanation);
+        page.add_facts("velocity", &facts);
+        if velocity.velocity_m_per_s.is_some() {
+            page.add_figure(
+                &velocity_figure(velocity, self.model()),
+                "Arrival time against position, with the fitted line",
+            );
+        }
+        if !velocity.grids.is_empty() {
+            let grids = Table::of(&velocity.grids);
+            let is_shown =
+                |column: usize| grids.columns[column].importance >= Importance::Main && grids.has_any_value(column);
+            page.add_paragraph("Each grid is twice as fine as the one before. The velocity above is their limit.");
+            page.add_table("convergence", &grids.select(is_shown));
+        }
+        if let Some(spike) = &velocity.spike {
+            page.add_section("The spike");
+            page.add_facts("spike", &spike.facts());
+        }
+    }
+
+    fn add_length_constants(&self, page: &mut Page) {
+        let lengths = &self.lengths;
+        let has_length_constant = lengths.decay.theoretical.is_some();
+        page.add_section(if has_length_constant { "Length constants" } else { "Passive properties" });
+        page.add_paragraph(&lengths.explanation);
+        page.add_facts("length-constant", &lengths.facts());
+        if has_length_constant {
+            let figure = length_constant_figure(lengths, self.model());
+            page.add_figure(&figure, "The steady response to a small current, against distance");
+        }
+    }
+
+    /// The commands that make the page and its parts, one to a line.
+    fn commands(&self) -> String {
+        let mut commands = String::from("loligo report model.toml -o report.html\n");
+        commands += "loligo run model.toml -o run.h5 --plot run.png\n";
+        if self.velocity.is_some() {
+            commands += "loligo velocity model.toml\n";
+        }
+        if self.has_passive_properties() {
+            commands += "loligo length-constant model.toml\n";
+        }
+        if let Some(sizes) = &self.sizes {
+            commands += &format!("loligo sweep velocity model.toml {}\n", sizes.arguments);
+        }
+        commands
+    }
+
+    fn add_reproduction(&self, page: &mut Page) {
+        let Provenance { model, inputs, .. } = self.provenance;
+        let and_its_files = if inputs.is_empty() { "" } else { ", and the files that it names beside it" };
+        page.add_section("To reproduce this");
+        page.add_paragraph(&format!(
+            "Save the model below as model.toml{and_its_files}. The first command makes this page, and the others its parts."
+        ));
+        page.add_code(&self.commands());
+        page.add_download("model.toml", model.as_bytes());
+        for input in inputs {
+            page.add_download(&input.name, input.text.as_bytes());
+        }
+        page.add_code(model);
+    }
+}
+
+fn add_simulation(page: &mut Page, run: &StoredRun, summary: &RunSummary) -> Result<()> {
+    let everything = Selection::default();
+    let excerpt = Excerpt::new(run, &everything)?;
+    page.add_section("Simulation");
+    if excerpt.suits_map() {
+        page.add_figure(
+            &excerpt.spacetime_figure(&Page::appearance())?,
+            "The membrane potential over time and position",
+        );
     }
     if run.model.is_active() {
-        page.paragraph(run.summary["explanation"].as_str().unwrap_or_default());
+        if run.model.geometry.is_tree() {
+            page.add_figure(&excerpt.tree_figure()?, "The cell, coloured by the time at which the spike arrives");
+        }
+        page.add_paragraph(&summary.explanation);
     }
-    page.facts("run", &run.summary);
-    page.section("Traces");
-    page.figure(&view.traces_figure()?, "Time courses of the recorded variables");
+    page.add_facts("run", &summary.facts());
+    page.add_section("Traces");
+    page.add_figure(&excerpt.traces_figure()?, "Time courses of the recorded variables");
     Ok(())
 }
 
-pub fn page(contents: &Contents, run: &StoredRun) -> Result<String> {
-    let (model, mut page) = (&contents.setup.model, Page::new(caption(&contents.setup.model)));
-    let mut commands =
-        vec!["report model.toml -o report.html".to_owned(), "run model.toml -o run.h5 --plot run.png".into()];
-    parameters(&mut page, model, contents.membrane_name);
-    simulation(&mut page, run)?;
-
-    let mut velocity = None;
-    if let Some(finding @ Finding::Velocity(found)) = &contents.velocity {
-        let facts = finding.facts(model);
-        page.section("Conduction velocity");
-        page.paragraph(&found.verdict.explanation);
-        page.facts("velocity", &facts);
-        if found.speed.is_some() {
-            page.figure(&finding::draw(finding, model), "Arrival time against position, with the fitted line");
-        }
-        if !found.rungs.is_empty() {
-            page.paragraph("Each grid is twice as fine as the one before. The velocity above is their limit.");
-            let grids = Table::of(facts["grids"].as_array().into_iter().flatten());
-            page.table(
-                "convergence",
-                &grids.select(|column| {
-                    !facts["grids"][0][column].is_null() && !["steps", "compartments"].contains(&column)
-                }),
-            );
-        }
-        if found.spike.is_some() {
-            page.section("The spike");
-            page.facts("spike", &facts["spike"]);
-        }
-        commands.push("velocity model.toml".into());
-        velocity = Some(found);
+fn add_size_sweep(page: &mut Page, sizes: &SizeSweep) -> Result<()> {
+    let SizeSweep { size, sweep, .. } = sizes;
+    let heading = format!("Velocity against {size}");
+    page.add_section(&heading);
+    if let Some(law) = sweep.power_law() {
+        let exponent = with_error(law.exponent, law.exponent_error);
+        page.add_paragraph(&format!("The velocity goes as the {size} to the power {exponent}."));
     }
-
-    let lengths = if let Finding::LengthConstant(found) = &contents.lengths { Some(found) } else { None };
-    if let Some(found) = lengths.filter(|found| found.input_resistance.is_some()) {
-        page.section(if found.slope.is_some() { "Length constants" } else { "Passive properties" });
-        page.paragraph(&found.explanation);
-        page.facts("length-constant", &found.facts());
-        if found.slope.is_some() {
-            page.figure(
-                &finding::draw(&contents.lengths, model),
-                "The steady response to a small current, against distance",
-            );
-        }
-        commands.push("length-constant model.toml".into());
-    }
-
-    if let Some((axis, sizes)) = &contents.sizes {
-        let size = if axis.contains("radius") { "radius" } else { "diameter" };
-        page.section(&format!("Velocity against {size}"));
-        if let Some(law) = sizes.fit() {
-            page.paragraph(&format!(
-                "The velocity goes as the {size} to the power {}.",
-                with_error(law.exponent, law.exponent_error)
-            ));
-        }
-        page.figure(&sweep::curves(sizes, sizes.headline(), None)?, &format!("Velocity against {size}"));
-        page.table(&format!("velocity-against-{size}"), &sizes.digest());
-        let geometry = if size == "diameter" { " --set myelinated.geometry=interpolated" } else { "" };
-        commands.push(format!("sweep velocity model.toml{geometry} --vary {axis}"));
-    }
-
-    page.section("Methods");
-    let compartments = run.summary["compartments"].as_u64().unwrap_or(0);
-    page.paragraph(&methods::paragraph(contents.setup, contents.membrane_name, compartments, velocity, lengths));
-    page.section("To reproduce this");
-    let inputs = if contents.provenance.inputs.is_empty() { "" } else { ", and the files that it names beside it" };
-    page.paragraph(&format!(
-        "Save the model below as model.toml{inputs}. The first command makes this page, and the others its parts."
-    ));
-    page.code(&commands.iter().map(|command| format!("loligo {command}\n")).collect::<String>());
-    page.download("model.toml", contents.provenance.model.as_bytes());
-    contents.provenance.inputs.iter().for_each(|(name, text)| page.download(name, text.as_bytes()));
-    page.code(&contents.provenance.model);
-    Ok(page.finish())
+    page.add_figure(&curves_figure(sweep, find_column(sweep, None)?, None), &heading);
+    page.add_table(&format!("velocity-against-{size}"), &sweep.main_columns());
+    Ok(())
 }

@@ -2,5 +2,4 @@
 
 pub mod input;
 pub mod output;
-pub mod source;
 pub mod stored;

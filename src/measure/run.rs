@@ -1,80 +1,126 @@
 //! A whole run: stepping, recording, and the summary at its end.
 
-use super::judge::judge;
-use super::setup::Setup;
-use super::trial::Trial;
-use super::velocity::M_PER_S;
+use super::conditions::Conditions;
+use super::experiment::judge::{Outcome, judge};
+use super::experiment::setup::Setup;
+use super::experiment::trial::Trial;
+use super::procedure::{About, Finding, Procedure, Request};
+use super::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, inline, label, result};
+use crate::control::Cancel;
 use crate::error::Result;
+use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::simulation::recorder::{Block, Recorder};
 use crate::solver::Snapshot;
-use crate::units::Dimension::{Area, Length};
-use serde_json::{Value, json};
+use crate::units::Dimension::{Area, Length, Temperature, Time, Voltage};
+use crate::units::{M_PER_S_IN_CM_PER_MS, Unit, significant_figures};
+use serde::Deserialize;
 
+/// In mV, of either sign: no real membrane survives more.
+const LETHAL_VOLTAGE: f64 = 1e3;
+
+result! {
+    /// The fibre and the grid of a run.
+    #[derive(Deserialize)]
+    pub struct RunSetup {
+        /// Of a uniform fibre; if it is myelinated, the outer one.
+        pub radius_um: Option<f64> => label("radius").unit(Length),
+        /// Twice the radius.
+        pub diameter_um: Option<f64> => label("diameter").unit(Length),
+        /// Of a fibre with no branches.
+        pub length_um: Option<f64> => label("length").unit(Length),
+        /// Of the whole cell, the axolemma under any myelin included.
+        pub membrane_area_um2: f64 => label("membrane area").unit(Area),
+        /// Outside any region.
+        pub temperature_degc: f64 => label("temperature").unit(Temperature),
+        /// At the start, or on a myelinated fibre at the middle node.
+        pub resting_potential_mv: f64 => label("resting potential").unit(Voltage),
+        /// How many the cell is cut into.
+        pub compartments: usize => label("compartments"),
+        /// The longest compartment of a bare fibre.
+        pub dx_um: Option<f64> => label("dx").unit(Length),
+        /// How many time steps the run takes.
+        pub steps: u64 => label("steps"),
+        /// The time step.
+        pub dt_ms: f64 => label("dt").unit(Time),
+        /// The simulated time.
+        pub duration_ms: f64 => label("duration").unit(Time),
+        /// Of the channel noise, if there is any.
+        pub seed: Option<u64> => label("seed").only_if_known(),
+        /// What the model left open.
+        #[serde(flatten)]
+        pub conditions: Conditions => inline(),
+    }
+}
+
+result! {
+    /// What became of the spikes in a run.
+    #[derive(Deserialize)]
+    pub struct RunSummary {
+        /// The fibre and the grid.
+        #[serde(flatten)]
+        pub setup: RunSetup => inline(),
+        /// What the fibre did.
+        pub outcome: Outcome => label("outcome").main(),
+        /// Of the first spike, on the run's own grid, so with no error bar.
+        pub velocity_m_per_s: Option<f64>
+            => label("velocity").unit(Unit::M_PER_S).headline().figures_in_table(FIGURES_OF_A_VELOCITY),
+        /// The two places between which it was timed.
+        pub window_um: Option<[f64; 2]> => label("window").unit(Length).figures(FIGURES_OF_A_RANGE).not_in_sweeps(),
+        /// When it passed them.
+        pub window_ms: Option<[f64; 2]> => label("window").unit(Time).not_printed().not_in_sweeps(),
+        /// The last place that fired, if the spike failed.
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).main(),
+        /// How many spikes came to the farthest place that fired.
+        pub spikes: u64 => label("spikes").headline(),
+        /// What was found, in a sentence.
+        pub explanation: String => label("explanation").explanation(),
+    }
+}
+
+/// The measure that runs a model as it is written, records nothing, and gives the [`RunSummary`]. It has no options.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RunSummaryOptions {}
+
+impl Procedure for RunSummaryOptions {
+    type Result = RunSummary;
+
+    const ABOUT: About = About { name: "run", summary: "The summary of a run", examples: &[], options: &[] };
+
+    fn apply(&self, model: &Model, request: &Request) -> Result<Finding<RunSummary>> {
+        let mut run = Run::new(Setup::choose(model.clone(), request.cancel)?, request.cancel)?;
+        run.finish_unrecorded(|_| {})?;
+        let warnings = [run.setup.warnings.clone(), run.warnings()].concat();
+        Ok(Finding { result: run.summary()?, warnings, ignored_keys: &["record"] })
+    }
+}
+
+/// Whether the recorder takes samples as the run goes on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Sampling {
+    On,
+    Off,
+}
+
+/// A run in progress.
 pub struct Run {
     pub setup: Setup,
-    pub trial: Trial,
     pub recorder: Recorder,
-}
-
-/// What the model and its grid are.
-pub fn describe(setup: &Setup, trial: &Trial) -> Value {
-    let (model, cell) = (&setup.model, trial.cell());
-    let radius = match &model.geometry {
-        Geometry::Myelinated(fibre) => Some(0.5 * fibre.dimensions.diameter),
-        _ => model.uniform_radius(),
-    };
-    let is_fibre = !model.geometry.is_patch() && !model.geometry.is_tree();
-    let mut facts = json!({
-        "radius_um": radius.map(|radius| Length.to_unit(radius)),
-        "diameter_um": radius.map(|radius| Length.to_unit(2.0 * radius)),
-        "length_um": is_fibre.then(|| Length.to_unit(model.geometry.section_length(0))),
-        "membrane_area_um2": Area.to_unit(cell.mesh.total_area()),
-        "temperature_degc": model.membrane().temperature,
-        "resting_potential_mv": cell.resting_potential(),
-        "compartments": cell.mesh.compartments(),
-        "dx_um": model.geometry.cable().map(|_| Length.to_unit(setup.dx)),
-        "steps": setup.steps,
-        "dt_ms": setup.dt,
-        "duration_ms": model.duration,
-    });
-    if let Some(seed) = model.noise_seed {
-        facts["seed"] = seed.into();
-    }
-    super::with_geometry(facts, model)
-}
-
-/// The summary of a finished run.
-pub fn summarise(setup: &Setup, trial: &Trial) -> Result<Value> {
-    let (mut facts, verdict) = (describe(setup, trial), judge(trial)?);
-    facts["outcome"] = verdict.outcome.name().into();
-    facts["velocity_m_per_s"] = verdict.front.map(|front| M_PER_S * front.speed).into();
-    facts["window_um"] = json!(verdict.front.map(|front| front.ends.map(|end| Length.to_unit(end.0))));
-    facts["window_ms"] = json!(verdict.front.map(|front| front.ends.map(|end| end.1)));
-    facts["blocked_at_um"] = verdict.blocked_at.map(|at| Length.to_unit(at)).into();
-    facts["spikes"] = verdict.spikes.into();
-    facts["explanation"] = verdict.explanation.as_str().into();
-    Ok(facts)
+    trial: Trial,
 }
 
 impl Run {
     /// The run at its start, with the first sample taken.
-    pub fn new(setup: Setup) -> Result<Run> {
-        let trial = setup.trial()?;
+    pub fn new(setup: Setup, cancel: &Cancel) -> Result<Run> {
+        let trial = Trial::new(setup.model.clone(), setup.step_sizes, &setup.scales, cancel)?;
         let mut recorder = Recorder::new(&trial.simulation)?;
         recorder.observe(&trial.simulation);
         Ok(Run { setup, trial, recorder })
     }
 
-    /// What the steps so far give cause to doubt.
-    pub fn warnings(&self) -> Vec<String> {
-        let extreme =
-            Some(self.trial.extreme).filter(|v| v.abs() > 1e3).map(|v| crate::units::significant_figures(v, 3));
-        Vec::from_iter(
-            extreme.map(|v| {
-                format!("a stimulus drove the membrane to {v} mV, which no real one survives; check its unit")
-            }),
-        )
+    pub fn time(&self) -> f64 {
+        self.trial.time()
     }
 
     pub fn steps_taken(&self) -> u64 {
@@ -86,57 +132,141 @@ impl Run {
     }
 
     /// How many samples the whole run takes.
-    pub fn rows(&self) -> u64 {
+    pub fn samples(&self) -> u64 {
         self.setup.steps / self.recorder.steps_per_sample + 1
     }
 
-    /// Steps for some milliseconds at most, until the run is finished or, if it is `recording`, the block is full.
-    pub fn advance(&mut self, recording: bool) -> Result<()> {
-        // In steps of one smooth compartment. A noisy one costs some tens of them.
-        const WORK: usize = 1_000_000;
-        let each = if self.setup.model.noise_seed.is_some() { 30 } else { 1 };
-        let is_parallel = self.trial.simulation.is_parallel();
-        let mut work = || {
-            for _ in 0..=WORK / (each * self.trial.cell().mesh.compartments() + 100) {
-                if self.is_finished() || (recording && self.recorder.is_full()) {
-                    break;
-                }
-                self.trial.step()?;
-                if recording {
-                    self.recorder.observe(&self.trial.simulation);
-                }
-            }
-            Ok(())
-        };
-        // From inside the pool, a step need not wake it and then be woken in turn.
-        if is_parallel { rayon::scope(|_| work()) } else { work() }
+    /// The distance of each recorded position from the root.
+    pub fn x_um(&self) -> Vec<f64> {
+        self.recorder.distances(&self.setup.model).map(|distance| Length.to_unit(distance)).collect()
     }
 
-    /// Runs to the end, handing over each block.
-    pub fn complete(&mut self, mut take: impl FnMut(&Block)) -> Result<()> {
-        let mut spare = self.recorder.blank_block();
+    /// The size of all its samples and their times, as they would be stored.
+    pub fn uncompressed_bytes(&self) -> f64 {
+        let value_bytes = if self.setup.model.record.double_precision { size_of::<f64>() } else { size_of::<f32>() };
+        let values: usize = self.recorder.variables.iter().map(|variable| variable.width).sum();
+        self.samples() as f64 * (size_of::<f64>() + value_bytes * values) as f64
+    }
+
+    /// Steps for some milliseconds at most, or until the run is finished or the recorder's block is full.
+    pub fn advance(&mut self, sampling: Sampling) -> Result<()> {
+        if self.trial.simulation.is_parallel() {
+            // From inside the pool, a step need not wake it and then be woken in turn.
+            rayon::scope(|_| self.take_a_batch_of_steps(sampling))
+        } else {
+            self.take_a_batch_of_steps(sampling)
+        }
+    }
+
+    fn take_a_batch_of_steps(&mut self, sampling: Sampling) -> Result<()> {
+        // Work is counted in steps of one smooth compartment.
+        const WORK_OF_A_BATCH: usize = 1_000_000;
+        const WORK_OF_A_NOISY_COMPARTMENT: usize = 30;
+        const OVERHEAD_OF_A_STEP: usize = 100;
+        let each = if self.setup.model.noise_seed.is_some() { WORK_OF_A_NOISY_COMPARTMENT } else { 1 };
+        let work_of_a_step = each * self.trial.cell().mesh.compartments() + OVERHEAD_OF_A_STEP;
+        for _ in 0..=WORK_OF_A_BATCH / work_of_a_step {
+            if self.is_finished() || (sampling == Sampling::On && self.recorder.is_full()) {
+                break;
+            }
+            self.trial.step()?;
+            if sampling == Sampling::On {
+                self.recorder.observe(&self.trial.simulation);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs to the end, handing `take` each block and the number of steps so far.
+    pub fn finish_recorded(&mut self, mut take: impl FnMut(&Block, u64)) -> Result<()> {
+        let mut block = self.recorder.blank_block();
         loop {
-            self.advance(true)?;
-            spare = self.recorder.exchange(spare);
-            take(&spare);
+            self.advance(Sampling::On)?;
+            block = self.recorder.exchange(block);
+            take(&block, self.steps_taken());
             if self.is_finished() {
                 return Ok(());
             }
         }
     }
 
-    /// Runs to the end for the summary alone, telling `progress` the steps taken.
-    pub fn complete_unrecorded(&mut self, mut progress: impl FnMut(u64)) -> Result<()> {
+    /// Runs to the end for the summary alone, telling `progress` the number of steps so far.
+    pub fn finish_unrecorded(&mut self, mut progress: impl FnMut(u64)) -> Result<()> {
         while !self.is_finished() {
-            self.advance(false)?;
+            self.advance(Sampling::Off)?;
             progress(self.steps_taken());
         }
         Ok(())
     }
 
-    /// The recorder's block must have been handed over.
-    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+    /// All that a checkpoint needs, apart from the samples.
+    pub fn save_state(&mut self) -> Vec<u64> {
+        let mut snapshot = Snapshot::saving();
+        self.visit_state(&mut snapshot);
+        snapshot.finish().unwrap_or_default()
+    }
+
+    /// Moves a run at its start on to a saved `state`. False if that is not of this run.
+    #[must_use]
+    pub fn restore_state(&mut self, state: Vec<u64>) -> bool {
+        // The first sample is among those of the checkpoint.
+        self.recorder.exchange(self.recorder.blank_block());
+        let mut snapshot = Snapshot::restoring(state);
+        self.visit_state(&mut snapshot);
+        snapshot.finish().is_some()
+    }
+
+    fn visit_state(&mut self, snapshot: &mut Snapshot) {
         self.trial.visit_state(snapshot);
         self.recorder.visit_state(snapshot);
+    }
+
+    /// What the steps so far give cause to distrust.
+    pub fn warnings(&self) -> Vec<String> {
+        if self.trial.extreme_voltage.abs() <= LETHAL_VOLTAGE {
+            return Vec::new();
+        }
+        let voltage = significant_figures(self.trial.extreme_voltage, 3);
+        vec![format!("a stimulus drove the membrane to {voltage} mV, which no real one survives; check its unit")]
+    }
+
+    pub fn describe_setup(&self) -> RunSetup {
+        let Setup { model, step_sizes, steps, .. } = &self.setup;
+        let cell = self.trial.cell();
+        let radius = match &model.geometry {
+            Geometry::Myelinated(fibre) => Some(0.5 * fibre.dimensions.diameter),
+            _ => model.uniform_radius(),
+        };
+        let is_fibre = !model.geometry.is_patch() && !model.geometry.is_tree();
+        RunSetup {
+            radius_um: radius.map(|radius| Length.to_unit(radius)),
+            diameter_um: radius.map(|radius| Length.to_unit(2.0 * radius)),
+            length_um: is_fibre.then(|| Length.to_unit(model.geometry.section_length(0))),
+            membrane_area_um2: Area.to_unit(cell.mesh.total_area()),
+            temperature_degc: model.membrane().temperature,
+            resting_potential_mv: cell.resting_potential(),
+            compartments: cell.mesh.compartments(),
+            dx_um: model.geometry.cable().map(|_| Length.to_unit(step_sizes.dx)),
+            steps: *steps,
+            dt_ms: step_sizes.dt,
+            duration_ms: model.duration.unwrap_or(*steps as f64 * step_sizes.dt),
+            seed: model.noise_seed,
+            conditions: Conditions::of(model),
+        }
+    }
+
+    /// Of a finished run.
+    pub fn summary(&self) -> Result<RunSummary> {
+        let verdict = judge(&self.trial)?;
+        Ok(RunSummary {
+            setup: self.describe_setup(),
+            outcome: verdict.outcome,
+            velocity_m_per_s: verdict.front.map(|front| M_PER_S_IN_CM_PER_MS * front.speed),
+            window_um: verdict.front.map(|front| front.ends().map(|end| Length.to_unit(end.distance))),
+            window_ms: verdict.front.map(|front| front.ends().map(|end| end.time)),
+            blocked_at_um: verdict.blocked_at.map(|distance| Length.to_unit(distance)),
+            spikes: verdict.spikes,
+            explanation: verdict.explanation,
+        })
     }
 }

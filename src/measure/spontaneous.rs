@@ -1,97 +1,157 @@
 //! The rate at which channel noise fires a membrane.
 
-use super::setup;
-use super::trial::check_steps;
+use super::experiment::scales::Scales;
+use super::experiment::setup;
+use super::experiment::trial::check_steps;
+use super::procedure::{About, Finding, Procedure, Request};
+use super::result::{FIGURES_OF_A_RANGE, label, result};
 use crate::error::{Error, Result};
 use crate::mesh::Grid;
 use crate::model::Model;
-use crate::model::geometry::{Offset, Position};
+use crate::model::geometry::{Geometry, Offset, Position};
 use crate::numerics::fit::poisson_95;
 use crate::numerics::steps_in;
 use crate::simulation::watch::SpikeWatch;
 use crate::simulation::{Cell, Simulation};
 use crate::units::Dimension::{Frequency, Time};
 use rayon::prelude::*;
-use serde_json::{Value, json};
+use std::sync::Arc;
 
-pub const SET_ASIDE: &[&str] = &["record"];
 /// In ms, when the model gives no duration.
-const DURATION: f64 = 4000.0;
-/// With no stimulus, the time is cut into independent stretches of about this many ms, which run in parallel.
-const STRETCH: f64 = 1000.0;
+const DEFAULT_DURATION: f64 = 4000.0;
+/// With no stimulus, the time is cut into independent epochs of about this many ms, which run in parallel.
+const EPOCH: f64 = 1000.0;
+const MOST_EPOCHS: f64 = 64.0;
+/// The voltage starts exactly at rest, and takes this many membrane time constants to begin wandering.
+const LEAD_IN: f64 = 10.0;
 
-#[derive(Debug, Clone)]
-pub struct Spontaneous {
-    /// When each spike came.
-    pub times: Vec<f64>,
-    pub duration: f64,
-    pub seed: u64,
-    pub explanation: String,
-    pub warnings: Vec<String>,
-}
+/// How to count the spikes that channel noise makes. The model gives the duration and the seed; there are no options.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct SpontaneousOptions {}
 
-pub fn check(model: &Model) -> Result<()> {
-    match model.noise_seed {
-        Some(_) => Ok(()),
-        None => {
-            Err(Error::input("this model has no channel noise to fire it").help("add [noise], or --set noise.seed=1"))
-        }
+result! {
+    /// How often channel noise fires a membrane.
+    pub struct SpontaneousRate {
+        /// The number of spikes over the duration.
+        pub rate_hz: f64 => label("rate").unit(Frequency).headline(),
+        /// Poisson's 95 % interval for the rate.
+        pub rate_interval_hz: [f64; 2]
+            => label("rate interval").unit(Frequency).interval().main().figures(FIGURES_OF_A_RANGE),
+        /// How many were counted.
+        pub spikes: usize => label("spikes").headline(),
+        /// The time over which they were counted.
+        pub duration_ms: f64 => label("duration").unit(Time),
+        /// Of the random numbers.
+        pub seed: u64 => label("seed"),
+        /// Where and for how long they were counted, in a sentence.
+        pub explanation: String => label("explanation").explanation(),
+        /// When each came.
+        pub spike_times_ms: Vec<f64>,
     }
 }
 
-pub fn measure(model: &Model) -> Result<Spontaneous> {
-    check(model)?;
-    let mut model = model.clone();
-    model.stimuli.retain(|stimulus| stimulus.amplitude.is_some());
-    let scales = setup::choose_length(&mut model)?;
-    let (dx, dt) = setup::grid(&model, &scales)?;
-    let duration = model.duration.unwrap_or(DURATION);
-    check_steps(duration, dt)?;
-    let (seed, warnings) = (model.noise_seed.unwrap_or(0), Vec::from_iter(setup::coarse_grid_warning(&model, &scales)));
-    let is_free = model.stimuli.is_empty() && model.initial_potential.is_none();
-    let stretches = if is_free { (duration / STRETCH).floor().clamp(1.0, 64.0) } else { 1.0 };
-    let steps = steps_in(duration / stretches, dt);
-    // The voltage starts exactly at rest, and takes a while to begin wandering.
-    let lead_in = if is_free { steps_in(10.0 * scales.settling, dt).min(steps) } else { 0.0 };
-    let middle =
-        if model.geometry.is_tree() { Position::START } else { Position { section: 0, offset: Offset::Fraction(0.5) } };
-    let place = match model.geometry.is_patch() {
-        true => String::new(),
-        false => format!(" at {}", model.geometry.describe(middle)),
+impl Procedure for SpontaneousOptions {
+    type Result = SpontaneousRate;
+
+    const ABOUT: About = About {
+        name: "spontaneous",
+        summary: "The rate at which channel noise fires a membrane",
+        examples: &["loligo spontaneous thin-axon --set simulation.duration=500ms"],
+        options: &[],
     };
-    let cell = Cell::new(model, &Grid::new(dx))?;
-    let stretch = |number: u64| {
-        let mut simulation = Simulation::for_trial(&cell, dt, number)?;
-        let mut watch = SpikeWatch::new(&simulation, [cell.mesh.nearest_live_node(&cell.model.geometry, middle)]);
+
+    fn check(&self, model: &Model) -> Result<()> {
+        if model.noise_seed.is_none() {
+            let fault = Error::input("this model has no channel noise to fire it");
+            return Err(fault.help("add [noise], or --set noise.seed=1"));
+        }
+        Ok(())
+    }
+
+    fn apply(&self, model: &Model, request: &Request) -> Result<Finding<SpontaneousRate>> {
+        let mut model = model.clone();
+        // A stimulus that was chosen automatically is there to fire the cell, which is not wanted here.
+        model.stimuli.retain(|stimulus| stimulus.amplitude.is_some());
+        let scales = setup::choose_length(&mut model)?;
+        let step_sizes = setup::choose_step_sizes(&model, &scales)?;
+        let warnings = Vec::from_iter(setup::coarse_grid_warning(&model, &scales));
+        let epochs = Epochs::new(&model, &scales, step_sizes.dt)?;
+        let cell = Cell::new(model, &Grid::new(step_sizes.dx), request.cancel)?;
+
+        let each = (0..epochs.count).into_par_iter().map(|epoch| epochs.spike_times(&cell, epoch));
+        let times = each.collect::<Result<Vec<Vec<f64>>>>()?.concat();
+        Ok(Finding { result: describe(&cell.model, times, epochs.duration()), warnings, ignored_keys: &["record"] })
+    }
+}
+
+/// Where spikes are counted: in the middle of a fibre, and at the root of a tree.
+fn counting_place(geometry: &Geometry) -> Position {
+    if geometry.is_tree() { Position::START } else { Position { section: 0, offset: Offset::Fraction(0.5) } }
+}
+
+/// The simulated time, as runs that do not depend on one another.
+struct Epochs {
+    count: u64,
+    dt: f64,
+    /// In each, before the counting begins.
+    lead_in_steps: u64,
+    counted_steps: u64,
+}
+
+impl Epochs {
+    fn new(model: &Model, scales: &Scales, dt: f64) -> Result<Epochs> {
+        let duration = model.duration.unwrap_or(DEFAULT_DURATION);
+        check_steps(duration, dt)?;
+        let is_undisturbed = model.stimuli.is_empty() && model.initial_potential.is_none();
+        if !is_undisturbed {
+            return Ok(Epochs { count: 1, dt, lead_in_steps: 0, counted_steps: steps_in(duration, dt) as u64 });
+        }
+        let count = (duration / EPOCH).floor().clamp(1.0, MOST_EPOCHS);
+        let counted_steps = steps_in(duration / count, dt);
+        let lead_in_steps = steps_in(LEAD_IN * scales.settling_time, dt).min(counted_steps);
+        Ok(Epochs { count: count as u64, dt, lead_in_steps: lead_in_steps as u64, counted_steps: counted_steps as u64 })
+    }
+
+    fn duration(&self) -> f64 {
+        (self.count * self.counted_steps) as f64 * self.dt
+    }
+
+    /// The times of the spikes in one epoch, as if the epochs followed one another.
+    fn spike_times(&self, cell: &Arc<Cell>, epoch: u64) -> Result<Vec<f64>> {
+        let geometry = &cell.model.geometry;
+        let mut simulation = Simulation::for_trial(cell, self.dt, epoch)?;
+        let mut watch = SpikeWatch::new(&simulation, [cell.mesh.nearest_live_node(geometry, counting_place(geometry))]);
         let mut times = Vec::new();
-        for step in 1..=(lead_in + steps) as u64 {
-            let before = watch.stations[0].spikes;
+        for step in 1..=self.lead_in_steps + self.counted_steps {
+            let spikes_before = watch.stations[0].spikes;
             simulation.step()?;
             watch.observe(&simulation);
-            if watch.stations[0].spikes > before && step as f64 > lead_in {
-                times.push((number as f64 * steps + step as f64 - lead_in) * dt);
+            if watch.stations[0].spikes > spikes_before && step > self.lead_in_steps {
+                times.push((epoch * self.counted_steps + step - self.lead_in_steps) as f64 * self.dt);
             }
         }
         Ok(times)
-    };
-    let times = (0..stretches as u64).into_par_iter().map(stretch).collect::<Result<Vec<_>>>()?.concat();
-    let duration = stretches * steps * dt;
-    let explanation =
-        format!("Spikes counted{place} over {}; the interval is Poisson's, at 95 %.", Time.show(duration));
-    Ok(Spontaneous { times, duration, seed, explanation, warnings })
+    }
 }
 
-impl Spontaneous {
-    pub fn facts(&self) -> Value {
-        let (count, hertz) = (self.times.len(), |count: f64| Frequency.to_unit(count / self.duration));
-        let crate::numerics::Interval { low, high } = poisson_95(count as u64);
-        json!({
-            "rate_hz": hertz(count as f64),
-            "rate_interval_hz": [hertz(low), hertz(high)],
-            "spikes": count,
-            "duration_ms": self.duration,
-            "seed": self.seed,
-            "explanation": self.explanation,
-        })
+fn describe(model: &Model, spike_times_ms: Vec<f64>, duration: f64) -> SpontaneousRate {
+    let geometry = &model.geometry;
+    let place = if geometry.is_patch() {
+        String::new()
+    } else {
+        format!(" at {}", geometry.describe(counting_place(geometry)))
+    };
+    let spikes = spike_times_ms.len();
+    let interval = poisson_95(spikes as u64);
+    let as_rate = |count: f64| Frequency.to_unit(count / duration);
+    SpontaneousRate {
+        rate_hz: as_rate(spikes as f64),
+        rate_interval_hz: [as_rate(interval.low), as_rate(interval.high)],
+        spikes,
+        duration_ms: duration,
+        seed: model.noise_seed.unwrap_or(0),
+        explanation: format!("Spikes counted{place} over {}; the interval is Poisson's, at 95 %.", Time.show(duration)),
+        spike_times_ms,
     }
 }

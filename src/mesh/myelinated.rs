@@ -5,13 +5,16 @@ use super::nodes::Mesh;
 use super::sheath::{Internode, Layers, PassiveWall, Sheath, Walls};
 use crate::model::channel::{Channel, DrivingForce};
 use crate::model::membrane::Membrane;
-use crate::model::myelin::{self, INTERNODE, Myelinated, Segment};
+use crate::model::myelin::{self, INTERNODE_COMPARTMENTS, Myelinated, Segment};
 use crate::model::{Model, Regions, Stretch};
 use std::f64::consts::PI;
 
+/// A myelinated fibre has no branches.
+const ONLY_SECTION: usize = 0;
 /// A node on the boundary of a region belongs to what follows it, so it is looked up this many node spacings on.
 const PAST_BOUNDARY: f64 = 1e-6;
-/// The least share of the myelin that is computed with. So little shorts the periaxonal space to the bath.
+/// A fibre with no myelin is computed with this share of it, to avoid dividing by zero. Its periaxonal space is then
+/// as good as open to the bath.
 const LEAST_MYELIN: f64 = 1e-12;
 
 /// The mesh of a myelinated fibre. Its nodes are the nodes of Ranvier.
@@ -31,7 +34,7 @@ struct FibreBuilder<'a> {
     /// The shape of a node of Ranvier.
     node: Segment,
     /// The shapes of the compartments of an internode.
-    segments: [Segment; INTERNODE],
+    segments: [Segment; INTERNODE_COMPARTMENTS],
 }
 
 impl<'a> FibreBuilder<'a> {
@@ -39,7 +42,7 @@ impl<'a> FibreBuilder<'a> {
         FibreBuilder {
             model,
             fibre,
-            stretches: Regions::stretches(&model.regions.extents, &model.geometry, 0),
+            stretches: Regions::stretches(&model.regions.extents, &model.geometry, ONLY_SECTION),
             node: Segment {
                 length: myelin::NODE_LENGTH,
                 diameter: fibre.dimensions.node_diameter,
@@ -62,7 +65,7 @@ impl<'a> FibreBuilder<'a> {
         self.fibre.passive_ends && (node == 0 || node + 1 == self.fibre.nodes)
     }
 
-    /// The membranes of the model's materials and, last, that of any passive ends.
+    /// Gives one list of channels to the membranes of all materials. The passive ends' membrane, if any, comes last.
     fn align_membranes(&self) -> AlignedMembranes {
         let passive_end = passive_end_membrane(self.model.membrane());
         let mut membranes = kinds::membranes_of(self.model);
@@ -72,10 +75,13 @@ impl<'a> FibreBuilder<'a> {
         kinds::align(&membranes)
     }
 
+    /// The index of the node's membrane among the mesh's kinds.
     fn kind_of_node(&self, node: usize, aligned: &AlignedMembranes) -> u32 {
-        let passive_end = aligned.kind_of.len() - 1;
-        let membrane = if self.is_passive_end(node) { passive_end } else { self.material_at(node as f64) };
-        aligned.kind_of[membrane]
+        if self.is_passive_end(node) {
+            *aligned.kind_of.last().expect("the passive ends' membrane was added last")
+        } else {
+            aligned.kind_of[self.material_at(node as f64)]
+        }
     }
 
     fn sheath(&self) -> Sheath {
@@ -100,9 +106,9 @@ impl<'a> FibreBuilder<'a> {
         let material = self.material_at(index as f64 + 0.5);
         let myelin_share = self.model.regions.materials[material].material.myelin;
         // From one node, through the compartments, to the next node.
-        let resistances: [Layers<f64>; INTERNODE + 2] = std::array::from_fn(|place| match place {
+        let resistances: [Layers<f64>; INTERNODE_COMPARTMENTS + 2] = std::array::from_fn(|place| match place {
             0 => self.node_resistances(index),
-            1..=INTERNODE => axial_resistances(&self.segments[place - 1], myelin::RESISTIVITY),
+            1..=INTERNODE_COMPARTMENTS => axial_resistances(&self.segments[place - 1], myelin::RESISTIVITY),
             _ => self.node_resistances(index + 1),
         });
         // A link runs through half of the compartment on either side.

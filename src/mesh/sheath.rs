@@ -3,11 +3,11 @@
 //! Under the myelin, current flows along two layers: the axoplasm, and the thin periaxonal space between
 //! the axolemma and the myelin. At a node of Ranvier the periaxonal space opens to the bath.
 
-use crate::model::myelin::INTERNODE;
+use crate::model::myelin::INTERNODE_COMPARTMENTS;
 use std::ops::Index;
 
 /// Compartments from one node of Ranvier to the next: the node, and those of its internode.
-pub const NODE_STRIDE: usize = INTERNODE + 1;
+pub const NODE_STRIDE: usize = INTERNODE_COMPARTMENTS + 1;
 
 /// A layer in which current flows along a fibre.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,7 +47,7 @@ impl<T> Index<Layer> for Layers<T> {
 pub struct UnderMyelin {
     /// Internode `k` lies between the nodes `k` and `k + 1`.
     pub internode: usize,
-    /// The compartment's place in the internode, below [`INTERNODE`].
+    /// The compartment's place in the internode, below [`INTERNODE_COMPARTMENTS`].
     pub segment: usize,
 }
 
@@ -97,9 +97,9 @@ pub struct Walls {
 #[derive(Debug, Clone)]
 pub struct Internode {
     /// The walls of each compartment.
-    pub walls: [Walls; INTERNODE],
+    pub walls: [Walls; INTERNODE_COMPARTMENTS],
     /// The axial conductances from node to node. Link `j` leads into compartment `j`, and the last into the next node.
-    pub links: [Layers<f64>; INTERNODE + 1],
+    pub links: [Layers<f64>; INTERNODE_COMPARTMENTS + 1],
 }
 
 /// All the internodes of a fibre.
@@ -109,7 +109,7 @@ pub struct Sheath {
     /// The distance from one node to the next.
     pub spacing: f64,
     /// The distance of each compartment's centre from the node before it.
-    pub centres: [f64; INTERNODE],
+    pub centres: [f64; INTERNODE_COMPARTMENTS],
     /// The area of all the axolemma under the myelin.
     pub area: f64,
     /// Whether the first and the last node are passive, and cut off from the rest.
@@ -119,7 +119,7 @@ pub struct Sheath {
 impl Sheath {
     /// The number of compartments under the myelin.
     pub fn compartments(&self) -> usize {
-        self.internodes.len() * INTERNODE
+        self.internodes.len() * INTERNODE_COMPARTMENTS
     }
 
     /// How far along the fibre the centre of each compartment is, in order, nodes included.

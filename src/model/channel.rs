@@ -29,7 +29,7 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    /// That of a gate that opens at the rate `alpha` and closes at the rate `beta`, both in 1/ms.
+    /// The relaxation of a gate that opens at the rate `alpha` and closes at the rate `beta`, both in 1/ms.
     fn from_rates(alpha: f64, beta: f64) -> Relaxation {
         let rate = (alpha + beta).max(LEAST_RATE);
         Relaxation { steady: alpha / rate, rate }

@@ -201,6 +201,14 @@ impl Geometry {
         }
     }
 
+    /// The length of all the sections together.
+    pub fn total_length(&self) -> f64 {
+        match self {
+            Geometry::Cable(cable) => cable.sections.iter().map(Section::length).sum(),
+            _ => self.section_length(0),
+        }
+    }
+
     /// How far `position` is from the start of its section.
     pub fn along(&self, position: Position) -> f64 {
         let length = self.section_length(position.section);

@@ -8,7 +8,7 @@ use crate::numerics::Interval;
 use crate::units::Dimension::Length;
 
 /// The compartments between two nodes.
-pub const INTERNODE: usize = 10;
+pub const INTERNODE_COMPARTMENTS: usize = 10;
 /// How many of those are STIN.
 const STIN_COUNT: f64 = 6.0;
 /// A micrometre, in cm.
@@ -117,7 +117,8 @@ impl PublishedDimensions {
 }
 
 /// Where the dimensions of a myelinated fibre come from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum MyelinGeometry {
     /// The published table of the MRG model, which has eleven diameters.
@@ -190,7 +191,7 @@ impl Dimensions {
     }
 
     /// The compartments from one node to the next. The STINs share the length that the others leave.
-    pub fn segments(&self) -> [Segment; INTERNODE] {
+    pub fn segments(&self) -> [Segment; INTERNODE_COMPARTMENTS] {
         let mysa =
             Segment { length: MYSA_LENGTH, diameter: self.node_diameter, gap: NODE_GAP, conductance: MYSA_CONDUCTANCE };
         let flut = Segment {

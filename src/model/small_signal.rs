@@ -38,7 +38,7 @@ impl Membrane {
         self.leading_eigenvalue_under(v, 0.0)
     }
 
-    /// The same with a further conductance, `load` (mS/cm2), across the membrane.
+    /// The leading eigenvalue with a further conductance, `load` (mS/cm2), across the membrane.
     fn leading_eigenvalue_under(&self, v: f64, load: f64) -> Complex<f64> {
         let mut jacobian = self.jacobian(&self.steady_state(v));
         jacobian[VOLTAGE_ENTRY] -= load / self.capacitance;
@@ -50,7 +50,7 @@ impl Membrane {
         self.is_stable_under(v, 0.0)
     }
 
-    /// The same with a further conductance, `load` (mS/cm2), across the membrane.
+    /// Whether it is stable with a further conductance, `load` (mS/cm2), across the membrane.
     pub fn is_stable_under(&self, v: f64, load: f64) -> bool {
         self.leading_eigenvalue_under(v, load).re < 0.0
     }

@@ -1,6 +1,7 @@
 //! What all runs of one model on one grid share.
 
 use super::rest::Rest;
+use crate::control::Cancel;
 use crate::error::Result;
 use crate::limits;
 use crate::mesh::{Grid, Mesh};
@@ -15,15 +16,17 @@ pub struct Cell {
     pub rest: Rest,
     /// Whether the cell leaves its rest of itself. It is filled in when a measurement first asks.
     pub is_unstable: OnceLock<bool>,
+    /// Stops every run of this cell at its next step.
+    pub cancel: Cancel,
 }
 
 impl Cell {
     /// Cuts `model` into compartments, and finds its resting state.
-    pub fn new(model: Model, grid: &Grid) -> Result<Arc<Cell>> {
+    pub fn new(model: Model, grid: &Grid, cancel: &Cancel) -> Result<Arc<Cell>> {
         let mesh = Mesh::new(&model, grid)?;
         check_channel_counts(&mesh)?;
-        let rest = Rest::of(&mesh)?;
-        Ok(Arc::new(Cell { model, mesh, rest, is_unstable: OnceLock::new() }))
+        let rest = Rest::of(&mesh, cancel)?;
+        Ok(Arc::new(Cell { model, mesh, rest, is_unstable: OnceLock::new(), cancel: cancel.clone() }))
     }
 
     /// Where `node` is, in words.

@@ -45,20 +45,20 @@ impl CurrentMeter {
         CurrentMeter { compartments, neighbours }
     }
 
-    /// The ionic and capacitive current out of a node. `state` is room for that of a membrane.
-    pub fn membrane_current(&self, simulation: &Simulation, node: usize, state: &mut [f64]) -> f64 {
+    /// The ionic and capacitive current out of a node, in uA. `state_buffer` is overwritten.
+    pub fn membrane_current(&self, simulation: &Simulation, node: usize, state_buffer: &mut [f64]) -> f64 {
         match simulation.clamp_holding(node) {
-            Some(clamp) => clamped_membrane_current(simulation, &simulation.drives[clamp], node, state),
+            Some(index) => clamped_membrane_current(simulation, &simulation.drives[index], node, state_buffer),
             None => self.inflow(simulation, node),
         }
     }
 
-    /// What the clamp with this index among the drives injects. It is zero unless the clamp holds its node.
-    pub fn clamp_current(&self, simulation: &Simulation, clamp: usize, state: &mut [f64]) -> f64 {
-        let drive = &simulation.drives[clamp];
+    /// What the clamp with this index among the drives injects, in uA. It is zero unless the clamp holds its node.
+    pub fn clamp_current(&self, simulation: &Simulation, clamp_index: usize, state_buffer: &mut [f64]) -> f64 {
+        let drive = &simulation.drives[clamp_index];
         match *drive.target {
-            Target::Clamp { node } if simulation.clamp_holding(node) == Some(clamp) => {
-                clamped_membrane_current(simulation, drive, node, state) - self.inflow(simulation, node)
+            Target::Clamp { node } if simulation.clamp_holding(node) == Some(clamp_index) => {
+                clamped_membrane_current(simulation, drive, node, state_buffer) - self.inflow(simulation, node)
             }
             _ => 0.0,
         }
@@ -77,10 +77,8 @@ impl CurrentMeter {
     }
 
     fn neighbours_of(&self, mesh: &Mesh, node: usize) -> &[Neighbour] {
-        match self.compartments.binary_search(&mesh.compartment_of_node(node)) {
-            Ok(index) => &self.neighbours[index],
-            Err(_) => &[],
-        }
+        let index = self.compartments.binary_search(&mesh.compartment_of_node(node));
+        &self.neighbours[index.expect("the meter was made for this node")]
     }
 }
 
@@ -88,17 +86,17 @@ impl CurrentMeter {
 fn injected_current(drive: &Drive, node: usize, time: f64) -> f64 {
     let per_unit = match *drive.target {
         Target::Current { node: target, scale } if target == node => scale,
-        Target::Field { ref nodes, .. } => nodes[node],
+        Target::Field { ref node_currents, .. } => node_currents[node],
         _ => 0.0,
     };
     per_unit * drive.amplitude * drive.timing.value(time)
 }
 
-/// The current out of a node that `clamp` holds: that of its channels, and `C dv/dt` from the clamp's waveform.
-fn clamped_membrane_current(simulation: &Simulation, clamp: &Drive, node: usize, state: &mut [f64]) -> f64 {
+/// The current out of a node that `clamp` holds: the ionic current, and `C dv/dt` from the clamp's waveform.
+fn clamped_membrane_current(simulation: &Simulation, clamp: &Drive, node: usize, state_buffer: &mut [f64]) -> f64 {
     let mesh = &simulation.cell.mesh;
-    simulation.state(node, state);
-    let ionic: f64 = simulation.channels(node, state).map(|channel| channel.current).sum();
+    simulation.read_state(node, state_buffer);
+    let ionic: f64 = simulation.channels(node, state_buffer).map(|channel| channel.current).sum();
     let slope = waveform_slope(clamp, simulation.moment_before(), SLOPE_SPAN * simulation.dt);
     let capacitive = mesh.membrane(node).capacitance * clamp.amplitude * slope;
     mesh.area[node] * (ionic + capacitive)

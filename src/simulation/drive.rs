@@ -24,7 +24,7 @@ pub enum Target {
     /// An electrode in the medium. Its potential drives axial currents, which act as if they were injected.
     Field {
         /// The current into each node.
-        nodes: Vec<f64>,
+        node_currents: Vec<f64>,
         /// The currents into the compartments under any myelin.
         internodes: Option<InternodeCurrents>,
         /// The potential outside each compartment.
@@ -47,12 +47,12 @@ impl Target {
     fn of_field(mesh: &Mesh, potential: Vec<f64>) -> Target {
         let inflow_along = |layer: Layer| AxialOperator::of_layer(mesh, layer).inflow(&potential);
         let Some(sheath) = &mesh.sheath else {
-            return Target::Field { nodes: inflow_along(Layer::Axoplasm), internodes: None, potential };
+            return Target::Field { node_currents: inflow_along(Layer::Axoplasm), internodes: None, potential };
         };
         let inflow = Layers::from_fn(inflow_along);
-        let nodes = (0..mesh.len()).map(|node| inflow.axoplasm[mesh.compartment_of_node(node)]).collect();
+        let node_currents = (0..mesh.len()).map(|node| inflow.axoplasm[mesh.compartment_of_node(node)]).collect();
         let internodes = InternodeCurrents::new(sheath.internodes.len(), |at, layer| inflow[layer][at.number()]);
-        Target::Field { nodes, internodes: Some(internodes), potential }
+        Target::Field { node_currents, internodes: Some(internodes), potential }
     }
 }
 
@@ -127,8 +127,8 @@ impl Drive {
     pub fn focus(&self, mesh: &Mesh) -> usize {
         match &*self.target {
             Target::Current { node, .. } | Target::Clamp { node } => *node,
-            Target::Field { nodes, .. } => {
-                let density = |node: usize| (nodes[node] / mesh.area[node]).abs();
+            Target::Field { node_currents, .. } => {
+                let density = |node: usize| (node_currents[node] / mesh.area[node]).abs();
                 mesh.live_nodes().max_by(|&a, &b| density(a).total_cmp(&density(b))).unwrap_or(0)
             }
         }

@@ -8,7 +8,6 @@
 mod cell;
 mod currents;
 pub mod drive;
-mod interrupt;
 mod myelin;
 pub mod recorder;
 pub mod rest;
@@ -17,5 +16,4 @@ mod time_step;
 pub mod watch;
 
 pub use cell::Cell;
-pub use interrupt::{INTERRUPT, check_interrupt};
 pub use time_step::{ChannelReading, Simulation};

@@ -1,6 +1,6 @@
 //! The steady state of a mesh, by Newton's method.
 
-use super::interrupt::check_interrupt;
+use crate::control::Cancel;
 use crate::error::{Error, Result};
 use crate::mesh::operator::{AxialOperator, solve_tree};
 use crate::mesh::{Memo, Mesh};
@@ -42,7 +42,7 @@ pub struct NodeStability {
 impl Rest {
     /// The resting state. The search starts with each node where its membrane would rest alone, or if that has
     /// no rest, where the first that has one would.
-    pub fn of(mesh: &Mesh) -> Result<Rest> {
+    pub fn of(mesh: &Mesh, cancel: &Cancel) -> Result<Rest> {
         let rest_of_kind: Vec<Option<f64>> = mesh.kinds.iter().map(|kind| kind.resting_potential().ok()).collect();
         let rest_alone = |node: usize| rest_of_kind[mesh.kind[node] as usize];
         let Some(first) = (0..mesh.len()).find_map(rest_alone) else {
@@ -54,7 +54,7 @@ impl Rest {
         }
         let voltages = (0..mesh.len()).map(|node| rest_alone(node).unwrap_or(first)).collect();
         let guess = Rest { voltages: RestingVoltages::ByNode(voltages), internodes: None };
-        guess.under_current(mesh, 0, 0.0)
+        guess.under_current(mesh, 0, 0.0, cancel)
     }
 
     fn uniform(voltage: f64) -> Rest {
@@ -71,11 +71,11 @@ impl Rest {
     }
 
     /// The steady state near this one with `current` going into `node`.
-    pub fn under_current(&self, mesh: &Mesh, node: usize, current: f64) -> Result<Rest> {
+    pub fn under_current(&self, mesh: &Mesh, node: usize, current: f64, cancel: &Cancel) -> Result<Rest> {
         let mut balance = CurrentBalance::new(mesh, node, current)?;
         let mut voltages: Vec<f64> = (0..mesh.len()).map(|node| self.voltage(node)).collect();
         for _ in 0..MOST_ITERATIONS {
-            check_interrupt()?;
+            cancel.check()?;
             let corrections = balance.newton_corrections(&voltages);
             let largest = largest_magnitude(&corrections);
             let damping = (LARGEST_MOVE / largest).min(1.0);

@@ -108,7 +108,7 @@ pub fn inject_drives(cable: &mut TiledCable, drives: &[Drive], times: &SolveTime
                     inject_clamp(cable, drive, node, times);
                 }
             }
-            Target::Field { ref nodes, .. } => inject_field(cable, nodes, times.mean_strength(drive)),
+            Target::Field { ref node_currents, .. } => inject_field(cable, node_currents, times.mean_strength(drive)),
         }
     }
 }

@@ -7,7 +7,6 @@
 
 use super::cell::Cell;
 use super::drive::{Drive, holding_clamp};
-use super::interrupt::check_interrupt;
 use super::myelin::MyelinState;
 use super::stimulation::{self, SolveTimes, StepTimes};
 use crate::error::{Error, Result};
@@ -96,7 +95,7 @@ impl Simulation {
 impl Simulation {
     /// Moves the run on by `dt`.
     pub fn step(&mut self) -> Result<()> {
-        check_interrupt()?;
+        self.cell.cancel.check()?;
         let step = self.next_step();
         let solved = if self.would_ring(step) { self.take_damped_step(step) } else { self.take_smooth_step(step) };
         solved.map_err(|NotFinite { node }| Error::NotFinite {
@@ -198,15 +197,15 @@ impl Simulation {
         holding_clamp(&self.drives, node, self.moment_before())
     }
 
-    /// Room for [`Self::state`].
+    /// Room for [`Self::read_state`].
     pub fn blank_state(&self) -> Vec<f64> {
         vec![0.0; FIRST_GATE + self.cell.mesh.kinds[0].gates().count()]
     }
 
-    /// Fills `state` with that of a node's membrane, with the gates brought up to the present time.
+    /// Fills `state` with a node's voltage, calcium and gates, the gates brought up to the present time.
     /// The gates of counted channels are left as they are: they move only by chance.
-    pub fn state(&self, node: usize, state: &mut [f64]) {
-        self.cable.state(node, state);
+    pub fn read_state(&self, node: usize, state: &mut [f64]) {
+        self.cable.read_state(node, state);
         let lag = self.gate_lag();
         let mut place = FIRST_GATE;
         for channel in &self.cell.mesh.membrane(node).channels {
@@ -219,7 +218,7 @@ impl Simulation {
         }
     }
 
-    /// What each channel of a node does in `state`, which comes from [`Self::state`].
+    /// What each channel of a node does in `state`, which comes from [`Self::read_state`].
     pub fn channels<'a>(&'a self, node: usize, state: &'a [f64]) -> impl Iterator<Item = ChannelReading> {
         let openings = self.cell.mesh.membrane(node).openings(state);
         openings.enumerate().map(move |(index, (channel, open_probability))| {

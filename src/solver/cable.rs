@@ -86,7 +86,7 @@ impl TiledCable {
 
     /// Fills `state` as [`crate::model::membrane`] lays it out. For a counted channel a gate is the
     /// open share of its subunits.
-    pub fn state(&self, node: usize, state: &mut [f64]) {
+    pub fn read_state(&self, node: usize, state: &mut [f64]) {
         let slot = self.layout.slots[node];
         let tile = &self.tiles[slot.tile()];
         let (row, lane) = (slot.row(), slot.lane());
@@ -187,7 +187,7 @@ impl TiledCable {
     }
 }
 
-/// How many threads are worth using on so many slots.
+/// How many threads are worth using on this number of slots.
 fn threads_for(slots: usize) -> usize {
     let worth_waking = slots / SLOTS_PER_THREAD;
     if worth_waking < 2 { 1 } else { rayon::current_num_threads().min(worth_waking) }

@@ -23,7 +23,7 @@ pub struct TileCalcium {
 }
 
 impl TileCalcium {
-    /// No calcium, in so many rows.
+    /// No calcium, in this number of rows.
     pub fn new(rows: usize) -> Self {
         let zeros = vec![Row::ZERO; rows];
         TileCalcium { level: zeros.clone(), current: zeros.clone(), predicted: zeros.clone(), slope: zeros }

@@ -1,6 +1,7 @@
 //! The kernels for any list of channels: moving a gate, and the membrane's part of the linear system.
 
-use super::gates::{self, GateTargets};
+use super::gate_targets::GateTargets;
+use super::gates;
 use super::integration::VoltageStep;
 use super::markov::Random;
 use super::scheme::{ChannelScheme, PlannedGate};
@@ -21,8 +22,8 @@ pub fn find_targets_from_equations(
     // A gate steps across the present moment; an instantaneous one is wanted half a step on.
     let level = if gate.is_instantaneous { &calcium.predicted } else { &calcium.level };
     for (i, row) in rows.enumerate() {
-        for lane in 0..LANES {
-            let found = GateTargets::from_equations(&gate.kinetics, tile.voltage[row][lane], level[row][lane]);
+        for (lane, &calcium) in level[row].iter().enumerate() {
+            let found = GateTargets::from_equations(&gate.kinetics, tile.voltage[row][lane], calcium);
             targets.set(i, lane, found);
         }
     }
@@ -144,7 +145,7 @@ struct OpenConductance {
     slope: Option<Row>,
 }
 
-/// The maximum conductance times each gate to its power; for a counted channel, that of those that are open.
+/// The maximum conductance times each gate to its power; for a counted channel, the open ones' conductance.
 #[inline(always)]
 fn open_conductance(tile: &Tile, scheme: &ChannelScheme, channel: usize, row: usize) -> OpenConductance {
     if let Some(population) = &tile.populations[channel] {

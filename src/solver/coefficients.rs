@@ -9,6 +9,10 @@ use crate::model::ions::CalciumPool;
 use crate::model::membrane::Membrane;
 use std::ops::Index;
 
+/// The two values of [`Coefficient::mask`].
+const FIRST_ROW_ONLY: usize = 0;
+const EVERY_ROW: usize = usize::MAX;
+
 /// A coefficient for each slot of a tile. Where all rows are alike only one is kept, so a uniform
 /// stretch costs no memory traffic and needs no kernel of its own.
 #[derive(Debug, Clone)]
@@ -21,9 +25,9 @@ pub struct Coefficient {
 impl Coefficient {
     fn new(rows: Vec<Row>) -> Self {
         if rows.iter().all(|row| *row == rows[0]) {
-            Coefficient { rows: vec![rows[0]], mask: 0 }
+            Coefficient { rows: vec![rows[0]], mask: FIRST_ROW_ONLY }
         } else {
-            Coefficient { rows, mask: usize::MAX }
+            Coefficient { rows, mask: EVERY_ROW }
         }
     }
 
@@ -42,7 +46,7 @@ pub struct CoefficientRows<'a> {
 }
 
 impl CoefficientRows<'_> {
-    /// The same, with row `first` as row 0.
+    /// The same rows, with row `first` as row 0.
     #[inline(always)]
     pub fn starting_at(self, first: usize) -> Self {
         CoefficientRows { rows: &self.rows[first & self.mask..], mask: self.mask }

@@ -1,56 +1,17 @@
 //! Moving gates by their exact exponential step.
 //!
 //! At a fixed voltage a gate `x` relaxes towards its steady state. After `z` time constants it is
-//! `x + (steady - x) (1 - exp(-z))`. The steady state and the rate are here called the gate's *targets*.
+//! `x + (steady - x) (1 - exp(-z))`.
 
 use super::coefficients::CoefficientRows;
+use super::gate_targets::GateTargets;
 use super::series::{PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, exp2};
 use super::simd::{BLOCK_ROWS, BlockOfRows, HALVES, HalfRow, Row, ZERO_BLOCK};
-use crate::model::channel::Kinetics;
 use fearless_simd::prelude::*;
 use std::f64::consts::LOG2_E;
 
-/// The most gates whose targets are found together, and which share a table.
-pub const GROUP_SIZE: usize = 4;
-/// Half the span of the central difference that gives the slope of a steady state, in mV.
-const VOLTAGE_STEP: f64 = 1e-3;
 /// More time constants than this count as this many, which keeps the exponential in its range.
 const MOST_TIME_CONSTANTS: f64 = 600.0;
-
-/// Where one gate is heading, and how fast: in one slot, or in a block of rows.
-#[derive(Debug, Clone, Copy)]
-pub struct GateTargets<T> {
-    pub steady: T,
-    /// The rate at the reference temperature, in 1/ms. An instantaneous gate has none, and keeps here the
-    /// derivative of its steady state by voltage.
-    pub rate_or_slope: T,
-}
-
-/// The targets of each gate of a group, in a block of rows.
-pub type GroupTargets = [GateTargets<BlockOfRows>; GROUP_SIZE];
-
-impl GateTargets<f64> {
-    /// The targets at one voltage and calcium concentration, from the gate's equations.
-    pub fn from_equations(kinetics: &Kinetics, voltage: f64, calcium: f64) -> Self {
-        let relaxation = kinetics.relaxation(voltage, calcium);
-        if !kinetics.is_instantaneous() {
-            return GateTargets { steady: relaxation.steady, rate_or_slope: relaxation.rate };
-        }
-        let above = kinetics.relaxation(voltage + VOLTAGE_STEP, calcium).steady;
-        let below = kinetics.relaxation(voltage - VOLTAGE_STEP, calcium).steady;
-        GateTargets { steady: relaxation.steady, rate_or_slope: (above - below) / (2.0 * VOLTAGE_STEP) }
-    }
-}
-
-impl GateTargets<BlockOfRows> {
-    pub const ZERO: Self = GateTargets { steady: ZERO_BLOCK, rate_or_slope: ZERO_BLOCK };
-
-    /// Sets the targets of one slot.
-    pub fn set(&mut self, row: usize, lane: usize, targets: GateTargets<f64>) {
-        self.steady[row][lane] = targets.steady;
-        self.rate_or_slope[row][lane] = targets.rate_or_slope;
-    }
-}
 
 /// Moves a block of rows of one `gate` for `time` at a fixed voltage.
 #[inline(always)]

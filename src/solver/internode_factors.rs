@@ -13,26 +13,26 @@
 
 use super::simd::Row;
 use crate::mesh::sheath::{Internode, Layers, Walls};
-use crate::model::myelin::{AXOLEMMA_REVERSAL, INTERNODE};
+use crate::model::myelin::{AXOLEMMA_REVERSAL, INTERNODE_COMPARTMENTS};
 use std::array;
 
 /// A value for both layers of each compartment, in as many internodes as a row has lanes.
-pub type InternodeRows = [Layers<Row>; INTERNODE];
+pub type InternodeRows = [Layers<Row>; INTERNODE_COMPARTMENTS];
 
 const ZERO_LAYERS: Layers<Row> = Layers { axoplasm: Row::ZERO, periaxonal: Row::ZERO };
-pub const ZERO_ROWS: InternodeRows = [ZERO_LAYERS; INTERNODE];
+pub const ZERO_ROWS: InternodeRows = [ZERO_LAYERS; INTERNODE_COMPARTMENTS];
 
 /// The compartment next to the node before an internode.
 pub const FIRST: usize = 0;
 /// The compartment next to the node after it.
-pub const LAST: usize = INTERNODE - 1;
+pub const LAST: usize = INTERNODE_COMPARTMENTS - 1;
 
 /// What the walls of a compartment put on the right-hand side.
 #[derive(Debug)]
 struct WallSources {
     /// The capacitance of the axolemma, over the length of the solve.
     axolemma_storage: Row,
-    /// The same for the myelin.
+    /// The capacitance of the myelin, over the length of the solve.
     myelin_storage: Row,
     /// The conductance of the axolemma times its reversal potential.
     leak: Row,
@@ -49,7 +49,7 @@ struct InversePivot {
 impl InversePivot {
     const ZERO: Self = InversePivot { axoplasm: Row::ZERO, periaxonal: Row::ZERO, off_diagonal: Row::ZERO };
 
-    /// That of the next compartment, whose walls count with `axolemma` and `myelin`, and which has these links.
+    /// The next compartment's inverse pivot. Its walls count with `axolemma` and `myelin`.
     fn next(&self, axolemma: Row, myelin: Row, link_in: &Layers<Row>, link_out: &Layers<Row>) -> InversePivot {
         let Layers { axoplasm: a, periaxonal: p } = *link_in;
         // The pivot has `inner` and `outer` on its diagonal, and `-across` off it.
@@ -76,9 +76,9 @@ impl InversePivot {
 /// The factorised equations of as many internodes as a row has lanes.
 #[derive(Debug)]
 pub struct InternodeFactors {
-    sources: [WallSources; INTERNODE],
-    links: [Layers<Row>; INTERNODE + 1],
-    inverse_pivots: [InversePivot; INTERNODE],
+    sources: [WallSources; INTERNODE_COMPARTMENTS],
+    links: [Layers<Row>; INTERNODE_COMPARTMENTS + 1],
+    inverse_pivots: [InversePivot; INTERNODE_COMPARTMENTS],
     /// The solution for 1 mV at the node before, and nothing else.
     pub response_to_before: InternodeRows,
     /// The solution for 1 mV at the node after.
@@ -96,7 +96,7 @@ impl InternodeFactors {
                 leak: wall_row(internodes, j, |walls| walls.axolemma.conductance * AXOLEMMA_REVERSAL),
             }),
             links: array::from_fn(link),
-            inverse_pivots: [InversePivot::ZERO; INTERNODE],
+            inverse_pivots: [InversePivot::ZERO; INTERNODE_COMPARTMENTS],
             response_to_before: ZERO_ROWS,
             response_to_after: ZERO_ROWS,
         };
@@ -139,7 +139,7 @@ impl InternodeFactors {
     /// Sets `rhs` to what the charge on the walls at these `potentials`, and the leak, put into each layer.
     #[inline(always)]
     pub fn assemble(&self, potentials: &InternodeRows, rhs: &mut InternodeRows) {
-        for j in 0..INTERNODE {
+        for j in 0..INTERNODE_COMPARTMENTS {
             let sources = &self.sources[j];
             let Layers { axoplasm, periaxonal } = potentials[j];
             let through_axolemma = sources.axolemma_storage * (axoplasm - periaxonal) + sources.leak;

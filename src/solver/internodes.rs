@@ -12,7 +12,7 @@ use super::internode_factors::{FIRST, InternodeFactors, InternodeRows, LAST, ZER
 use super::simd::{LANES, Row};
 use super::snapshot::Snapshot;
 use crate::mesh::sheath::{Layer, Layers, Sheath, UnderMyelin};
-use crate::model::myelin::INTERNODE;
+use crate::model::myelin::INTERNODE_COMPARTMENTS;
 use fearless_simd::dispatch;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct InternodeCurrents {
 }
 
 impl InternodeCurrents {
-    /// Asks `current` about each layer of each compartment of so many `internodes`.
+    /// Asks `current` about each layer of each compartment. `internodes` is their number.
     pub fn new(internodes: usize, current: impl Fn(UnderMyelin, Layer) -> f64) -> Self {
         let mut batches = vec![ZERO_ROWS; internodes.div_ceil(LANES)];
         for internode in 0..internodes {
@@ -136,7 +136,7 @@ impl Internodes {
 
     /// Puts `voltage` across the axolemma everywhere, and nothing across the myelin.
     pub fn set_uniform_voltage(&mut self, voltage: f64) {
-        self.potentials.fill([Layers { axoplasm: Row::splat(voltage), periaxonal: Row::ZERO }; INTERNODE]);
+        self.potentials.fill([Layers { axoplasm: Row::splat(voltage), periaxonal: Row::ZERO }; INTERNODE_COMPARTMENTS]);
     }
 
     /// Takes on the state of other internodes of the same sheath.

@@ -68,6 +68,7 @@ impl MarkovChain {
 
     /// Draws the states of `total` channels, in which each gate's subunits are open with its probability in `steady`.
     pub fn draw(&self, counts: &mut [u64], total: u64, steady: &[f64], random: &mut Random) {
+        // From all shut, each subunit opens with its steady probability.
         let all_shut = 0;
         counts.fill(0);
         counts[all_shut] = total;
@@ -89,7 +90,9 @@ impl MarkovChain {
         if elapsed < LONG_STEP && expected_flips < MANY_FLIPS {
             gate.follow_flips(counts, subunits, rates.map(|rate| rate * elapsed.max(0.0)), random);
         } else {
-            gate.draw_flips(counts, rates.map(|rate| -rate * (-elapsed).exp_m1()), random);
+            // A shut subunit ends the step open with the probability steady (1 - exp(-elapsed)).
+            let flip_probabilities = rates.map(|rate| -rate * (-elapsed).exp_m1());
+            gate.draw_flips(counts, flip_probabilities, random);
         }
     }
 }
@@ -124,8 +127,8 @@ impl SubunitGate {
         [channels * self.power as u64 - open, open]
     }
 
-    /// Follows each flip of a step, by Gillespie's method. There are so many `subunits` on each side, and one of
-    /// them expects `rates` flips in the whole step.
+    /// Follows each flip of a step, by Gillespie's method. `subunits` counts those on each side, and
+    /// `rates` is how many flips one subunit expects in the whole step.
     #[inline]
     fn follow_flips(&self, counts: &mut [u64], mut subunits: BySide<u64>, rates: BySide<f64>, random: &mut Random) {
         let mut share_of_step_left = 1.0;
@@ -143,8 +146,9 @@ impl SubunitGate {
             let side = if is_shutting { OPEN } else { SHUT };
             let state = self.state_holding(counts, side, random_below(subunits[side], random));
             // The channel goes a stride up if the subunit was shut, and a stride down if it was open.
+            let new_state: BySide<usize> = [state + self.stride, state.wrapping_sub(self.stride)];
             counts[state] -= 1;
-            counts[state + self.stride - 2 * side * self.stride] += 1;
+            counts[new_state[side]] += 1;
             subunits[side] -= 1;
             subunits[1 - side] += 1;
         }
@@ -153,6 +157,7 @@ impl SubunitGate {
     /// The state of the channel that has a given `subunit`, when those on one `side` are numbered state by state.
     #[inline]
     fn state_holding(&self, counts: &[u64], side: usize, subunit: u64) -> usize {
+        // It is the first state at which the running total exceeds `subunit`. Counting them needs no branch.
         let mut subunits_passed = 0;
         let mut state = 0;
         for (count, on_side) in counts.iter().zip(&self.subunits_in_state[side]) {
@@ -166,24 +171,19 @@ impl SubunitGate {
     fn draw_flips(&self, counts: &mut [u64], probabilities: BySide<f64>, random: &mut Random) {
         for state in 0..counts.len() {
             if self.subunits_in_state[OPEN][state] == 0 {
-                self.draw_flips_on_ladder(counts, state, probabilities, random);
+                self.draw_flips_above(counts, state, probabilities, random);
             }
         }
     }
 
-    /// The same for the states that differ in this gate alone from `all_shut`, where none of its subunits is open.
-    fn draw_flips_on_ladder(
-        &self,
-        counts: &mut [u64],
-        all_shut: usize,
-        probabilities: BySide<f64>,
-        random: &mut Random,
-    ) {
+    /// Flips this gate's subunits in the state `all_shut`, where none of them is open, and in the states that differ
+    /// from it in this gate alone.
+    fn draw_flips_above(&self, counts: &mut [u64], all_shut: usize, probabilities: BySide<f64>, random: &mut Random) {
         let state_with = |open: usize| all_shut + open * self.stride;
         let mut new_counts = [0; MOST_LEVELS];
         for open in 0..=self.power {
             let shut = self.power - open;
-            // The channels are sorted by how many subunits open, and each such group by how many shut.
+            // Group the channels by how many shut subunits open, and each group by how many open ones close.
             sort_by_flips(counts[state_with(open)], shut, probabilities[SHUT], random, |openings, group, random| {
                 sort_by_flips(group, open, probabilities[OPEN], random, |shuttings, channels, _| {
                     new_counts[open + openings - shuttings] += channels;

@@ -27,6 +27,7 @@ mod tile;
 // The membrane.
 mod calcium;
 mod channels;
+mod gate_targets;
 mod gates;
 mod markov;
 mod population;

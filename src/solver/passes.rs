@@ -4,7 +4,7 @@
 //! the separators are solved for, finds the new voltage and calcium.
 
 use super::channels::{self, GateMove};
-use super::gates::{GROUP_SIZE, GateTargets, GroupTargets};
+use super::gate_targets::{GROUP_SIZE, GateTargets, GroupTargets};
 use super::integration::VoltageStep;
 use super::markov::Random;
 use super::scheme::{ChannelScheme, Kernel, RateSource};

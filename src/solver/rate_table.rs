@@ -4,7 +4,7 @@
 //! outermost bins, and any in which a rate jumps or is too steep, hold NaN. Nodes there are computed from the
 //! equations, so the table is never silently wrong.
 
-use super::gates::{GROUP_SIZE, GateTargets, GroupTargets};
+use super::gate_targets::{GROUP_SIZE, GateTargets, GroupTargets};
 use super::simd::{BLOCK_ROWS, BlockOfRows, LANES, ROUNDER, Row, Vector, ZERO_BLOCK, splat, vectors};
 use crate::model::channel::Kinetics;
 use fearless_simd::prelude::*;

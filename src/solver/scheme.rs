@@ -1,6 +1,6 @@
 //! How the channels of a mesh are computed: by which kernels, and where the rates of their gates come from.
 
-use super::gates::GROUP_SIZE;
+use super::gate_targets::GROUP_SIZE;
 use super::markov::MarkovChain;
 use super::rate_table::RateTable;
 use crate::model::channel::{Channel, DrivingForce, Kinetics, SquidGate};

@@ -12,7 +12,7 @@
 //! `alpha_n` at -55 mV.
 
 use super::coefficients::CoefficientRows;
-use super::gates::{GateTargets, GroupTargets};
+use super::gate_targets::{GateTargets, GroupTargets};
 use super::integration::VoltageStep;
 use super::series::{PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, exp2};
 use super::simd::{BLOCK_ROWS, BlockOfRows, HALVES, HalfRow, Row, Vector, ZERO_BLOCK, splat, vectors};

@@ -4,7 +4,7 @@ use super::Dimension::{
     self, Concentration, ConductanceDensity, Conductivity, Length, ResistancePerLength, Resistivity,
     SpecificCapacitance, Temperature, Time, Voltage,
 };
-use super::{split_key, with_error};
+use super::with_error;
 
 #[test]
 fn every_spelling_gives_the_same_bits() {
@@ -71,11 +71,4 @@ fn bad_quantities_say_why() {
 fn errors_round_up_and_set_the_digits() {
     assert_eq!(with_error(18.73214, 0.00027), "18.7321 ± 0.0003");
     assert_eq!(with_error(18.73214, 0.00012), "18.73214 ± 0.00012");
-}
-
-#[test]
-fn keys_lose_their_whole_unit() {
-    assert_eq!(split_key("velocity_m_per_s"), ("velocity", "m/s"));
-    assert_eq!(split_key("axon.extracellular_resistance_ohm_per_cm"), ("axon.extracellular_resistance", "ohm/cm"));
-    assert_eq!(split_key("observed_order"), ("observed_order", ""));
 }

@@ -1,7 +1,6 @@
 //! An axis as a figure asks for it, before the data have settled its range.
 
-use crate::formats::output::wording::label;
-use crate::measure::table::unit_of;
+use crate::measure::result::Heading;
 use crate::numerics::Interval;
 
 /// What an axis or a colour bar shows.
@@ -26,10 +25,9 @@ impl Axis {
     }
 
     /// For a column of a table.
-    pub fn of(column: &str) -> Axis {
-        let words = label(column);
-        let (first, rest) = words.split_at(words.ceil_char_boundary(1));
-        Axis::new(&(first.to_uppercase() + rest), unit_of(column))
+    pub fn of(column: &Heading) -> Axis {
+        let (first, rest) = column.label.split_at(column.label.ceil_char_boundary(1));
+        Axis::new(&(first.to_uppercase() + rest), column.unit.symbol)
     }
 
     /// The same axis over `range`; with `None`, over the range of the data.

@@ -21,14 +21,21 @@ const SPACE_RIGHT_OF_PANEL: f64 = 1.2;
 const SPACE_BEFORE_COLOUR_BAR: f64 = 0.8;
 const COLOUR_BAR_WIDTH: f64 = 1.0;
 
+/// Whether an SVG document carries the letters that it uses.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum SvgFont {
+    Embedded,
+    Omitted,
+}
+
 impl Figure {
-    /// The figure as an SVG document. With `embed_font` it carries the letters that it uses.
-    pub fn to_svg(&self, appearance: &Appearance, embed_font: bool) -> String {
+    /// The figure as an SVG document.
+    pub fn to_svg(&self, appearance: &Appearance, font: SvgFont) -> String {
         let mut sheet = Sheet::new(appearance, self.panels.len());
         let axes = sheet.fit_axes(&self.panels);
         sheet.draw_title(appearance.title.as_ref().unwrap_or(&self.title));
         sheet.draw_panels(&self.panels, &axes);
-        let font = if embed_font { sheet.canvas.embedded_font() } else { None };
+        let font = if font == SvgFont::Embedded { sheet.canvas.embedded_font() } else { None };
         sheet.canvas.finish(sheet.width, sheet.filled_height, font)
     }
 }

@@ -10,7 +10,7 @@ pub const LINE_BREAK: Point = Point::new(f64::NAN, f64::NAN);
 pub enum Mark {
     /// A solid line, broken at each point that is not finite.
     Line(Vec<Point>),
-    /// The same, dashed.
+    /// A dashed line.
     Dashes(Vec<Point>),
     Dots(Vec<Point>),
     DotsWithErrors(Vec<DotWithError>),

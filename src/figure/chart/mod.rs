@@ -27,8 +27,6 @@ pub use axis::Axis;
 pub use canvas::escape;
 pub use colours::{BLANK_GREY, INK, SHADING_GREY, WHITE, series_colour};
 pub use font::has_letter;
+pub use layout::SvgFont;
 pub use mark::{Cells, DotWithError, LINE_BREAK, Mark, Stroke};
 pub use panel::{Curve, Figure, MOST_LEGEND_ENTRIES, Panel};
-
-/// The name by which `render` knows it.
-use appearance::Appearance as Style;

@@ -8,9 +8,9 @@ use super::results::{length_constant_sentence, velocity_sentences};
 use super::stimulus::describe_stimulus;
 use crate::figure::caption::typeset_value;
 use crate::formats::input::model::library::LIBRARY;
-use crate::formats::stored::file::VERSION;
+use crate::formats::stored::provenance::VERSION;
+use crate::measure::experiment::setup::Setup;
 use crate::measure::length_constant::LengthConstant;
-use crate::measure::setup::Setup;
 use crate::measure::velocity::Velocity;
 use crate::model::Model;
 use crate::units::Dimension::{Length, SpecificCapacitance, Temperature, Time, Voltage};
@@ -101,7 +101,7 @@ fn protocol_sentence(model: &Model) -> String {
 fn numerics_sentence(setup: &Setup, compartments: u64) -> String {
     let gates = if setup.model.is_active() { " with staggered gates" } else { "" };
     let mesh = if setup.model.geometry.cable().is_some() {
-        format!(" on {compartments} compartments (Δx\u{a0}=\u{a0}{})", typeset_value(setup.dx, Length))
+        format!(" on {compartments} compartments (Δx\u{a0}=\u{a0}{})", typeset_value(setup.step_sizes.dx, Length))
     } else if compartments > 1 {
         format!(" on {compartments} compartments")
     } else {
@@ -109,7 +109,7 @@ fn numerics_sentence(setup: &Setup, compartments: u64) -> String {
     };
     format!(
         "The equations were solved by the Crank–Nicolson method{gates}{mesh}, with Δt\u{a0}=\u{a0}{}, for {}.",
-        typeset_value(setup.dt, Time),
-        typeset_value(setup.steps as f64 * setup.dt, Time),
+        typeset_value(setup.step_sizes.dt, Time),
+        typeset_value(setup.steps as f64 * setup.step_sizes.dt, Time),
     )
 }

@@ -2,17 +2,17 @@
 
 use super::excerpt::Excerpt;
 use crate::error::Result;
-use crate::formats::output::file::Output;
+use crate::formats::output::csv::CsvWriter;
+use crate::formats::output::file::OutputFile;
 use crate::formats::stored::run::StoredVariable;
-use crate::formats::stored::tables::Csv;
-use crate::measure::table::Datum;
+use crate::measure::result::Datum;
 use crate::numerics::round_figures;
 use crate::units::significant_figures;
 use std::ops::Range;
 
 /// About how many values are in memory at once.
 const BLOCK_VALUES: usize = 1 << 19;
-// Times and positions are cut to so many significant figures, which hides their rounding error.
+// Times and positions are cut to this many significant figures, which hides their rounding error.
 const TIME_FIGURES: usize = 12;
 const POSITION_FIGURES: usize = 9;
 
@@ -24,18 +24,18 @@ struct ExportedVariable<'a> {
 
 impl Excerpt<'_> {
     /// A row for each sample, and a column for each variable at each chosen position; with none chosen, at all.
-    pub fn write_csv(&self, output: &Output) -> Result<()> {
+    pub fn write_csv(&self, output: &OutputFile) -> Result<()> {
         let variables = self.exported_variables()?;
         let headings = self.headings(&variables);
         let rows_per_block = (BLOCK_VALUES / headings.len()).max(1);
 
         let failure = |cause: std::io::Error| output.failure(cause);
-        let mut draft = output.draft().map_err(failure)?;
-        let mut csv = Csv::new(draft.as_file_mut(), &headings).map_err(failure)?;
+        let mut draft = output.draft()?;
+        let mut csv = CsvWriter::new(draft.as_file_mut(), headings.iter().map(String::as_str)).map_err(failure)?;
         for first in self.rows.clone().step_by(rows_per_block) {
             let block = first..self.rows.end.min(first + rows_per_block);
             for row in self.read_block(&variables, block)? {
-                csv.row(row.iter()).map_err(failure)?;
+                csv.write_row(row.iter()).map_err(failure)?;
             }
         }
         csv.finish().map_err(failure)?;
@@ -97,6 +97,6 @@ impl Excerpt<'_> {
         } else {
             (value as f32).to_string().parse().unwrap_or(f64::NAN)
         };
-        Datum::of(&printed.into())
+        Datum::from(printed)
     }
 }

@@ -16,13 +16,13 @@ struct FittedFront {
 
 /// The front in the run's summary, if the run found a velocity.
 fn fitted_front(run: &StoredRun) -> Option<FittedFront> {
-    let summary = &run.summary;
-    let window_end =
-        |end: usize| Some(Point::new(summary["window_ms"][end].as_f64()?, summary["window_um"][end].as_f64()?));
+    let summary = run.summary.as_ref()?;
+    let [start_ms, end_ms] = summary.window_ms?;
+    let [start_um, end_um] = summary.window_um?;
     Some(FittedFront {
-        start: window_end(0)?,
-        end: window_end(1)?,
-        speed_m_per_s: summary["velocity_m_per_s"].as_f64()?,
+        start: Point::new(start_ms, start_um),
+        end: Point::new(end_ms, end_um),
+        speed_m_per_s: summary.velocity_m_per_s?,
     })
 }
 

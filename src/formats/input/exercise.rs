@@ -69,7 +69,7 @@ pub fn data(text: &str) {
 
 #[cfg(test)]
 mod tests {
-    use crate::formats::source::PRESETS;
+    use crate::formats::input::presets::PRESETS;
     use proptest::prelude::*;
     use proptest::sample::Index;
     use proptest::test_runner::RngSeed;
@@ -117,7 +117,7 @@ mod tests {
         }
 
         #[test]
-        fn models(text in mangled((0..PRESETS.len()).prop_map(|i| PRESETS[i].1))) {
+        fn models(text in mangled((0..PRESETS.len()).prop_map(|i| PRESETS[i].text))) {
             super::model(&text);
         }
 

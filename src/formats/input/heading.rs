@@ -1,6 +1,6 @@
 //! The headings of columns, which may end in a unit.
 
-use crate::units::{self, Dimension};
+use crate::units::{self, Dimension, Unit};
 
 /// A heading, cut in two.
 #[derive(Debug, Clone, Copy)]
@@ -23,9 +23,9 @@ impl<'a> Heading<'a> {
             return Heading { name: name.trim(), unit: unit.trim_start_matches(['/', ' ']) };
         }
         // The headings that loligo itself writes, such as `velocity_m_per_s`.
-        let (name, unit) = units::split_key(text);
-        if !unit.is_empty() {
-            return Heading { name, unit };
+        let key = units::split_key(text);
+        if key.unit != Unit::NONE {
+            return Heading { name: key.name, unit: key.unit.symbol };
         }
         match text.rsplit_once(['_', ' ']) {
             Some((name, unit)) if is_unit(unit.trim()) => Heading { name, unit },

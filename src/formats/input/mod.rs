@@ -9,6 +9,7 @@ pub mod model;
 mod parameter;
 pub mod points;
 mod points_file;
+pub mod presets;
 mod sheet;
 pub mod text;
 pub mod values;

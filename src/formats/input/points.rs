@@ -6,8 +6,7 @@ use super::points_file::read_parameters;
 use super::values::Setting;
 use crate::error::{Error, Place, Result};
 use crate::limits;
-use crate::measure::sweep::Row;
-use crate::measure::table::Datum;
+use crate::measure::result::{Datum, Heading, Row};
 use std::path::Path;
 
 /// The most values of one axis that [`Points::sample`] takes, beside the last.
@@ -120,13 +119,13 @@ impl Points {
 
     /// The values of `point`, as the first cells of its row of results.
     pub fn cells(&self, point: usize) -> Row {
-        let mut cells = Row::new();
+        let mut cells = Row::default();
         for Coordinate { parameter, index } in self.coordinates(point) {
             let datum = match parameter.column_value(index) {
                 Setting::Number(number) => Datum::Number(number),
                 Setting::Word(word) => Datum::Text(word.into()),
             };
-            cells.push((parameter.column_name(), datum));
+            cells.push(Heading::of_stored_column(&parameter.column_name()), datum);
         }
         cells
     }

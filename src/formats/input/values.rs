@@ -11,11 +11,11 @@ const RANGE_FIGURES: usize = 12;
 /// Every whole number below this is exact as a float.
 const LARGEST_EXACT_WHOLE: f64 = 9e15;
 
-/// Reads a list or a range of one dimension, as at most `most` numbers in internal units.
-pub fn parse_numbers(text: &str, dimension: Dimension, most: f64) -> Result<Vec<f64>> {
+/// Reads a list or a range of one dimension, as at most `most_values` numbers in internal units.
+pub fn parse_numbers(text: &str, dimension: Dimension, most_values: f64) -> Result<Vec<f64>> {
     let reader = ValueReader { allowed: &[dimension], takes_words: false, dimension: None };
     let values = reader.read_series(text)?;
-    limits::check(values.len() as f64, most, "values")?;
+    limits::check(values.len() as f64, most_values, "values")?;
     let mut numbers = Vec::new();
     for index in 0..values.len() {
         match values.get(index) {
@@ -70,7 +70,7 @@ impl ValueRange {
         if count == 1.0 && first != last {
             return Err(Error::input("a range includes both its ends, so it has at least 2 points"));
         }
-        let stays_on_one_side = first / last > 0.0 && last != 0.0;
+        let stays_on_one_side = (first > 0.0 && last > 0.0) || (first < 0.0 && last < 0.0);
         if spacing == RangeSpacing::Logarithmic && !stays_on_one_side {
             return Err(Error::input("a logarithmic range cannot reach or cross zero"));
         }
@@ -155,7 +155,7 @@ impl ValueReader<'_> {
         ValueReader { allowed: kind.dimensions(), takes_words, dimension: None }
     }
 
-    /// Reads one value.
+    /// Reads one value. A word that the key cannot take is refused later, when it is set in the model.
     pub fn read_setting(&mut self, text: &str) -> Result<Setting> {
         let text = text.trim();
         if text.is_empty() {

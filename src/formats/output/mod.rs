@@ -1,4 +1,8 @@
 //! Writing results for people and for other programs.
 
+pub mod csv;
 pub mod file;
+pub mod json;
+pub mod print;
+pub mod text;
 pub mod wording;

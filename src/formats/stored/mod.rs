@@ -1,7 +1,8 @@
-//! loligo's own files, which it writes and reads back. `docs/results.md` describes them.
+//! loligo's own result files, which it writes and reads back. `docs/results.md` describes them.
 
 pub mod file;
 pub mod hdf5;
-pub mod journal;
+pub mod provenance;
 pub mod run;
-pub mod tables;
+pub mod sweep;
+pub mod table;

@@ -1,154 +1,266 @@
-//! Families of voltage steps.
+//! The voltage clamp: a family of steps, each perhaps after a prepulse.
 
+use crate::control::Cancel;
 use crate::error::{Error, Result, excerpt, suggest};
-use crate::measure::table::{Datum, Table};
+use crate::limits;
+use crate::measure::result::{Named, inline, label, result};
 use crate::model::ions::Ion;
-use crate::model::membrane::{FIRST_GATE, Membrane};
+use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane, VOLTAGE};
+use crate::numerics::Point;
 use crate::numerics::interpolate::{maximum, minimum};
-use crate::simulation::check_interrupt;
+use crate::units::Dimension::{ConductanceDensity, CurrentDensity, Temperature, Time, Voltage};
 
-/// Samples in a step. They crowd towards its start, where things move fastest.
-const SAMPLES: usize = 1000;
+/// A step is cut into this many intervals. They crowd towards its start, where things move fastest.
+const INTERVALS: usize = 1000;
 /// One sample in this many goes into the traces.
 const THINNING: usize = 5;
+const MOST_STEPS: f64 = 1e3;
+/// In mV, of either sign, and in ms.
+pub const GREATEST_VOLTAGE: f64 = 1e3;
+const LONGEST_DURATION: f64 = 1e6;
 
+result! {
+    /// What a membrane does under a family of voltage steps.
+    pub struct ClampFamily {
+        /// The name of the membrane's model.
+        pub membrane: String => label("membrane"),
+        /// The membrane's temperature.
+        pub temperature_degc: f64 => label("temperature").unit(Temperature),
+        /// The voltage before each step.
+        pub holding_mv: f64 => label("holding").unit(Voltage),
+        /// The channels, or ions, that were blocked.
+        pub blocked: Vec<String> => label("blocked"),
+        /// The samples of one step after another. Each step has equally many.
+        pub traces: Vec<ClampSample> => label("traces").not_printed(),
+        /// One for each step.
+        pub rows: Vec<ClampStep> => label("steps").main_table(),
+    }
+}
+
+result! {
+    /// What a membrane does in one voltage step. Currents are outward positive.
+    pub struct ClampStep {
+        /// The voltage that was held just before, if there was a prepulse.
+        pub prepulse_mv: Option<f64> => label("prepulse").unit(Voltage).only_if_known(),
+        /// The voltage of the step.
+        pub voltage_mv: f64 => label("voltage").unit(Voltage),
+        /// The most inward total current.
+        pub least_current_ua_per_cm2: f64 => label("least current").unit(CurrentDensity),
+        /// The total current at the end.
+        pub steady_current_ua_per_cm2: f64 => label("steady current").unit(CurrentDensity),
+        /// Each channel that has gates.
+        pub channels: Vec<Named<ChannelResponse>> => inline(),
+    }
+}
+
+result! {
+    /// What one channel does in a voltage step.
+    pub struct ChannelResponse {
+        /// Its greatest conductance.
+        pub peak_conductance_ms_per_cm2: f64 => label("peak conductance").unit(ConductanceDensity),
+        /// When it has that, if it conducts at all.
+        pub peak_time_ms: Option<f64> => label("peak time").unit(Time),
+        /// Its conductance at the end.
+        pub steady_conductance_ms_per_cm2: f64 => label("steady conductance").unit(ConductanceDensity),
+        /// Its current farthest from zero.
+        pub peak_current_ua_per_cm2: f64 => label("peak current").unit(CurrentDensity).not_printed(),
+        /// Its current at the end.
+        pub steady_current_ua_per_cm2: f64 => label("steady current").unit(CurrentDensity).not_printed(),
+    }
+}
+
+result! {
+    /// A membrane at one moment of a voltage step.
+    pub struct ClampSample {
+        /// The voltage that was held just before the step, if there was a prepulse.
+        pub prepulse_mv: Option<f64> => label("prepulse").unit(Voltage).only_if_known(),
+        /// The voltage of the step.
+        pub voltage_mv: f64 => label("voltage").unit(Voltage),
+        /// From the start of the step.
+        pub time_ms: f64 => label("time").unit(Time),
+        /// The total ionic current.
+        pub current_ua_per_cm2: f64 => label("current").unit(CurrentDensity),
+        /// Each channel.
+        pub channels: Vec<Named<ChannelSample>> => inline(),
+        /// Each gate, under a name such as `na.m`.
+        pub gates: Vec<Named<f64>> => inline(),
+    }
+}
+
+result! {
+    /// One channel at one moment.
+    pub struct ChannelSample {
+        /// Outward positive.
+        pub current_ua_per_cm2: f64 => label("current").unit(CurrentDensity),
+        /// With its gates as they are.
+        pub conductance_ms_per_cm2: f64 => label("conductance").unit(ConductanceDensity),
+    }
+}
+
+/// Voltages are in mV, and times in ms.
 #[derive(Debug, Clone)]
 pub struct Protocol {
     pub holding: f64,
-    /// Each is tried before each step. May be empty.
+    /// Each is tried before each step. There may be none.
     pub prepulses: Vec<f64>,
     pub prepulse_duration: f64,
     pub steps: Vec<f64>,
     pub duration: f64,
 }
 
-pub struct Family {
-    /// A row for each step.
-    pub summary: Table,
-    /// For each step, a row for each time.
-    pub traces: Vec<Table>,
-}
-
-impl Family {
-    /// The traces one after another, each row headed by its voltages.
-    pub fn all_traces(&self) -> Table {
-        let mut table = Table::default();
-        for (step, trace) in self.traces.iter().enumerate() {
-            let voltages = || self.summary.cells(step).filter(|(column, _)| column.ends_with("_mv"));
-            for row in 0..trace.rows.len() {
-                table.push(voltages().chain(trace.cells(row)).map(|(column, datum)| (column.clone(), datum.clone())));
-            }
-        }
-        table
-    }
-}
-
-/// `membrane` without the channel called `name`, or without all those that carry the ion of that name.
+/// Removes from `membrane` the channel called `name`, or all those that carry the ion of that name.
 pub fn block(membrane: &mut Membrane, name: &str) -> Result<()> {
     let ion = match name.to_lowercase().as_str() {
         "ttx" => Some(Ion::Sodium),
         "tea" => Some(Ion::Potassium),
         _ => Ion::parse(name).ok(),
     };
-    let names: Vec<String> = membrane.channels.iter().map(|channel| channel.name.clone()).collect();
-    let hit = membrane
-        .channels
-        .iter_mut()
-        .filter(|own| own.name.eq_ignore_ascii_case(name) || (ion.is_some() && own.ion == ion));
-    match hit.map(|channel| channel.maximum = 0.0).count() {
-        0 => Err(Error::input(format!("this membrane has no channel `{}`", excerpt(name)))
-            .help(suggest(name, names.iter().map(String::as_str)))),
-        _ => Ok(()),
+    let mut has_blocked_any = false;
+    for channel in &mut membrane.channels {
+        if channel.name.eq_ignore_ascii_case(name) || (ion.is_some() && channel.ion == ion) {
+            channel.maximum = 0.0;
+            has_blocked_any = true;
+        }
+    }
+    if !has_blocked_any {
+        return Err(Error::input(format!("this membrane has no channel `{}`", excerpt(name)))
+            .help(suggest(name, membrane.channels.iter().map(|channel| channel.name.as_str()))));
+    }
+    Ok(())
+}
+
+fn relax_calcium(membrane: &Membrane, state: &mut [f64], time: f64) {
+    if let Some(pool) = membrane.calcium {
+        state[CALCIUM] = pool.relax(state[CALCIUM], membrane.ion_current(Ion::Calcium, state), time);
     }
 }
 
-/// Holds `state` at `v` for `duration`, showing it to `sample` from the first instant on.
-fn hold(membrane: &Membrane, state: &mut [f64], v: f64, duration: f64, mut sample: impl FnMut(f64, &[f64])) {
-    state[0] = v;
-    let time = |i: usize| duration * (i as f64 / SAMPLES as f64).powi(2);
-    // The gates' update is exact; calcium takes half a step on either side of it.
-    let move_calcium = |state: &mut [f64], span: f64| {
-        if let Some(pool) = membrane.calcium {
-            state[1] = pool.relax(state[1], membrane.ion_current(Ion::Calcium, state), span);
+/// Holds `state` at `voltage` for `duration`, showing `observe` the time and the state from the first instant on.
+fn hold(membrane: &Membrane, state: &mut [f64], voltage: f64, duration: f64, mut observe: impl FnMut(f64, &[f64])) {
+    state[VOLTAGE] = voltage;
+    let mut last_time = 0.0;
+    for sample in 0..=INTERVALS {
+        let time = duration * (sample as f64 / INTERVALS as f64).powi(2);
+        let interval = time - last_time;
+        // The gates' update is exact; calcium takes half a step on either side of it.
+        relax_calcium(membrane, state, 0.5 * interval);
+        for (gate, place) in membrane.gates().zip(FIRST_GATE..) {
+            state[place] = gate.relax(state[place], voltage, state[CALCIUM], interval);
         }
-    };
-    for i in 0..=SAMPLES {
-        let span = time(i) - time(i.saturating_sub(1));
-        move_calcium(state, 0.5 * span);
-        for (gate, j) in membrane.gates().zip(FIRST_GATE..) {
-            state[j] = gate.relax(state[j], v, state[1], span);
-        }
-        move_calcium(state, 0.5 * span);
-        sample(time(i), state);
+        relax_calcium(membrane, state, 0.5 * interval);
+        observe(time, state);
+        last_time = time;
     }
 }
 
-/// The time and value of the point farthest from zero.
-fn peak(samples: &[(f64, f64)]) -> (f64, f64) {
-    let (high, low) = (
-        maximum(&samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()),
-        minimum(&samples.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()),
-    );
-    if high.y >= -low.y { (high.x, high.y) } else { (low.x, low.y) }
+fn sample_channels(membrane: &Membrane, state: &[f64]) -> Vec<Named<ChannelSample>> {
+    let mut samples = Vec::new();
+    for (channel, open) in membrane.openings(state) {
+        let when_open = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
+        let value = ChannelSample {
+            current_ua_per_cm2: channel.maximum * open * when_open.current,
+            conductance_ms_per_cm2: channel.maximum * open * when_open.slope,
+        };
+        samples.push(Named { name: channel.name.clone(), value });
+    }
+    samples
 }
 
-pub fn measure(membrane: &Membrane, protocol: &Protocol) -> Result<Family> {
-    let prepulses: Vec<Option<f64>> =
-        if protocol.prepulses.is_empty() { vec![None] } else { protocol.prepulses.iter().copied().map(Some).collect() };
-    crate::limits::check((prepulses.len() * protocol.steps.len()) as f64, 1e3, "voltage steps")?;
-    if protocol.holding.abs() > 1e3 || protocol.duration.max(protocol.prepulse_duration) > 1e6 {
+/// Every sample of the step to `voltage`.
+fn record_step(membrane: &Membrane, protocol: &Protocol, prepulse: Option<f64>, voltage: f64) -> Vec<ClampSample> {
+    let mut state = membrane.steady_state(protocol.holding);
+    if let Some(prepulse) = prepulse {
+        hold(membrane, &mut state, prepulse, protocol.prepulse_duration, |_, _| {});
+    }
+    let gate_names = membrane.gate_names();
+    let mut samples = Vec::new();
+    hold(membrane, &mut state, voltage, protocol.duration, |time, state| {
+        let gates = gate_names.iter().zip(&state[FIRST_GATE..]);
+        samples.push(ClampSample {
+            prepulse_mv: prepulse,
+            voltage_mv: voltage,
+            time_ms: time,
+            current_ua_per_cm2: membrane.current(state),
+            channels: sample_channels(membrane, state),
+            gates: gates.map(|(name, &value)| Named { name: name.clone(), value }).collect(),
+        });
+    });
+    samples
+}
+
+/// One quantity of `samples` against time.
+pub fn over_time(samples: &[ClampSample], value: impl Fn(&ClampSample) -> f64) -> Vec<Point> {
+    samples.iter().map(|sample| Point::new(sample.time_ms, value(sample))).collect()
+}
+
+fn summarise_channel(samples: &[ClampSample], channel: usize) -> ChannelResponse {
+    let current = over_time(samples, |sample| sample.channels[channel].value.current_ua_per_cm2);
+    let conductance = over_time(samples, |sample| sample.channels[channel].value.conductance_ms_per_cm2);
+    let peak = maximum(&conductance);
+    let (most_outward, most_inward) = (maximum(&current).y, minimum(&current).y);
+    ChannelResponse {
+        peak_conductance_ms_per_cm2: peak.y,
+        peak_time_ms: (peak.y > 0.0).then_some(peak.x),
+        steady_conductance_ms_per_cm2: conductance[INTERVALS].y,
+        peak_current_ua_per_cm2: if most_outward >= -most_inward { most_outward } else { most_inward },
+        steady_current_ua_per_cm2: current[INTERVALS].y,
+    }
+}
+
+fn summarise_step(membrane: &Membrane, samples: &[ClampSample]) -> ClampStep {
+    let last = &samples[INTERVALS];
+    let mut channels = Vec::new();
+    for (index, channel) in membrane.channels.iter().enumerate().filter(|(_, channel)| !channel.gates.is_empty()) {
+        channels.push(Named { name: channel.name.clone(), value: summarise_channel(samples, index) });
+    }
+    ClampStep {
+        prepulse_mv: last.prepulse_mv,
+        voltage_mv: last.voltage_mv,
+        least_current_ua_per_cm2: minimum(&over_time(samples, |sample| sample.current_ua_per_cm2)).y,
+        steady_current_ua_per_cm2: last.current_ua_per_cm2,
+        channels,
+    }
+}
+
+/// `membrane` is called `name`, and has had the channels `blocked` removed.
+pub fn measure(
+    membrane: &Membrane,
+    name: &str,
+    blocked: &[String],
+    protocol: &Protocol,
+    cancel: &Cancel,
+) -> Result<ClampFamily> {
+    let mut prepulses: Vec<Option<f64>> = protocol.prepulses.iter().copied().map(Some).collect();
+    if prepulses.is_empty() {
+        prepulses.push(None);
+    }
+    limits::check((prepulses.len() * protocol.steps.len()) as f64, MOST_STEPS, "voltage steps")?;
+    if protocol.holding.abs() > GREATEST_VOLTAGE || protocol.duration.max(protocol.prepulse_duration) > LONGEST_DURATION
+    {
         return Err(Error::input("a clamp holds within 1000 mV of zero, for at most 1000 s"));
     }
-    let mut columns = vec!["time_ms".to_owned(), "current_ua_per_cm2".to_owned()];
-    for name in membrane.channels.iter().map(|channel| &channel.name) {
-        columns.extend([format!("{name}.current_ua_per_cm2"), format!("{name}.conductance_ms_per_cm2")]);
-    }
-    columns.extend(membrane.gate_names());
-    let mut family = Family { summary: Table::default(), traces: Vec::new() };
-    for (prepulse, &step) in
-        prepulses.iter().flat_map(|&prepulse| protocol.steps.iter().map(move |step| (prepulse, step)))
-    {
-        check_interrupt()?;
-        let mut state = membrane.steady_state(protocol.holding);
-        prepulse.into_iter().for_each(|v| hold(membrane, &mut state, v, protocol.prepulse_duration, |_, _| {}));
-        let mut trace = Table { columns: columns.clone(), rows: Vec::new() };
-        hold(membrane, &mut state, step, protocol.duration, |t, state| {
-            let each = membrane.openings(state).flat_map(|(channel, open)| {
-                let crate::model::channel::OpenCurrent { current: drive, slope: steepness } =
-                    channel.driving_force.at(state[0], state[1]);
-                [drive, steepness].map(|factor| channel.maximum * open * factor)
-            });
-            let row = [t, membrane.current(state)].into_iter().chain(each).chain(state[FIRST_GATE..].iter().copied());
-            trace.rows.push(row.map(Datum::Number).collect());
-        });
-
-        let over_time = |column: &str| trace.points("time_ms", column);
-        let total = over_time("current_ua_per_cm2");
-        let inward = minimum(&total.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>()).y;
-        let mut row = Vec::from_iter(prepulse.map(|v| ("prepulse_mv".to_owned(), v)));
-        let own = [
-            ("voltage_mv", step),
-            ("least_current_ua_per_cm2", inward),
-            ("steady_current_ua_per_cm2", total[SAMPLES].1),
-        ];
-        row.extend(own.map(|(name, value)| (name.to_owned(), value)));
-        for channel in membrane.channels.iter().filter(|channel| !channel.gates.is_empty()) {
-            let [current, conductance] = ["current_ua_per_cm2", "conductance_ms_per_cm2"]
-                .map(|key| over_time(&format!("{}.{key}", channel.name)));
-            let crate::numerics::Point { x: time, y: most } =
-                maximum(&conductance.iter().map(|&(x, y)| crate::numerics::Point::new(x, y)).collect::<Vec<_>>());
-            let own = [
-                ("peak_conductance_ms_per_cm2", most),
-                ("peak_time_ms", if most > 0.0 { time } else { f64::NAN }),
-                ("steady_conductance_ms_per_cm2", conductance[SAMPLES].1),
-                ("peak_current_ua_per_cm2", peak(&current).1),
-                ("steady_current_ua_per_cm2", current[SAMPLES].1),
-            ];
-            row.extend(own.map(|(key, value)| (format!("{}.{key}", channel.name), value)));
+    let mut family = ClampFamily {
+        membrane: name.to_owned(),
+        temperature_degc: membrane.temperature,
+        holding_mv: protocol.holding,
+        blocked: blocked.to_vec(),
+        traces: Vec::new(),
+        rows: Vec::new(),
+    };
+    for &prepulse in &prepulses {
+        for &voltage in &protocol.steps {
+            cancel.check()?;
+            let samples = record_step(membrane, protocol, prepulse, voltage);
+            family.rows.push(summarise_step(membrane, &samples));
+            family.traces.extend(samples.into_iter().step_by(THINNING));
         }
-        family.summary.push(row.into_iter().map(|(name, value)| (name, Datum::of(&value.into()))));
-        trace.rows = trace.rows.into_iter().step_by(THINNING).collect();
-        family.traces.push(trace);
     }
     Ok(family)
+}
+
+impl ClampFamily {
+    /// The samples of each step.
+    pub fn traces_by_step(&self) -> impl Iterator<Item = &[ClampSample]> {
+        self.traces.chunks(INTERVALS / THINNING + 1)
+    }
 }

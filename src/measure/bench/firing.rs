@@ -1,146 +1,226 @@
 //! Steady firing under a steady current: the frequency-current curve and the bifurcation diagram.
 
-use super::cycles;
-pub use super::cycles::Cycle;
+use super::cycle::Cycle;
+use super::rest_branch::RestBranch;
+use super::stable_cycle::find_stable_cycle;
+use super::unstable_cycles::follow_unstable_cycles;
+use crate::control::Cancel;
 use crate::error::Result;
-use crate::measure::table::Table;
-use crate::model::membrane::Membrane;
-use crate::numerics::search::{bisect, try_bisect};
-use crate::numerics::{linspace, round_down, round_figures};
-use crate::units::Dimension::Frequency;
+use crate::measure::result::{FIGURES_OF_A_RANGE, label, result};
+use crate::model::membrane::{Membrane, VOLTAGE};
+use crate::numerics::search::{Bracket, try_bisect};
+use crate::numerics::{round_down, round_figures};
+use crate::units::Dimension::{CurrentDensity, Frequency, Temperature, Voltage};
+use crate::units::Unit;
 use rayon::prelude::*;
-use serde_json::{Value, json};
 
-pub struct Firing {
-    /// A row for each current.
-    pub rows: Table,
-    /// The fixed points along their branch: current, voltage, and whether each is stable.
-    pub branch: Vec<(f64, f64, bool)>,
-    /// Current and voltage.
-    pub hopf: Vec<(f64, f64)>,
-    /// The firing at the least current that sustains it.
-    pub onset: Option<Cycle>,
-    /// The least current at which rest is lost.
-    pub rest_lost: Option<f64>,
-    /// The stable cycles, by rising current.
+/// In mV: the kick from rest that starts a membrane firing, if it can.
+const KICK: f64 = 40.0;
+/// A cycle changes fastest beside a Hopf point, so it is also looked for at these shares of the current there.
+const BESIDE_A_HOPF_POINT: [f64; 3] = [0.98, 0.993, 0.998];
+/// The current at which firing begins is found to this share.
+const ONSET_TOLERANCE: f64 = 1e-4;
+/// A range of currents narrower than this share is no range in which both rest and firing are stable.
+const LEAST_BISTABLE_RANGE: f64 = 1e-3;
+
+result! {
+    /// How a membrane fires under steady currents.
+    pub struct Firing {
+        /// The name of the membrane's model.
+        pub membrane: String => label("membrane"),
+        /// The membrane's temperature.
+        pub temperature_degc: f64 => label("temperature").unit(Temperature),
+        /// The currents at which rest gains or loses its stability by an oscillation.
+        pub hopf_ua_per_cm2: Vec<f64> => label("Hopf points").unit(CurrentDensity),
+        /// The least current that sustains firing.
+        pub onset_ua_per_cm2: Option<f64> => label("onset").unit(CurrentDensity),
+        /// The frequency at that current.
+        pub onset_frequency_hz: Option<f64> => label("onset frequency").unit(Frequency),
+        /// The currents between which both rest and firing are stable.
+        pub bistable_ua_per_cm2: Option<[f64; 2]> => label("bistable").unit(CurrentDensity).figures(FIGURES_OF_A_RANGE),
+        /// One for each current.
+        pub rows: Vec<FiringAtCurrent> => label("currents").main_table(),
+        /// The cycles that part rest from firing, from each Hopf point on.
+        pub unstable_cycles: Vec<UnstableCycle> => label("unstable cycles").not_printed(),
+        pub(crate) diagram: BifurcationDiagram,
+    }
+}
+
+result! {
+    /// A membrane under one steady current.
+    pub struct FiringAtCurrent {
+        /// The injected current.
+        pub current_ua_per_cm2: f64 => label("current").unit(CurrentDensity),
+        /// Of steady firing, if there is any.
+        pub frequency_hz: Option<f64> => label("frequency").unit(Frequency),
+        /// The peak of its spikes.
+        pub cycle_max_mv: Option<f64> => label("cycle max").unit(Voltage),
+        /// Their trough.
+        pub cycle_min_mv: Option<f64> => label("cycle min").unit(Voltage),
+        /// The most negative voltage at which the membrane could stay.
+        pub fixed_point_mv: Option<f64> => label("fixed point").unit(Voltage),
+        /// Whether it would stay there.
+        pub stable: Option<bool> => label("stable"),
+        /// The rate at which a small disturbance grows there; negative if it dies.
+        pub growth_per_ms: Option<f64> => label("growth").unit(Unit::PER_MS),
+    }
+}
+
+result! {
+    /// A cycle that the membrane leaves at the least disturbance.
+    pub struct UnstableCycle {
+        /// The injected current.
+        pub current_ua_per_cm2: f64 => label("current").unit(CurrentDensity),
+        /// The inverse of its period.
+        pub frequency_hz: f64 => label("frequency").unit(Frequency),
+        /// Its highest voltage.
+        pub cycle_max_mv: f64 => label("cycle max").unit(Voltage),
+        /// Its lowest voltage.
+        pub cycle_min_mv: f64 => label("cycle min").unit(Voltage),
+    }
+}
+
+/// The fixed points and the cycles, against the current.
+#[derive(Debug, Clone)]
+pub struct BifurcationDiagram {
+    pub rest: RestBranch,
+    /// By rising current.
     pub stable: Vec<Cycle>,
+    /// The stable cycle at the least current that sustains one.
+    pub onset: Option<Cycle>,
     /// Each branch of unstable cycles, from its Hopf point on.
     pub unstable: Vec<Vec<Cycle>>,
 }
 
-/// The voltages at which the fixed point gains or loses its stability, and whether it does so oscillating.
-fn changes(membrane: &Membrane, branch: &[(f64, f64, bool)]) -> Vec<(f64, bool)> {
-    let change = |pair: &[(f64, f64, bool)]| {
-        let v = bisect(pair[0].1, pair[1].1, |v| membrane.is_stable(v) == pair[1].2);
-        (v, membrane.leading_eigenvalue(v).im.abs() > 1e-6)
-    };
-    branch.windows(2).filter(|pair| pair[0].2 != pair[1].2).map(change).collect()
+fn frequency_hz(cycle: &Cycle) -> f64 {
+    Frequency.to_unit(1.0 / cycle.period)
 }
 
-/// With no `currents`, they span the range in which the membrane fires.
-pub fn measure(membrane: &Membrane, currents: Option<Vec<f64>>) -> Result<Firing> {
-    let rest = membrane.resting_potential()?;
-    let point = |v: f64| (membrane.steady_current(v), v, membrane.is_stable(v));
-    let branch: Vec<_> = linspace(rest - 30.0, rest + 80.0, 881).map(point).collect();
-    let changes = changes(membrane, &branch);
-    let hopf: Vec<(f64, f64)> =
-        changes.iter().filter(|change| change.1).map(|&(v, _)| (membrane.steady_current(v), v)).collect();
-    let rest_lost = changes.iter().find(|change| change.0 > rest).map(|change| membrane.steady_current(change.0));
-    let rest_lost = rest_lost.filter(|_| membrane.is_stable(rest));
+fn sorted_without_repeats(mut currents: Vec<f64>) -> Vec<f64> {
+    currents.sort_by(f64::total_cmp);
+    currents.dedup();
+    currents
+}
 
-    let last = changes.iter().map(|change| membrane.steady_current(change.0)).fold(0.0, f64::max);
-    let top = if last > 0.0 { 1.15 * last } else { membrane.steady_current(rest + 30.0).abs() };
-    // Round currents that crowd towards zero, where firing begins.
-    let spread = |step: f64, from: f64, to: f64| {
-        ((from / step).floor() as i64..=(to / step).ceil() as i64).map(move |i| round_figures(i as f64 * step, 6))
+/// Sixteen or more round currents from zero to `top`, or just past it.
+fn round_currents(top: f64, step: f64) -> impl Iterator<Item = f64> {
+    (0..=(top / step).ceil() as i64).map(move |multiple| round_figures(multiple as f64 * step, 6))
+}
+
+/// Round currents over the range in which the membrane fires. They crowd towards zero, where firing begins.
+fn default_currents(membrane: &Membrane, rest: f64, branch: &RestBranch) -> Vec<f64> {
+    /// The currents end at this multiple of the last bifurcation's.
+    const PAST_LAST_BIFURCATION: f64 = 1.15;
+    /// With no bifurcation, they end where they hold the membrane this many mV above rest.
+    const GREATEST_DEPOLARISATION: f64 = 30.0;
+    let last_bifurcation = branch.bifurcations.iter().map(|bifurcation| bifurcation.current).fold(0.0, f64::max);
+    let top = if last_bifurcation > 0.0 {
+        PAST_LAST_BIFURCATION * last_bifurcation
+    } else {
+        membrane.steady_current(rest + GREATEST_DEPOLARISATION).abs()
     };
-    let near = rest_lost.filter(|&current| current > 0.0).map_or(0.0, |current| (2.0 * current).min(top));
-    let mut usual: Vec<f64> = spread(round_down(top / 16.0), 0.0, top).collect();
-    usual.extend(spread(round_down(near.max(1e-9) / 16.0), 0.0, near));
-    usual.sort_by(f64::total_cmp);
-    usual.dedup();
-    let asked = currents.unwrap_or_else(|| usual.clone());
+    let near_onset = match branch.rest_lost_at {
+        Some(current) if current > 0.0 => (2.0 * current).min(top),
+        _ => 0.0,
+    };
+    let coarse = round_currents(top, round_down(top / 16.0));
+    let fine = round_currents(near_onset, round_down(near_onset.max(1e-9) / 16.0));
+    sorted_without_repeats(coarse.chain(fine).collect())
+}
 
-    let mut kicked = membrane.steady_state(rest);
-    kicked[0] += 40.0;
-    // A cycle changes fastest beside a Hopf point.
-    let beside = hopf.iter().flat_map(|point| [0.98, 0.993, 0.998].map(|share| share * point.0));
-    let mut all: Vec<f64> = usual.iter().chain(&asked).copied().chain(beside).collect();
-    all.sort_by(f64::total_cmp);
-    all.dedup();
-    let found =
-        all.par_iter().map(|&current| cycles::settle(membrane, current, &kicked)).collect::<Result<Vec<_>>>()?;
-    let mut stable: Vec<Cycle> = found.iter().flatten().cloned().collect();
-
-    // Follow the lowest cycle down until it is lost.
-    let mut onset = None;
-    if let Some(lowest) = found.iter().position(Option::is_some).filter(|&lowest| lowest > 0) {
-        let mut best = stable[0].clone();
-        let mut lower = all[lowest - 1];
-        let mut persists = |current: f64| {
-            let cycle = cycles::settle(membrane, current, &best.state)?;
-            Ok(cycle.map(|cycle| stable.push(std::mem::replace(&mut best, cycle))).is_some())
-        };
-        // A kick from rest may miss a cycle that following it keeps.
-        for &current in all[..lowest].iter().rev() {
-            lower = current;
-            if !persists(current)? {
-                break;
-            }
+/// Follows the stable cycle `lowest` down through the `lower` currents until it is lost, and then closes in on where.
+/// Gives the cycles on the way; the last is at the onset.
+fn follow_down_to_onset(membrane: &Membrane, lowest: &Cycle, lower: &[f64], cancel: &Cancel) -> Result<Vec<Cycle>> {
+    let mut cycles = vec![lowest.clone()];
+    let mut persists_at = |current: f64| -> Result<bool> {
+        let found = find_stable_cycle(membrane, current, &cycles[cycles.len() - 1].state, cancel)?;
+        let persists = found.is_some();
+        cycles.extend(found);
+        Ok(persists)
+    };
+    // A kick from rest may miss a cycle that following it keeps.
+    let mut bracket = Bracket { fails: lowest.current, passes: lowest.current };
+    for &current in lower.iter().rev() {
+        bracket.fails = current;
+        if !persists_at(current)? {
+            break;
         }
-        try_bisect::<crate::error::Error>(
-            crate::numerics::search::Bracket { fails: lower, passes: all[lowest] },
-            1e-4 * all[lowest].abs(),
-            &mut persists,
-        )
-        .map(|b| (b.fails, b.passes))?;
-        stable.push(best.clone());
-        onset = Some(best);
     }
-    stable.sort_by(|a, b| a.current.total_cmp(&b.current));
-    stable.dedup_by_key(|cycle| cycle.current);
-
-    let row = |&current: &f64| {
-        let v = membrane.fixed_points(current).next();
-        let cycle = stable.iter().find(|cycle| cycle.current == current);
-        json!({
-            "current_ua_per_cm2": current,
-            "frequency_hz": cycle.map(|cycle| Frequency.to_unit(1.0 / cycle.period)),
-            "cycle_max_mv": cycle.map(|cycle| cycle.highest),
-            "cycle_min_mv": cycle.map(|cycle| cycle.lowest),
-            "fixed_point_mv": v,
-            "stable": v.map(|v| membrane.is_stable(v)),
-            "growth_per_ms": v.map(|v| membrane.leading_eigenvalue(v).re),
-        })
-    };
-    let rows = Table::of(&asked.iter().map(row).collect::<Vec<Value>>());
-    let unstable = hopf.par_iter().map(|&(_, v)| cycles::unstable_branch(membrane, v)).collect::<Result<Vec<_>>>()?;
-    Ok(Firing { rows, branch, hopf, onset, rest_lost, stable, unstable })
+    try_bisect(bracket, ONSET_TOLERANCE * lowest.current.abs(), persists_at)?;
+    Ok(cycles)
 }
 
-impl Firing {
-    /// The currents between which both rest and firing are stable.
-    pub fn bistable(&self) -> Option<[f64; 2]> {
-        Some([self.onset.as_ref()?.current, self.rest_lost?]).filter(|[onset, lost]| *onset < lost - 1e-3 * lost.abs())
+impl BifurcationDiagram {
+    /// The stable cycles are looked for at `currents`, among others.
+    fn new(membrane: &Membrane, rest: f64, branch: RestBranch, currents: &[f64], cancel: &Cancel) -> Result<Self> {
+        let hopf_points = branch.hopf_points();
+        let beside_hopf = hopf_points.iter().flat_map(|hopf| BESIDE_A_HOPF_POINT.map(|share| share * hopf.current));
+        let currents = sorted_without_repeats(currents.iter().copied().chain(beside_hopf).collect());
+        let mut kicked = membrane.steady_state(rest);
+        kicked[VOLTAGE] += KICK;
+        let found = currents.par_iter().map(|&current| find_stable_cycle(membrane, current, &kicked, cancel));
+        let found: Vec<Option<Cycle>> = found.collect::<Result<_>>()?;
+
+        let silent_currents = found.iter().take_while(|cycle| cycle.is_none()).count();
+        let mut stable: Vec<Cycle> = found.into_iter().flatten().collect();
+        let mut onset = None;
+        if let Some(lowest) = stable.first().filter(|_| silent_currents > 0) {
+            let descent = follow_down_to_onset(membrane, lowest, &currents[..silent_currents], cancel)?;
+            onset = descent.last().cloned();
+            stable.extend(descent);
+        }
+        stable.sort_by(|a, b| a.current.total_cmp(&b.current));
+        stable.dedup_by_key(|cycle| cycle.current);
+
+        let unstable = hopf_points.par_iter().map(|hopf| follow_unstable_cycles(membrane, hopf.voltage, cancel));
+        Ok(BifurcationDiagram { rest: branch, stable, onset, unstable: unstable.collect::<Result<_>>()? })
     }
 
-    pub fn facts(&self) -> Value {
-        let onset = self.onset.as_ref();
-        let cycle = |cycle: &Cycle| {
-            json!({
-                "current_ua_per_cm2": cycle.current,
-                "frequency_hz": Frequency.to_unit(1.0 / cycle.period),
-                "cycle_max_mv": cycle.highest,
-                "cycle_min_mv": cycle.lowest,
-            })
-        };
-        json!({
-            "hopf_ua_per_cm2": self.hopf.iter().map(|point| point.0).collect::<Value>(),
-            "onset_ua_per_cm2": onset.map(|cycle| cycle.current),
-            "onset_frequency_hz": onset.map(|cycle| Frequency.to_unit(1.0 / cycle.period)),
-            "bistable_ua_per_cm2": self.bistable(),
-            "rows": self.rows.to_json(),
-            "unstable_cycles": self.unstable.iter().flatten().map(cycle).collect::<Value>(),
-        })
+    fn bistable_currents(&self) -> Option<[f64; 2]> {
+        let (onset, rest_lost) = (self.onset.as_ref()?.current, self.rest.rest_lost_at?);
+        (onset < rest_lost - LEAST_BISTABLE_RANGE * rest_lost.abs()).then_some([onset, rest_lost])
     }
+
+    fn row(&self, membrane: &Membrane, current: f64) -> FiringAtCurrent {
+        let fixed_point = membrane.fixed_points(current).next();
+        let cycle = self.stable.iter().find(|cycle| cycle.current == current);
+        FiringAtCurrent {
+            current_ua_per_cm2: current,
+            frequency_hz: cycle.map(frequency_hz),
+            cycle_max_mv: cycle.map(|cycle| cycle.highest),
+            cycle_min_mv: cycle.map(|cycle| cycle.lowest),
+            fixed_point_mv: fixed_point,
+            stable: fixed_point.map(|voltage| membrane.is_stable(voltage)),
+            growth_per_ms: fixed_point.map(|voltage| membrane.leading_eigenvalue(voltage).re),
+        }
+    }
+}
+
+fn describe_unstable(cycle: &Cycle) -> UnstableCycle {
+    UnstableCycle {
+        current_ua_per_cm2: cycle.current,
+        frequency_hz: frequency_hz(cycle),
+        cycle_max_mv: cycle.highest,
+        cycle_min_mv: cycle.lowest,
+    }
+}
+
+/// `membrane` is called `name`. With no `currents`, they span the range in which it fires.
+pub fn measure(membrane: &Membrane, name: &str, currents: Option<Vec<f64>>, cancel: &Cancel) -> Result<Firing> {
+    let rest = membrane.resting_potential()?;
+    let branch = RestBranch::of(membrane, rest);
+    let defaults = default_currents(membrane, rest, &branch);
+    let asked = currents.unwrap_or_else(|| defaults.clone());
+    let diagram = BifurcationDiagram::new(membrane, rest, branch, &[defaults, asked.clone()].concat(), cancel)?;
+    Ok(Firing {
+        membrane: name.to_owned(),
+        temperature_degc: membrane.temperature,
+        hopf_ua_per_cm2: diagram.rest.hopf_points().iter().map(|hopf| hopf.current).collect(),
+        onset_ua_per_cm2: diagram.onset.as_ref().map(|cycle| cycle.current),
+        onset_frequency_hz: diagram.onset.as_ref().map(frequency_hz),
+        bistable_ua_per_cm2: diagram.bistable_currents(),
+        rows: asked.iter().map(|&current| diagram.row(membrane, current)).collect(),
+        unstable_cycles: diagram.unstable.iter().flatten().map(describe_unstable).collect(),
+        diagram,
+    })
 }

@@ -1,29 +1,12 @@
-//! The space-clamped experiments.
+//! The space-clamped experiments: on a patch of membrane alone, with no cable.
 
 pub mod clamp;
-mod cycles;
+mod cycle;
 pub mod firing;
+pub mod gates;
 pub mod potentials;
+pub mod rest_branch;
+mod stable_cycle;
+mod unstable_cycles;
 
-use super::table::Table;
-use crate::model::membrane::Membrane;
-use serde_json::{Value, json};
-
-/// The rates, steady state and time constant of every gate at each of `voltages`, with calcium at `calcium`.
-pub fn gates(membrane: &Membrane, voltages: &[f64], calcium: f64) -> Table {
-    let names = membrane.gate_names();
-    let row = |&v: &f64| {
-        let mut row = json!({ "voltage_mv": v });
-        for (name, gate) in names.iter().zip(membrane.gates()) {
-            let crate::model::channel::Relaxation { steady, rate } = gate.relaxation(v, calcium);
-            row[name] = json!({
-                "alpha_per_ms": steady * rate,
-                "beta_per_ms": (1.0 - steady) * rate,
-                "steady": steady,
-                "tau_ms": 1.0 / rate,
-            });
-        }
-        row
-    };
-    Table::of(&voltages.iter().map(row).collect::<Vec<Value>>())
-}
+pub use cycle::Cycle;

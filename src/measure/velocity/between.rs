@@ -1,143 +1,184 @@
 //! The mean speed between two points of a model as it is written.
 
-use super::{Options, Velocity};
+use super::conduction::Conduction;
+use super::result::SpikeShape;
+use super::spike::Spike;
+use crate::control::Cancel;
 use crate::error::{Error, Result};
-use crate::measure::judge::{Front, Outcome, Verdict, judge};
-use crate::measure::ladder::{Rung, climb};
-use crate::measure::scales::Scales;
-use crate::measure::setup;
-use crate::measure::spike::{Spike, perimeter};
-use crate::measure::trial::Trial;
+use crate::measure::experiment::judge::{Front, FrontEnd, Outcome, Verdict, judge};
+use crate::measure::experiment::refinement::{OnGrid, refine_until_converged};
+use crate::measure::experiment::scales::{Scales, StepSizes};
+use crate::measure::experiment::setup;
+use crate::measure::experiment::trial::Trial;
 use crate::mesh::Grid;
 use crate::model::Model;
 use crate::model::geometry::Position;
 use crate::simulation::{Cell, Simulation};
-use std::sync::Arc;
 
-pub const SET_ASIDE: &[&str] = &["simulation.duration", "simulation.dx", "simulation.dt", "record"];
+/// The refinement starts from a grid this many times coarser than the default one.
+const COARSENING: f64 = 4.0;
 
-/// The model with its length and stimuli chosen, and room for `ends`.
-pub fn prepare(model: &Model, ends: Option<[Position; 2]>) -> Result<(Model, Scales)> {
-    let mut model = Model { duration: None, dx: None, dt: None, ..model.clone() };
-    (model.record.at, model.record.interval) = (ends.map(Vec::from), None);
-    let scales = setup::choose_length(&mut model)?;
-    setup::choose_pulses(&mut model, &scales);
-    setup::grid(&model, &scales)?;
-    setup::choose_amplitudes(&mut model, &scales)?;
-    Ok((model, scales))
+/// A model with its length and its stimuli chosen, and its grid left open.
+pub struct WrittenFibre<'a> {
+    pub model: Model,
+    pub scales: Scales,
+    pub cancel: &'a Cancel,
 }
 
-/// The nodes at `ends`.
-pub fn nodes(cell: &Cell, ends: [Position; 2]) -> Result<[usize; 2]> {
-    let nodes = ends.map(|at| cell.mesh.nearest_live_node(&cell.model.geometry, at));
-    if nodes[0] == nodes[1] {
+impl<'a> WrittenFibre<'a> {
+    /// A fibre that has no length is given room for the `window`.
+    pub fn new(model: &Model, window: Option<[Position; 2]>, cancel: &'a Cancel) -> Result<WrittenFibre<'a>> {
+        let mut model = Model { duration: None, dx: None, dt: None, ..model.clone() };
+        model.record.at = window.map(Vec::from);
+        model.record.interval = None;
+        let scales = setup::choose_length(&mut model)?;
+        setup::choose_pulse_durations(&mut model, &scales);
+        // This refuses a fibre that is too large, before any trial.
+        setup::choose_step_sizes(&model, &scales)?;
+        setup::choose_amplitudes(&mut model, &scales, cancel)?;
+        Ok(WrittenFibre { model, scales, cancel })
+    }
+
+    /// The model at time zero, on `steps` each cut into `parts`. It has a station at both ends of any `window`, whose
+    /// nodes are given too.
+    fn trial(&self, steps: StepSizes, parts: usize, window: Option<[Position; 2]>) -> Result<TimedTrial> {
+        let grid = Grid { dx: steps.dx, refinement: parts, marks: window.map_or(Vec::new(), Vec::from) };
+        let cell = Cell::new(self.model.clone(), &grid, self.cancel)?;
+        let window = window.map(|window| nodes_of_window(&cell, window)).transpose()?;
+        let simulation = Simulation::new(&cell, steps.dt / parts as f64)?;
+        Ok(TimedTrial {
+            trial: Trial::watching(simulation, &self.scales, window.as_ref().map_or(&[], |nodes| nodes)),
+            window,
+        })
+    }
+
+    /// The speed across `window` on the grid of `level`, and the front that gave it.
+    fn speed_on(&self, coarsest: StepSizes, level: u32, window: [Position; 2]) -> Result<Option<(OnGrid, Front)>> {
+        let parts = 1 << level;
+        let TimedTrial { mut trial, window: Some(nodes) } = self.trial(coarsest, parts, Some(window))? else {
+            return Ok(None);
+        };
+        trial.run_until(|trial| trial.has_passed(nodes))?;
+        let Some(front) = front_between(&trial, nodes) else { return Ok(None) };
+        let grid = OnGrid {
+            dx: self.model.geometry.cable().map(|_| coarsest.dx / parts as f64),
+            dt: trial.simulation.dt,
+            compartments: trial.cell().mesh.compartments(),
+            steps: trial.simulation.steps(),
+            value: front.speed,
+            other_error: 0.0,
+        };
+        Ok(Some((grid, front)))
+    }
+}
+
+/// A trial, and the nodes between which its spike is to be timed, if they are given.
+struct TimedTrial {
+    trial: Trial,
+    window: Option<[usize; 2]>,
+}
+
+pub fn nodes_of_window(cell: &Cell, window: [Position; 2]) -> Result<[usize; 2]> {
+    let [from, to] = window.map(|place| cell.mesh.nearest_live_node(&cell.model.geometry, place));
+    if from == to {
         return Err(Error::input("--from and --to are the same place").help("give two places, some way apart"));
     }
-    Ok(nodes)
+    Ok([from, to])
 }
 
 /// The front of one spike that went from one of `nodes` to the other, if one did.
-pub fn passage(trial: &Trial, nodes: [usize; 2]) -> Option<Front> {
-    let stations = nodes.map(|node| trial.course.station(node));
-    let times = stations.map(|station| trial.stations()[station].arrival);
-    let view = trial.course.view(stations[0]);
-    let (first, last) = (times[0].min(times[1]), times[0].max(times[1]));
-    let is_outside =
-        |&station: &usize| trial.stations()[station].arrival < first || trial.stations()[station].arrival > last;
-    let speed = view.distance[stations[1]] / (times[1] - times[0]).abs();
-    let ends = [0, 1].map(|i| (trial.course.distance[stations[i]], times[i]));
-    (speed.is_finite() && !view.path_to(stations[1]).iter().any(is_outside)).then_some(Front { speed, ends, nodes })
+pub fn front_between(trial: &Trial, nodes: [usize; 2]) -> Option<Front> {
+    let tree = &trial.station_tree;
+    let [from, to] = nodes.map(|node| {
+        let station = tree.station_at(node);
+        FrontEnd { node, distance: tree.distance[station], time: trial.arrival_at(station) }
+    });
+    let routes = tree.routes_from(tree.station_at(from.node));
+    let last_station = tree.station_at(to.node);
+    let speed = routes.distance[last_station] / (to.time - from.time).abs();
+
+    // Where two fronts part or meet on the way, some station fires before both ends or after both.
+    let is_out_of_turn = |&station: &usize| {
+        trial.arrival_at(station) < from.time.min(to.time) || trial.arrival_at(station) > from.time.max(to.time)
+    };
+    let is_one_front = !routes.path_to(last_station).iter().any(is_out_of_turn);
+    (speed.is_finite() && is_one_front).then_some(Front { speed, from, to })
 }
 
-/// Why there is no passage from one end to the other.
-pub fn no_passage(trial: &Trial, nodes: [usize; 2]) -> Result<Verdict> {
-    let verdict = judge(trial)?;
-    let silent = nodes.into_iter().find(|&node| !trial.stations()[trial.course.station(node)].fired());
-    let (outcome, explanation) = match silent {
-        _ if !matches!(verdict.outcome, Outcome::Conducts | Outcome::Unsteady) => return Ok(verdict),
-        Some(node) => {
-            let place = trial.cell().describe(node);
-            (
-                Outcome::NoSpike,
-                format!(
-                    "There was no spike to time at {place}. If a stimulus drives that place, choose one further on."
-                ),
-            )
+/// Why no spike went from one of `nodes` to the other, in a trial that as a whole got `verdict`.
+pub fn explain_no_front(trial: &Trial, nodes: [usize; 2], verdict: Verdict) -> Verdict {
+    if !matches!(verdict.outcome, Outcome::Conducts | Outcome::Unsteady) {
+        return verdict;
+    }
+    let why = match nodes.into_iter().find(|&node| !trial.fired_at(trial.station_tree.station_at(node))) {
+        Some(silent) => {
+            let place = trial.cell().describe(silent);
+            let explanation = format!(
+                "There was no spike to time at {place}. If a stimulus drives that place, choose one further on."
+            );
+            Verdict::new(Outcome::NoSpike, explanation)
         }
-        None => (
-            Outcome::SeveralFronts,
-            "No single spike ran from one point to the other: two fronts part or meet between them.".into(),
-        ),
+        None => {
+            let explanation = "No single spike ran from one point to the other: two fronts part or meet between them.";
+            Verdict::new(Outcome::SeveralFronts, explanation)
+        }
     };
-    Ok(Verdict { arrivals: verdict.arrivals, ..Verdict::new(outcome, explanation) })
+    Verdict { arrivals: verdict.arrivals, ..why }
 }
 
-pub fn measure(model: &Model, options: &Options) -> Result<Velocity> {
-    let (model, scales) = prepare(model, options.between)?;
-    let start = |cell: &Arc<Cell>, dt: f64, nodes: &[usize]| {
-        Ok::<_, Error>(Trial::watching(Simulation::new(cell, dt)?, &scales, nodes))
-    };
-
-    // Whether it conducts is judged on the default grid, as `run` would.
-    let (dx, dt) = setup::default_grid(&model, &scales);
-    let marks = options.between.map_or(Vec::new(), Vec::from);
-    let cell = Cell::new(model.clone(), &Grid { marks, ..Grid::new(dx) })?;
-    let given = options.between.map(|ends| nodes(&cell, ends)).transpose()?;
-    let fresh = start(&cell, dt, given.as_ref().map_or(&[], |nodes| nodes))?;
-    let mut trial = fresh.clone();
-    if model.is_active() {
-        trial.run(f64::INFINITY, Trial::has_crossed)?;
+/// Runs the whole experiment, as `run` would. The verdict has a front if a spike crossed the window.
+fn judge_whole_run(start: &TimedTrial) -> Result<Verdict> {
+    let mut trial = start.trial.clone();
+    if trial.cell().model.is_active() {
+        trial.run_until(Trial::has_crossed)?;
     }
     let verdict = judge(&trial)?;
-    let front = match given {
-        _ if matches!(verdict.outcome, Outcome::Spontaneous | Outcome::Passive) => None,
-        Some(nodes) => passage(&trial, nodes),
-        None => verdict.front,
-    };
-    let Some(front) = front else {
-        return Ok(Velocity::new(given.map_or(Ok(verdict), |nodes| no_passage(&trial, nodes))?, SET_ASIDE));
+    let Some(nodes) = start.window else { return Ok(verdict) };
+    if matches!(verdict.outcome, Outcome::Spontaneous | Outcome::Passive) {
+        return Ok(verdict);
+    }
+    Ok(match front_between(&trial, nodes) {
+        Some(front) => Verdict { front: Some(front), ..verdict },
+        None => explain_no_front(&trial, nodes, verdict),
+    })
+}
+
+/// The shape of the spike of `start` halfway along `front`.
+fn shape_halfway(start: Trial, front: Front) -> Result<Option<SpikeShape>> {
+    let (cell, tree) = (start.simulation.cell.clone(), &start.station_tree);
+    let routes = tree.routes_from(tree.station_at(front.from.node));
+    let end = tree.station_at(front.to.node);
+    let node = tree.nodes[routes.on_the_way_to(end, 0.5 * routes.distance[end])];
+    Ok(Spike::observe(start, node)?.map(|spike| spike.shape(&cell.model, cell.mesh.position(node))))
+}
+
+/// With no `window`, the spike is timed where `run` would time it.
+pub fn measure(model: &Model, window: Option<[Position; 2]>, tolerance: f64, cancel: &Cancel) -> Result<Conduction> {
+    let fibre = WrittenFibre::new(model, window, cancel)?;
+    let default_steps = setup::default_step_sizes(&fibre.model, &fibre.scales);
+    let start = fibre.trial(default_steps, 1, window)?;
+    let verdict = judge_whole_run(&start)?;
+    let Some(first_front) = verdict.front else { return Ok(Conduction::new(verdict)) };
+
+    let window = first_front.ends().map(|end| start.trial.cell().mesh.position(end.node));
+    let coarsest = StepSizes { dx: COARSENING * default_steps.dx, dt: COARSENING * default_steps.dt };
+    let mut finest_front = first_front;
+    let limit = refine_until_converged(tolerance, |level| {
+        let Some((grid, front)) = fibre.speed_on(coarsest, level, window)? else { return Ok(None) };
+        finest_front = front;
+        Ok(Some(grid))
+    })?;
+    let Some(limit) = limit else {
+        let explanation = "The spike passes on some grids and fails on others: this fibre is on the edge of block.";
+        return Ok(Conduction::new(Verdict::new(Outcome::NotConverged, explanation)));
     };
 
-    let ends = front.nodes.map(|node| cell.mesh.position(node));
-    let (dx, dt) = (4.0 * dx, 4.0 * dt);
-    let mut finest = front;
-    let estimate = climb(options.tolerance, |level| {
-        let refinement = 1 << level;
-        let cell = Cell::new(model.clone(), &Grid { dx, refinement, marks: ends.into() })?;
-        let nodes = nodes(&cell, ends)?;
-        let mut trial = start(&cell, dt / refinement as f64, &nodes)?;
-        let stations = nodes.map(|node| trial.course.station(node));
-        // A peak is only known once it has passed, and a later, higher one would move the arrival.
-        let has_passed = |trial: &Trial| stations.iter().all(|&at| trial.stations()[at].has_fired_and_fallen());
-        trial.run(f64::INFINITY, has_passed)?;
-        Ok(passage(&trial, nodes).map(|front| {
-            finest = front;
-            Rung {
-                dx: model.geometry.cable().map(|_| dx / refinement as f64),
-                dt: trial.simulation.dt,
-                compartments: cell.mesh.compartments(),
-                steps: trial.simulation.steps(),
-                value: front.speed,
-                doubt: 0.0,
-            }
-        }))
-    })?;
-    let Some(estimate) = estimate else {
-        let explanation = "The spike passes on some grids and fails on others: this fibre is on the edge of block.";
-        return Ok(Velocity::new(Verdict::new(Outcome::NotConverged, explanation), SET_ASIDE));
-    };
-    let [from, to] = ends.map(|at| model.geometry.describe(at));
+    let [from, to] = window.map(|place| fibre.model.geometry.describe(place));
     let explanation = format!("The mean speed of the first spike between {from} and {to}.");
-    let verdict =
-        Verdict { front: Some(finest), arrivals: verdict.arrivals, ..Verdict::new(Outcome::Conducts, explanation) };
-    let mut velocity = Velocity::new(verdict, SET_ASIDE);
-    velocity.settle(estimate, options.tolerance);
-    if velocity.speed.is_some() {
-        let view = trial.course.view(trial.course.station(front.nodes[0]));
-        let end = trial.course.station(front.nodes[1]);
-        let middle = trial.course.nodes[view.on_the_way(end, 0.5 * view.distance[end])];
-        velocity.spike = Spike::observe(fresh, middle)?;
-        velocity.perimeter = perimeter(&model, cell.mesh.position(middle));
+    let verdict = Verdict { arrivals: verdict.arrivals, ..Verdict::conducts(finest_front, explanation) };
+    let mut conduction = Conduction::from_limit(verdict, limit, tolerance);
+    if conduction.speed.is_some() {
+        conduction.spike = shape_halfway(start.trial, first_front)?;
     }
-    Ok(velocity)
+    Ok(conduction)
 }

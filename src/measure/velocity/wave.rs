@@ -1,61 +1,111 @@
 //! Hodgkin and Huxley's own method: shooting on the travelling-wave equation.
 //!
-//! A wave of speed s obeys v'' = K (v' + i/c), with K = s^2 / D. For any K but a pulse's, v runs
+//! A wave of speed s obeys v'' = K (v' + i/c), with K = s^2 / D for the diffusivity D. For any K but a pulse's, v runs
 //! off to infinity: upwards above the fast pulse's K, and downwards just below it.
 
-use super::{OWN_SET_UP, Velocity};
+use super::conduction::{Conduction, Speed};
+use super::spike::Passage;
+use crate::control::Cancel;
 use crate::error::{Error, Result};
-use crate::measure::judge::{Outcome, Verdict, foregone};
-use crate::measure::scales::Scales;
-use crate::measure::spike::{Passage, perimeter};
+use crate::measure::experiment::judge::{Outcome, Verdict, verdict_without_running};
+use crate::measure::experiment::scales::Scales;
 use crate::mesh::Grid;
 use crate::model::Model;
 use crate::model::geometry::Position;
-use crate::model::membrane::Membrane;
-use crate::numerics::extent;
+use crate::model::membrane::{CALCIUM, Membrane, VOLTAGE};
 use crate::numerics::ode::Integrator;
-use crate::numerics::search::try_bisect;
-use crate::simulation::{Cell, check_interrupt};
+use crate::numerics::search::{Bracket, try_bisect};
+use crate::numerics::{Interval, extent};
+use crate::simulation::Cell;
 use crate::units::significant_figures;
 
+/// Of the integrator and of the search for K, relatively.
 const TOLERANCE: f64 = 1e-11;
+/// Of the integrator, while K is only being bracketed.
+const SCANNING_TOLERANCE: f64 = 1e-7;
+/// No speed is claimed to be better known than this share.
+const LEAST_ERROR: f64 = 1e-8;
+/// In mV: a solution that is this far beyond every reversal potential has run off.
+const BEYOND_REVERSAL: f64 = 10.0;
 
-/// Its state is the membrane's, followed by v' and K.
-struct Wave<'a> {
+/// Values of K to try, from the highest down.
+struct Scan {
+    /// Times the rise time.
+    highest: f64,
+    ratio: f64,
+    count: i32,
+}
+
+/// Near failure the fast and the slow pulse close up, and only the second, fine scan gets between them.
+const SCANS: [Scan; 2] =
+    [Scan { highest: 30.0, ratio: 0.8, count: 36 }, Scan { highest: 4.0, ratio: 0.985, count: 300 }];
+
+/// Two states of the wave from which it runs off on either side. The pulse lies between them.
+struct Straddle {
+    falls: Vec<f64>,
+    rises: Vec<f64>,
+}
+
+impl Straddle {
+    /// The state that is this `share` of the way from the one to the other.
+    fn mix(&self, share: f64) -> Vec<f64> {
+        self.falls.iter().zip(&self.rises).map(|(falls, rises)| falls + share * (rises - falls)).collect()
+    }
+}
+
+/// The travelling-wave equation of one membrane. Its state is the membrane's, followed by v' and K.
+struct WaveEquation<'a> {
     membrane: &'a Membrane,
     rest: Vec<f64>,
     /// Beyond these voltages every current drives v further away.
-    bounds: (f64, f64),
-    time: f64,
+    bounds: Interval,
+    rise_time: f64,
+    cancel: &'a Cancel,
 }
 
-impl<'a> Wave<'a> {
-    fn integrator(&self, y: &[f64], tolerance: f64) -> Integrator<impl FnMut(&[f64], &mut [f64]) + use<'a>> {
-        let (membrane, n) = (self.membrane, self.rest.len());
-        let equations = move |y: &[f64], slope: &mut [f64]| {
-            membrane.derivative(&y[..n], 0.0, &mut slope[..n]);
-            (slope[0], slope[n], slope[n + 1]) = (y[n], y[n + 1] * (y[n] - slope[0]), 0.0);
+impl<'a> WaveEquation<'a> {
+    fn new(membrane: &'a Membrane, rise_time: f64, cancel: &'a Cancel) -> Result<WaveEquation<'a>> {
+        let rest = membrane.steady_state(membrane.resting_potential()?);
+        let reversals = membrane.channels.iter().map(|channel| channel.driving_force.reversal(rest[CALCIUM]));
+        let reversals = extent(reversals).unwrap_or(Interval::new(rest[VOLTAGE], rest[VOLTAGE]));
+        let bounds = Interval::new(reversals.low - BEYOND_REVERSAL, reversals.high + BEYOND_REVERSAL);
+        Ok(WaveEquation { membrane, rest, bounds, rise_time, cancel })
+    }
+
+    fn integrator(&self, start: &[f64], tolerance: f64) -> Integrator<impl FnMut(&[f64], &mut [f64]) + use<'a>> {
+        let membrane = self.membrane;
+        // The places of v' and K in the state.
+        let (slope, k) = (self.rest.len(), self.rest.len() + 1);
+        let equations = move |state: &[f64], derivative: &mut [f64]| {
+            membrane.derivative(&state[..slope], 0.0, &mut derivative[..slope]);
+            let ionic_slope = derivative[VOLTAGE]; // -i/c
+            derivative[VOLTAGE] = state[slope];
+            derivative[slope] = state[k] * (state[slope] - ionic_slope);
+            derivative[k] = 0.0;
         };
-        Integrator::new(equations, y, tolerance)
+        Integrator::new(equations, start, tolerance)
     }
 
-    /// The foot of a wave: just off rest, and growing.
+    /// The foot of a wave: just off rest, and growing at the rate that the linearised equation gives.
     fn foot(&self, k: f64) -> Vec<f64> {
+        /// In mV.
         const HEIGHT: f64 = 1e-6;
-        let leak = self.membrane.chord_conductance(&self.rest) / self.membrane.capacitance;
-        let mut y = self.rest.clone();
-        y[0] += HEIGHT;
-        y.extend([HEIGHT * 0.5 * (k + (k * k + 4.0 * k * leak).sqrt()), k]);
-        y
+        let leak_rate = self.membrane.chord_conductance(&self.rest) / self.membrane.capacitance;
+        let mut state = self.rest.clone();
+        state[VOLTAGE] += HEIGHT;
+        state.extend([HEIGHT * 0.5 * (k + (k * k + 4.0 * k * leak_rate).sqrt()), k]);
+        state
     }
 
-    /// Whether the solution from `y` passes `ceiling` before it runs off downwards.
-    fn rises(&self, y: &[f64], ceiling: f64, tolerance: f64) -> Result<bool> {
-        check_interrupt()?;
-        let mut solution = self.integrator(y, tolerance);
-        for _ in 0..200_000 {
-            if !(self.bounds.0..ceiling).contains(&solution.y[0]) {
-                return Ok(solution.y[0] > self.rest[0]);
+    /// Whether the solution from `start` passes `ceiling` before it runs off downwards.
+    fn runs_off_upwards(&self, start: &[f64], ceiling: f64, tolerance: f64) -> Result<bool> {
+        const MOST_STEPS: usize = 200_000;
+        self.cancel.check()?;
+        let mut solution = self.integrator(start, tolerance);
+        for _ in 0..MOST_STEPS {
+            let voltage = solution.y[VOLTAGE];
+            if !(self.bounds.low..ceiling).contains(&voltage) {
+                return Ok(voltage > self.rest[VOLTAGE]);
             }
             if !solution.step(f64::INFINITY) {
                 break;
@@ -64,97 +114,114 @@ impl<'a> Wave<'a> {
         Err(Error::Numerical("the travelling-wave equation is too stiff for this membrane; use --method cable".into()))
     }
 
-    /// Values of K just below and just above the fast pulse's.
-    fn bracket(&self) -> Result<Option<(f64, f64)>> {
-        // Near failure the fast and the slow pulse close up, and only a fine scan gets between them.
-        for (highest, factor, count) in [(30.0, 0.8, 36), (4.0, 0.985, 300)] {
-            let mut above = None;
-            for k in (0..count).map(|i| highest / self.time * f64::powi(factor, i)) {
-                match (self.rises(&self.foot(k), self.bounds.1, 1e-7)?, above) {
-                    (true, _) => above = Some(k),
-                    (false, Some(above)) => return Ok(Some((k, above))),
-                    (false, None) => {}
+    fn is_above_fast_pulse(&self, k: f64, tolerance: f64) -> Result<bool> {
+        self.runs_off_upwards(&self.foot(k), self.bounds.high, tolerance)
+    }
+
+    /// Values of K just below and just above the fast pulse's, if there is one.
+    fn bracket_fast_pulse(&self) -> Result<Option<Bracket>> {
+        for scan in SCANS {
+            let mut last_above = None;
+            for power in 0..scan.count {
+                let k = scan.highest / self.rise_time * scan.ratio.powi(power);
+                if self.is_above_fast_pulse(k, SCANNING_TOLERANCE)? {
+                    last_above = Some(k);
+                } else if let Some(above) = last_above {
+                    return Ok(Some(Bracket { fails: k, passes: above }));
                 }
             }
         }
         Ok(None)
     }
 
-    fn narrow(&self, bracket: (f64, f64), tolerance: f64) -> Result<(f64, f64)> {
-        try_bisect(crate::numerics::search::Bracket { fails: bracket.0, passes: bracket.1 }, 1e-11 * bracket.0, |k| {
-            self.rises(&self.foot(k), self.bounds.1, tolerance)
-        })
-        .map(|b| (b.fails, b.passes))
+    /// Bisects on K, with the integrator at `tolerance`.
+    fn narrow(&self, bracket: Bracket, tolerance: f64) -> Result<Bracket> {
+        try_bisect(bracket, TOLERANCE * bracket.fails, |k| self.is_above_fast_pulse(k, tolerance))
     }
 
-    /// Follows the pulse between two solutions that run off on either side. Whenever they part, a
-    /// new pair is found between them.
-    fn follow(&self, (below, above): (f64, f64)) -> Result<Passage<'_>> {
+    /// Follows the pulse between two solutions that run off on either side. Whenever they part, a new pair is found
+    /// between them.
+    fn follow_pulse(&self, k: Bracket) -> Result<Passage<'a>> {
         const MOST_RESTARTS: usize = 30;
-        /// Rounding may have moved the pulse out of the pair, so the search spans this many times their distance.
-        const REACH: f64 = 100.0;
-        let (mut passage, step) = (Passage::new(self.membrane, self.rest[0]), self.time / 16.0);
-        let (mut pair, mut samples) = ([self.foot(below), self.foot(above)], 0.0);
+        let mut passage = Passage::new(self.membrane, self.rest[VOLTAGE]);
+        let mut straddle = Straddle { falls: self.foot(k.fails), rises: self.foot(k.passes) };
         for _ in 0..MOST_RESTARTS {
-            let mut solutions = pair.clone().map(|y| self.integrator(&y, TOLERANCE));
-            while (solutions[0].y[0] - solutions[1].y[0]).abs() < 1e-3
-                && (self.bounds.0..self.bounds.1).contains(&solutions[0].y[0])
-            {
-                passage.push(samples * step, &solutions[0].y[..self.rest.len()]);
-                samples += 1.0;
-                if passage.is_over() || samples > 1e5 || !solutions.iter_mut().all(|one| one.reach(one.t + step)) {
-                    return Ok(passage);
-                }
-            }
-            let [low, high] = solutions.map(|solution| solution.y);
-            let mix = |share: f64| -> Vec<f64> { low.iter().zip(&high).map(|(a, b)| a + share * (b - a)).collect() };
-            // Behind the spike, an upstroke counts as running off however it ends. Otherwise the search
-            // settles on a wave of two spikes, which has all but the same K.
-            let (rest, top) = (self.rest[0], self.bounds.1);
-            let ceiling = if low[0] < rest { rest + 0.1 * (top - rest) } else { top };
-            let crate::numerics::search::Bracket { fails: no, passes: yes } =
-                try_bisect(crate::numerics::search::Bracket { fails: -REACH, passes: REACH }, 1e-5, |share| {
-                    self.rises(&mix(share), ceiling, TOLERANCE)
-                })?;
-            // If the two no longer run off on either side, there is nothing between them to follow.
-            if no == -REACH || yes == REACH {
-                break;
-            }
-            pair = [mix(no), mix(yes)];
+            let Some(parted) = self.sample_until_parted(&straddle, &mut passage) else { break };
+            let Some(closer) = self.close_in(&parted)? else { break };
+            straddle = closer;
         }
         Ok(passage)
     }
+
+    /// Adds samples to `passage` while the two solutions agree. Gives where they part, unless the spike is over first.
+    fn sample_until_parted(&self, start: &Straddle, passage: &mut Passage) -> Option<Straddle> {
+        /// In mV.
+        const PARTED: f64 = 1e-3;
+        const SAMPLES_IN_A_RISE_TIME: f64 = 16.0;
+        const MOST_SAMPLES: usize = 100_000;
+        let interval = self.rise_time / SAMPLES_IN_A_RISE_TIME;
+        let mut falls = self.integrator(&start.falls, TOLERANCE);
+        let mut rises = self.integrator(&start.rises, TOLERANCE);
+        while (falls.y[VOLTAGE] - rises.y[VOLTAGE]).abs() < PARTED
+            && (self.bounds.low..self.bounds.high).contains(&falls.y[VOLTAGE])
+        {
+            passage.add_sample(passage.sample_count() as f64 * interval, &falls.y[..self.rest.len()]);
+            if passage.is_over() || passage.sample_count() > MOST_SAMPLES {
+                return None;
+            }
+            if !(falls.reach(falls.t + interval) && rises.reach(rises.t + interval)) {
+                return None;
+            }
+        }
+        Some(Straddle { falls: falls.y, rises: rises.y })
+    }
+
+    /// A closer pair on the line through `parted`. There is none if the two no longer run off on either side.
+    fn close_in(&self, parted: &Straddle) -> Result<Option<Straddle>> {
+        /// Rounding may have moved the pulse out of the pair, so the search spans this many times their distance.
+        const REACH: f64 = 100.0;
+        /// The new pair is this many times as far apart as the old one.
+        const CLOSER: f64 = 1e-5;
+        // Behind the spike, an upstroke counts as running off however it ends. Otherwise the search
+        // settles on a wave of two spikes, which has all but the same K.
+        let (rest, top) = (self.rest[VOLTAGE], self.bounds.high);
+        let ceiling = if parted.falls[VOLTAGE] < rest { rest + 0.1 * (top - rest) } else { top };
+        let rises = |share: f64| self.runs_off_upwards(&parted.mix(share), ceiling, TOLERANCE);
+        let shares = try_bisect(Bracket { fails: -REACH, passes: REACH }, CLOSER, rises)?;
+        if shares.fails == -REACH || shares.passes == REACH {
+            return Ok(None);
+        }
+        Ok(Some(Straddle { falls: parted.mix(shares.fails), rises: parted.mix(shares.passes) }))
+    }
 }
 
-pub fn measure(model: &Model) -> Result<Velocity> {
-    let finding = |verdict: Verdict| Velocity { method: "wave", ..Velocity::new(verdict, OWN_SET_UP) };
-    let (membrane, scales) = (model.membrane(), Scales::of(model)?);
-    let bare = Model { geometry: model.geometry.resized(scales.length), stimuli: Vec::new(), ..model.clone() };
-    if let Some(verdict) = foregone(&*Cell::new(bare, &Grid::new(scales.length))?)? {
-        return Ok(finding(verdict));
+pub fn measure(model: &Model, cancel: &Cancel) -> Result<Conduction> {
+    let scales = Scales::of(model)?;
+    let short_piece = Model { geometry: model.geometry.resized(scales.length), stimuli: Vec::new(), ..model.clone() };
+    let cell = Cell::new(short_piece, &Grid::new(scales.length), cancel)?;
+    if let Some(verdict) = verdict_without_running(&cell)? {
+        return Ok(Conduction::new(verdict));
     }
-    let rest = membrane.steady_state(membrane.resting_potential()?);
-    let reversals = membrane.channels.iter().map(|channel| channel.driving_force.reversal(rest[1]));
-    let crate::numerics::Interval { low: lowest, high: highest } =
-        extent(reversals).unwrap_or(crate::numerics::Interval::new(rest[0], rest[0]));
-    let wave = Wave { membrane, rest, bounds: (lowest - 10.0, highest + 10.0), time: scales.time };
-    let Some(bracket) = wave.bracket()? else {
-        return Ok(finding(Verdict::new(
-            Outcome::NoSpike,
-            "The travelling-wave equation has no pulse for this membrane.",
-        )));
+    let equation = WaveEquation::new(model.membrane(), scales.time, cancel)?;
+    let Some(bracket) = equation.bracket_fast_pulse()? else {
+        let explanation = "The travelling-wave equation has no pulse for this membrane.";
+        return Ok(Conduction::new(Verdict::new(Outcome::NoSpike, explanation)));
     };
+
+    // The error is how far a hundred times looser an integration moves the answer.
+    let k = equation.narrow(bracket, TOLERANCE)?;
+    let looser_k = equation.narrow(bracket, 100.0 * TOLERANCE)?;
     let diffusivity = model.diffusivity(model.material(), model.uniform_radius().unwrap_or(f64::NAN));
-    let (fine, rough) = (wave.narrow(bracket, TOLERANCE)?, wave.narrow(bracket, 100.0 * TOLERANCE)?);
-    let [speed, check] = [fine.0, rough.0].map(|k| (k * diffusivity).sqrt());
-    let passage = wave.follow(fine)?;
+    let speed = (k.fails * diffusivity).sqrt();
+    let error = (speed - (looser_k.fails * diffusivity).sqrt()).abs() + LEAST_ERROR * speed;
+
+    let passage = equation.follow_pulse(k)?;
     let explanation =
-        format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", significant_figures(fine.0, 7));
-    Ok(Velocity {
-        speed: Some((speed, (speed - check).abs() + 1e-8 * speed)),
-        spike: passage.spike(),
-        perimeter: perimeter(model, Position::START),
-        trace: passage.trace(),
-        ..finding(Verdict::new(Outcome::Conducts, explanation))
+        format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", significant_figures(k.fails, 7));
+    Ok(Conduction {
+        speed: Some(Speed { value: speed, error }),
+        spike: passage.spike().map(|spike| spike.shape(model, Position::START)),
+        wave: passage.trace(),
+        ..Conduction::new(Verdict::new(Outcome::Conducts, explanation))
     })
 }

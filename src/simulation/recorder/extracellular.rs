@@ -55,8 +55,8 @@ impl ExtracellularProbe {
         ExtracellularProbe { layers, drive_weights }
     }
 
-    /// The potential at the contact, in mV. `state` is room for that of a membrane.
-    pub fn potential(&self, simulation: &Simulation, meter: &CurrentMeter, state: &mut [f64]) -> f64 {
+    /// The potential at the contact, in mV. `state_buffer` is overwritten.
+    pub fn potential(&self, simulation: &Simulation, meter: &CurrentMeter, state_buffer: &mut [f64]) -> f64 {
         let mut potential = 0.0;
         for LayerWeights { layer, weights } in &self.layers {
             let term = |(compartment, weight)| weight * layer_potential(simulation, compartment, *layer);
@@ -64,7 +64,7 @@ impl ExtracellularProbe {
         }
         for (index, (drive, weight)) in simulation.drives.iter().zip(&self.drive_weights).enumerate() {
             potential += if drive.is_clamp() {
-                weight * meter.clamp_current(simulation, index, state)
+                weight * meter.clamp_current(simulation, index, state_buffer)
             } else {
                 weight * drive.amplitude * drive.timing.value(simulation.moment_before())
             };

@@ -162,7 +162,7 @@ impl Recorder {
     }
 }
 
-/// The datasets that `record` asks for, with so many `sites` and `clamps`.
+/// The datasets that `record` asks for, given the number of `sites` and of `clamps`.
 fn list_variables(record: &Record, sites: usize, clamps: usize) -> Vec<RecordedVariable> {
     let mut variables = Vec::new();
     for variable in &record.variables {

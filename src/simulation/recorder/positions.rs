@@ -34,7 +34,7 @@ fn nearest_recordable(cell: &Cell, position: Position) -> Position {
     cell.mesh.position(cell.mesh.site(&cell.model.geometry, position).nearest_node())
 }
 
-/// Every compartment if `spacing` is less than that of the nodes, and otherwise nodes about so far apart.
+/// Every compartment if `spacing` is less than the distance between nodes, and otherwise nodes about `spacing` apart.
 fn along_myelinated_fibre(sheath: &Sheath, spacing: f64) -> Vec<Position> {
     let compartments_apart = if spacing < NEARLY_NODE_SPACING * sheath.spacing {
         1

@@ -43,10 +43,18 @@ impl Probe {
     }
 
     /// A variable other than the voltage. Under the myelin there is only the fibre potential, and the rest are NaN.
-    /// `state` is room for that of a membrane.
-    pub fn read(&self, simulation: &Simulation, meter: &CurrentMeter, variable: &Variable, state: &mut [f64]) -> f64 {
+    /// `state_buffer` is overwritten.
+    pub fn read(
+        &self,
+        simulation: &Simulation,
+        meter: &CurrentMeter,
+        variable: &Variable,
+        state_buffer: &mut [f64],
+    ) -> f64 {
         match (*self, variable) {
-            (Probe::Bare(site), _) => site.interpolate(|node| read_node(simulation, meter, variable, node, state)),
+            (Probe::Bare(site), _) => {
+                site.interpolate(|node| read_node(simulation, meter, variable, node, state_buffer))
+            }
             (Probe::Myelinated(at), Variable::FibrePotential) => simulation.potentials_under_myelin(at).axoplasm,
             (Probe::Myelinated(_), _) => f64::NAN,
         }
@@ -59,21 +67,23 @@ fn read_node(
     meter: &CurrentMeter,
     variable: &Variable,
     node: usize,
-    state: &mut [f64],
+    state_buffer: &mut [f64],
 ) -> f64 {
     let mesh = &simulation.cell.mesh;
     match variable {
         Variable::Voltage | Variable::FibrePotential | Variable::ClampCurrent => simulation.voltage(node),
-        Variable::MembraneCurrent => meter.membrane_current(simulation, node, state) / mesh.area[node],
-        Variable::Conductance(name) => channels_named(simulation, node, name, state).map(|one| one.conductance).sum(),
-        Variable::Current(name) => channels_named(simulation, node, name, state).map(|one| one.current).sum(),
+        Variable::MembraneCurrent => meter.membrane_current(simulation, node, state_buffer) / mesh.area[node],
+        Variable::Conductance(name) => {
+            channels_named(simulation, node, name, state_buffer).map(|one| one.conductance).sum()
+        }
+        Variable::Current(name) => channels_named(simulation, node, name, state_buffer).map(|one| one.current).sum(),
         Variable::Calcium => {
-            simulation.state(node, state);
-            state[CALCIUM]
+            simulation.read_state(node, state_buffer);
+            state_buffer[CALCIUM]
         }
         Variable::Gate { channel, gate } => {
-            simulation.state(node, state);
-            place_of_gate(mesh.membrane(node), channel, gate).map_or(f64::NAN, |place| state[place])
+            simulation.read_state(node, state_buffer);
+            place_of_gate(mesh.membrane(node), channel, gate).map_or(f64::NAN, |place| state_buffer[place])
         }
     }
 }
@@ -84,10 +94,10 @@ fn channels_named<'a>(
     simulation: &'a Simulation,
     node: usize,
     name: &'a str,
-    state: &'a mut [f64],
+    state_buffer: &'a mut [f64],
 ) -> impl Iterator<Item = ChannelReading> {
-    simulation.state(node, state);
-    let channels = simulation.channels(node, state).zip(&simulation.cell.mesh.membrane(node).channels);
+    simulation.read_state(node, state_buffer);
+    let channels = simulation.channels(node, state_buffer).zip(&simulation.cell.mesh.membrane(node).channels);
     channels.filter(move |(_, channel)| channel.name == name).map(|(reading, _)| reading)
 }
 

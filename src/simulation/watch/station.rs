@@ -116,20 +116,20 @@ impl Station {
         self.spikes > 1 || (self.spikes == 1 && self.activity != Activity::Spiking)
     }
 
-    /// Takes in the voltage after a step. `state` is room for that of a membrane.
+    /// Takes in the voltage after a step. `state_buffer` is overwritten.
     #[inline]
-    pub(super) fn observe(&mut self, simulation: &Simulation, state: &mut [f64]) {
+    pub(super) fn observe(&mut self, simulation: &Simulation, state_buffer: &mut [f64]) {
         let voltage = simulation.voltage(self.node) - self.rest;
         // Most stations are near rest most of the time. A trough at or below rest need not be followed further.
         if self.activity != Activity::Quiet || voltage >= FOOT || self.trough > 0.0 {
-            self.follow(simulation, voltage, state);
+            self.follow(simulation, voltage, state_buffer);
         }
         self.two_steps_ago = self.one_step_ago;
         self.one_step_ago = voltage;
     }
 
     /// Moves through the states of [`Activity`], as far as this step's voltage allows.
-    fn follow(&mut self, simulation: &Simulation, voltage: f64, state: &mut [f64]) {
+    fn follow(&mut self, simulation: &Simulation, voltage: f64, state_buffer: &mut [f64]) {
         let now = Observation { time: simulation.time(), dt: simulation.dt, voltage };
         if self.activity == Activity::Quiet {
             self.trough = self.trough.min(voltage);
@@ -141,7 +141,7 @@ impl Station {
         self.look_for_peak(now);
         if self.activity == Activity::Passive
             && voltage >= LEAST_HEIGHT
-            && is_regenerative(simulation, self.node, state)
+            && is_regenerative(simulation, self.node, state_buffer)
         {
             self.activity = Activity::Regenerative;
         }
@@ -272,15 +272,15 @@ fn least_spike_height(cell: &Cell, node: usize) -> f64 {
 }
 
 /// Whether the node's own channels are driving its voltage up. They never are while a clamp holds it.
-fn is_regenerative(simulation: &Simulation, node: usize, state: &mut [f64]) -> bool {
+fn is_regenerative(simulation: &Simulation, node: usize, state_buffer: &mut [f64]) -> bool {
     if simulation.clamp_holding(node).is_some() {
         return false;
     }
     let cell = &simulation.cell;
-    simulation.state(node, state);
+    simulation.read_state(node, state_buffer);
     let mut net_outward = 0.0;
     let mut gated_inward = 0.0;
-    for (reading, channel) in simulation.channels(node, state).zip(&cell.mesh.membrane(node).channels) {
+    for (reading, channel) in simulation.channels(node, state_buffer).zip(&cell.mesh.membrane(node).channels) {
         net_outward += reading.current;
         if !channel.gates.is_empty() {
             gated_inward -= reading.current.min(0.0);

@@ -4,9 +4,9 @@ mod pdf;
 mod pdf_font;
 
 use super::png_file::encode_png;
-use super::{Figure, Style, font};
+use super::{Appearance, Figure, SvgFont, font};
+use crate::control::Cancel;
 use crate::error::{Error, Result};
-use crate::simulation::check_interrupt;
 use rayon::prelude::*;
 use resvg::{tiny_skia, usvg};
 use std::sync::Arc;
@@ -21,20 +21,21 @@ const FRAME_DELAY: u16 = 5;
 const PALETTE_SEARCH_SPEED: i32 = 30;
 
 /// The contents of a file in one of the [`FORMATS`].
-pub fn render(figure: &Figure, style: &Style, format: &str) -> Result<Vec<u8>> {
+pub fn render(figure: &Figure, appearance: &Appearance, format: &str) -> Result<Vec<u8>> {
     match format {
-        "svg" => Ok(figure.to_svg(style, true).into_bytes()),
-        "pdf" => pdf::write(&parse_drawing(figure, style)?).map_err(drawing_error),
+        "svg" => Ok(figure.to_svg(appearance, SvgFont::Embedded).into_bytes()),
+        "pdf" => pdf::write(&parse_drawing(figure, appearance)?).map_err(drawing_error),
         _ => {
-            let raster = rasterise(figure, style)?;
-            Ok(encode_png(&raster.pixels, raster.width, Some(style.dpi)))
+            let raster = rasterise(figure, appearance)?;
+            Ok(encode_png(&raster.pixels, raster.width, Some(appearance.dpi)))
         }
     }
 }
 
 /// A GIF that repeats for ever. All `frames` have one size.
-pub fn animate(frames: &[Figure], style: &Style) -> Result<Vec<u8>> {
-    let frames: Vec<gif::Frame> = frames.par_iter().map(|figure| gif_frame(figure, style)).collect::<Result<_>>()?;
+pub fn animate(frames: &[Figure], appearance: &Appearance, cancel: &Cancel) -> Result<Vec<u8>> {
+    let frames: Vec<gif::Frame> =
+        frames.par_iter().map(|figure| gif_frame(figure, appearance, cancel)).collect::<Result<_>>()?;
     let width = frames.iter().map(|frame| frame.width).fold(1, u16::max);
     let height = frames.iter().map(|frame| frame.height).fold(1, u16::max);
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[]).map_err(drawing_error)?;
@@ -46,10 +47,10 @@ pub fn animate(frames: &[Figure], style: &Style) -> Result<Vec<u8>> {
 }
 
 /// The figure as a tree of shapes, images and placed glyphs, with lengths in points.
-fn parse_drawing(figure: &Figure, style: &Style) -> Result<usvg::Tree> {
+fn parse_drawing(figure: &Figure, appearance: &Appearance) -> Result<usvg::Tree> {
     let mut options = usvg::Options { dpi: POINTS_PER_INCH, ..usvg::Options::default() };
     options.fontdb_mut().load_font_source(usvg::fontdb::Source::Binary(Arc::new(font::bytes())));
-    usvg::Tree::from_str(&figure.to_svg(style, false), &options).map_err(drawing_error)
+    usvg::Tree::from_str(&figure.to_svg(appearance, SvgFont::Omitted), &options).map_err(drawing_error)
 }
 
 /// A figure as a grid of pixels.
@@ -60,10 +61,10 @@ struct Raster {
     pixels: Vec<u8>,
 }
 
-/// Paints the figure on white, at the style's resolution.
-fn rasterise(figure: &Figure, style: &Style) -> Result<Raster> {
-    let drawing = parse_drawing(figure, style)?;
-    let pixels_per_point = style.dpi as f32 / POINTS_PER_INCH;
+/// Paints the figure on white, at the appearance's resolution.
+fn rasterise(figure: &Figure, appearance: &Appearance) -> Result<Raster> {
+    let drawing = parse_drawing(figure, appearance)?;
+    let pixels_per_point = appearance.dpi as f32 / POINTS_PER_INCH;
     let width = (drawing.size().width() * pixels_per_point).round() as u32;
     let height = (drawing.size().height() * pixels_per_point).round() as u32;
     let Some(mut pixmap) = tiny_skia::Pixmap::new(width, height) else {
@@ -79,9 +80,9 @@ fn rasterise(figure: &Figure, style: &Style) -> Result<Raster> {
 }
 
 /// One frame of an animation, with its own palette.
-fn gif_frame(figure: &Figure, style: &Style) -> Result<gif::Frame<'static>> {
-    check_interrupt()?;
-    let Raster { width, height, mut pixels } = rasterise(figure, style)?;
+fn gif_frame(figure: &Figure, appearance: &Appearance, cancel: &Cancel) -> Result<gif::Frame<'static>> {
+    cancel.check()?;
+    let Raster { width, height, mut pixels } = rasterise(figure, appearance)?;
     reduce_to_sixteen_levels(&mut pixels);
     let frame = gif::Frame::from_rgb_speed(width as u16, height as u16, &pixels, PALETTE_SEARCH_SPEED);
     Ok(gif::Frame { delay: FRAME_DELAY, ..frame })

@@ -1,6 +1,6 @@
 //! The back end on the reference C library, through the `hdf5` crate.
 
-use super::{COMPRESSION, Layout, Outcome, Precision};
+use super::layout::{COMPRESSION, Hdf5Result, Layout, Precision, ROOT};
 use hdf5::types::VarLenUnicode;
 use hdf5::{Dataset, Extent, File, H5Type, Location};
 use ndarray::{ArrayView1, ArrayView2, s};
@@ -15,11 +15,13 @@ unsafe extern "C" {
     fn H5DSattach_scale(dataset: i64, scale: i64, axis: c_uint) -> c_int;
 }
 
-fn checked(status: c_int) -> Outcome<()> {
+/// The C library reports a failure as a negative status.
+fn check_status(status: c_int) -> Hdf5Result<()> {
     if status < 0 { Err("HDF5 could not set a dimension scale".into()) } else { Ok(()) }
 }
 
-fn unlocked() -> hdf5::FileBuilder {
+/// loligo has a lock of its own, and HDF5's would keep a viewer and a run from having one file open.
+fn without_locking() -> hdf5::FileBuilder {
     let mut builder = File::with_options();
     builder.with_fapl(|access| access.libver_v18().file_locking(false));
     builder
@@ -31,15 +33,15 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn create(path: &Path) -> Outcome<Writer> {
-        Ok(Writer { file: unlocked().create(path)?, datasets: HashMap::new() })
+    pub fn create(path: &Path) -> Hdf5Result<Writer> {
+        Ok(Writer { file: without_locking().create(path)?, datasets: HashMap::new() })
     }
 
-    pub fn group(&mut self, name: &str) -> Outcome<()> {
+    pub fn group(&mut self, name: &str) -> Hdf5Result<()> {
         Ok(self.file.create_group(name).map(drop)?)
     }
 
-    fn growing<T: H5Type>(&self, name: &str, layout: Layout) -> hdf5::Result<Dataset> {
+    fn create_growing<T: H5Type>(&self, name: &str, layout: Layout) -> hdf5::Result<Dataset> {
         let extents: Vec<Extent> = [Extent::resizable(0)].into_iter().chain(layout.width.map(Extent::from)).collect();
         self.file
             .new_dataset::<T>()
@@ -50,17 +52,17 @@ impl Writer {
             .create(name)
     }
 
-    pub fn dataset(&mut self, name: &str, layout: Layout) -> Outcome<()> {
+    pub fn dataset(&mut self, name: &str, layout: Layout) -> Hdf5Result<()> {
         let dataset = match layout.precision {
-            Precision::Single => self.growing::<f32>(name, layout)?,
-            Precision::Double => self.growing::<f64>(name, layout)?,
+            Precision::Single => self.create_growing::<f32>(name, layout)?,
+            Precision::Double => self.create_growing::<f64>(name, layout)?,
         };
         self.datasets.insert(name.to_owned(), dataset);
         Ok(())
     }
 
     /// Adds whole rows.
-    pub fn append(&mut self, name: &str, values: &[f64]) -> Outcome<()> {
+    pub fn append(&mut self, name: &str, values: &[f64]) -> Hdf5Result<()> {
         let dataset = &self.datasets[name];
         match dataset.shape()[..] {
             _ if values.is_empty() => {}
@@ -77,36 +79,36 @@ impl Writer {
         Ok(())
     }
 
-    pub fn texts(&mut self, name: &str, texts: &[&str]) -> Outcome<()> {
+    pub fn texts(&mut self, name: &str, texts: &[&str]) -> Hdf5Result<()> {
         let texts = texts.iter().map(|text| text.parse()).collect::<Result<Vec<VarLenUnicode>, _>>()?;
         self.datasets.insert(name.to_owned(), self.file.new_dataset_builder().with_data(&texts).create(name)?);
         Ok(())
     }
 
-    pub fn text_attribute(&mut self, object: &str, name: &str, text: &str) -> Outcome<()> {
-        let location: &Location = if object.is_empty() { &self.file } else { &self.datasets[object] };
+    pub fn text_attribute(&mut self, object: &str, name: &str, text: &str) -> Hdf5Result<()> {
+        let location: &Location = if object == ROOT { &self.file } else { &self.datasets[object] };
         Ok(location.new_attr::<VarLenUnicode>().create(name)?.write_scalar(&text.parse::<VarLenUnicode>()?)?)
     }
 
     /// An attribute of the root.
-    pub fn whole_attribute(&mut self, name: &str, value: i64) -> Outcome<()> {
+    pub fn whole_attribute(&mut self, name: &str, value: i64) -> Hdf5Result<()> {
         Ok(self.file.new_attr::<i64>().create(name)?.write_scalar(&value)?)
     }
 
     /// Makes a dataset the scale of the dimension `dimension`.
-    pub fn make_scale(&mut self, name: &str, dimension: &str) -> Outcome<()> {
+    pub fn make_scale(&mut self, name: &str, dimension: &str) -> Hdf5Result<()> {
         let (id, dimension) = (self.datasets[name].id(), CString::new(dimension)?);
         // SAFETY: the dataset is open, the name ends in a zero and outlives the call, and the crate's lock is held.
-        checked(hdf5::sync::sync(|| unsafe { H5DSset_scale(id, dimension.as_ptr()) }))
+        check_status(hdf5::sync::sync(|| unsafe { H5DSset_scale(id, dimension.as_ptr()) }))
     }
 
-    pub fn attach_scale(&mut self, name: &str, axis: usize, scale: &str) -> Outcome<()> {
+    pub fn attach_scale(&mut self, name: &str, axis: usize, scale: &str) -> Hdf5Result<()> {
         let (id, scale) = (self.datasets[name].id(), self.datasets[scale].id());
         // SAFETY: both datasets are open, and the crate's lock is held.
-        checked(hdf5::sync::sync(|| unsafe { H5DSattach_scale(id, scale, axis as c_uint) }))
+        check_status(hdf5::sync::sync(|| unsafe { H5DSattach_scale(id, scale, axis as c_uint) }))
     }
 
-    pub fn close(self) -> Outcome<()> {
+    pub fn close(self) -> Hdf5Result<()> {
         // Dropping a dataset hides a failure to write its last chunk; flushing shows it.
         self.file.flush()?;
         drop(self.datasets);
@@ -114,50 +116,52 @@ impl Writer {
     }
 }
 
-pub struct Reader(File);
+pub struct Reader {
+    file: File,
+}
 
 impl Reader {
-    pub fn open(path: &Path) -> Outcome<Reader> {
-        Ok(Reader(unlocked().open(path)?))
+    pub fn open(path: &Path) -> Hdf5Result<Reader> {
+        Ok(Reader { file: without_locking().open(path)? })
     }
 
     /// The path of every dataset.
-    pub fn names(&self) -> Outcome<Vec<String>> {
-        let mut datasets = self.0.datasets()?;
-        for group in self.0.groups()? {
+    pub fn names(&self) -> Hdf5Result<Vec<String>> {
+        let mut datasets = self.file.datasets()?;
+        for group in self.file.groups()? {
             datasets.extend(group.datasets()?);
         }
         Ok(datasets.iter().map(|dataset| dataset.name().trim_start_matches('/').to_owned()).collect())
     }
 
-    pub fn shape(&self, name: &str) -> Outcome<Vec<usize>> {
-        Ok(self.0.dataset(name)?.shape())
+    pub fn shape(&self, name: &str) -> Hdf5Result<Vec<usize>> {
+        Ok(self.file.dataset(name)?.shape())
     }
 
-    pub fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Outcome<Vec<f64>> {
-        let dataset = self.0.dataset(name)?;
+    pub fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Hdf5Result<Vec<f64>> {
+        let dataset = self.file.dataset(name)?;
         Ok(match dataset.ndim() {
             1 => dataset.read_slice_1d(s![rows])?.to_vec(),
             _ => dataset.read_slice_2d(s![rows, ..])?.into_raw_vec_and_offset().0,
         })
     }
 
-    pub fn texts(&self, name: &str) -> Outcome<Vec<String>> {
-        Ok(self.0.dataset(name)?.read_raw::<VarLenUnicode>()?.iter().map(text).collect())
+    pub fn texts(&self, name: &str) -> Hdf5Result<Vec<String>> {
+        Ok(self.file.dataset(name)?.read_raw::<VarLenUnicode>()?.iter().map(to_string).collect())
     }
 
-    pub fn text_attribute(&self, object: &str, name: &str) -> Outcome<String> {
-        let attribute = if object.is_empty() { self.0.attr(name)? } else { self.0.dataset(object)?.attr(name)? };
-        Ok(text(&attribute.read_scalar()?))
+    pub fn text_attribute(&self, object: &str, name: &str) -> Hdf5Result<String> {
+        let attribute = if object == ROOT { self.file.attr(name)? } else { self.file.dataset(object)?.attr(name)? };
+        Ok(to_string(&attribute.read_scalar()?))
     }
 
     /// An attribute of the root.
-    pub fn whole_attribute(&self, name: &str) -> Outcome<i64> {
-        Ok(self.0.attr(name)?.read_scalar()?)
+    pub fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
+        Ok(self.file.attr(name)?.read_scalar()?)
     }
 }
 
 /// The library does not check that a stored string is UTF-8.
-fn text(stored: &VarLenUnicode) -> String {
+fn to_string(stored: &VarLenUnicode) -> String {
     String::from_utf8_lossy(stored.as_bytes()).into_owned()
 }

@@ -1,7 +1,6 @@
 //! The few HDF5 operations that loligo needs. Each back end supplies a `Writer` and a `Reader` with the same methods.
-//!
-//! An object is named by its path, and the root by the empty string.
 
+mod layout;
 #[cfg(feature = "libhdf5")]
 mod library;
 #[cfg(not(feature = "libhdf5"))]
@@ -12,48 +11,24 @@ pub use library::{Reader, Writer};
 #[cfg(not(feature = "libhdf5"))]
 pub use pure::{Reader, Writer};
 
-/// What a back end says when it fails.
-pub type Outcome<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+pub use layout::{Hdf5Result, Layout, Precision, ROOT, count_from};
 
-/// The level of deflate. Higher ones gain a few per cent for several times the cost.
-const COMPRESSION: u8 = 1;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Precision {
-    Single,
-    Double,
-}
-
-/// A compressed dataset that grows along its first axis.
-#[derive(Debug, Clone, Copy)]
-pub struct Layout {
-    /// The length of its second axis, if it has one.
-    pub width: Option<usize>,
-    pub precision: Precision,
-    pub chunk_rows: usize,
-}
-
-impl Layout {
-    /// One axis of doubles.
-    pub fn column(chunk_rows: usize) -> Layout {
-        Layout { width: None, precision: Precision::Double, chunk_rows: chunk_rows.clamp(1, 1 << 16) }
-    }
-
-    fn shape(&self, rows: usize) -> Vec<usize> {
-        [rows].into_iter().chain(self.width).collect()
-    }
-}
+const SIGNATURE: [u8; 8] = *b"\x89HDF\r\n\x1a\n";
 
 /// Whether a file starts as HDF5 does.
-pub fn has_signature(path: &std::path::Path) -> bool {
-    let mut start = [0; 8];
-    let read = |mut file: std::fs::File| std::io::Read::read_exact(&mut file, &mut start);
-    path.is_file() && std::fs::File::open(path).and_then(read).is_ok() && start == *b"\x89HDF\r\n\x1a\n"
+pub fn has_signature(path: &Path) -> bool {
+    let mut start = [0; SIGNATURE.len()];
+    // Reading from a pipe would use up its first bytes.
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == SIGNATURE
 }
 
 impl Writer {
     /// A whole dataset of one axis.
-    pub fn numbers(&mut self, name: &str, values: &[f64]) -> Outcome<()> {
+    pub fn numbers(&mut self, name: &str, values: &[f64]) -> Hdf5Result<()> {
         self.dataset(name, Layout::column(values.len()))?;
         self.append(name, values)
     }

@@ -1,11 +1,11 @@
 //! Reading a stored run, a block at a time, so that it need not fit in memory.
 
+use crate::control::Cancel;
 use crate::error::{Error, Result, excerpt};
-use crate::formats::stored::file::Stored;
-use crate::formats::stored::hdf5::{Outcome, Reader};
+use crate::formats::stored::file::{Content, ResultFile};
+use crate::formats::stored::hdf5::{Hdf5Result, ROOT, Reader};
+use crate::measure::run::RunSummary;
 use crate::model::Model;
-use crate::simulation::check_interrupt;
-use serde_json::Value;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
@@ -42,9 +42,10 @@ impl StoredVariable {
 
 /// The open result file of a run. A site is a position at which the run recorded, and a row is one sample in time.
 pub struct StoredRun {
-    pub file: Stored,
+    pub file: ResultFile,
     pub model: Model,
-    pub summary: Value,
+    /// An interrupted run has none.
+    pub summary: Option<RunSummary>,
     /// In the order in which the model asks for them.
     pub variables: Vec<StoredVariable>,
     /// The distance of each site from the root, in um.
@@ -55,13 +56,14 @@ pub struct StoredRun {
     pub rows: usize,
     /// The time from one row to the next, in ms.
     pub interval: f64,
+    cancel: Cancel,
 }
 
 impl StoredRun {
     /// Reads what describes the run, and checks that its parts agree. The samples stay in the file.
-    pub fn new(file: Stored) -> Result<StoredRun> {
-        if file.kind != "run" {
-            return Err(Error::input(format!("{} holds a {}, not a run", file.name, excerpt(&file.kind))));
+    pub fn new(file: ResultFile, cancel: &Cancel) -> Result<StoredRun> {
+        if file.content != Content::Run {
+            return Err(Error::input(format!("{} holds a {}, not a run", file.name, excerpt(file.content.name()))));
         }
         let model = file.document(Path::new(""))?.build()?.model;
         let x = file.numbers("x")?;
@@ -70,8 +72,8 @@ impl StoredRun {
         let mut variables = file.read(|reader| read_variables(reader, &file.datasets, rows, x.len()))?;
         sort_as_asked(&mut variables, &model);
         let sections = file.read(|reader| read_sections(reader, &model, x.len()))?;
-        let summary = file.read(|reader| Ok(serde_json::from_str(&reader.text_attribute("", "summary")?)?))?;
-        Ok(StoredRun { file, model, summary, variables, x, sections, rows, interval })
+        let summary = file.read(read_summary)?;
+        Ok(StoredRun { file, model, summary, variables, x, sections, rows, interval, cancel: cancel.clone() })
     }
 
     /// In ms.
@@ -109,7 +111,7 @@ impl StoredRun {
     ) -> Result<()> {
         let rows_per_block = (BLOCK_VALUES / variable.width).max(1);
         for first in rows.clone().step_by(rows_per_block) {
-            check_interrupt()?;
+            self.cancel.check()?;
             let block = first..rows.end.min(first + rows_per_block);
             let values = self.file.read(|reader| reader.rows(&variable.name, block))?;
             for (offset, row_values) in values.chunks_exact(variable.width).enumerate() {
@@ -136,12 +138,18 @@ impl StoredRun {
     }
 }
 
+/// The summary is JSON. One that is empty, or has an outcome that only a later release knows, counts as none.
+fn read_summary(reader: &Reader) -> Hdf5Result<Option<RunSummary>> {
+    let json: serde_json::Value = serde_json::from_str(&reader.text_attribute(ROOT, "summary")?)?;
+    Ok(serde_json::from_value(json).ok())
+}
+
 /// The length of a dataset's first axis.
-fn dataset_length(reader: &Reader, name: &str) -> Outcome<usize> {
+fn dataset_length(reader: &Reader, name: &str) -> Hdf5Result<usize> {
     Ok(reader.shape(name)?.first().copied().unwrap_or(0))
 }
 
-fn count_rows(reader: &Reader, site_count: usize) -> Outcome<usize> {
+fn count_rows(reader: &Reader, site_count: usize) -> Hdf5Result<usize> {
     let rows = dataset_length(reader, "time")?;
     if rows == 0 || site_count == 0 {
         return Err("it has no samples".into());
@@ -155,7 +163,7 @@ fn read_variables(
     datasets: &[String],
     rows: usize,
     site_count: usize,
-) -> Outcome<Vec<StoredVariable>> {
+) -> Hdf5Result<Vec<StoredVariable>> {
     let mut variables = Vec::new();
     for name in datasets {
         let [length, width] = reader.shape(name)?[..] else { continue };
@@ -175,7 +183,7 @@ fn sort_as_asked(variables: &mut [StoredVariable], model: &Model) {
 }
 
 /// The section of each site. Only the file of a tree names them.
-fn read_sections(reader: &Reader, model: &Model, site_count: usize) -> Outcome<Vec<usize>> {
+fn read_sections(reader: &Reader, model: &Model, site_count: usize) -> Hdf5Result<Vec<usize>> {
     let mut sections = vec![0; site_count];
     if let Some(tree) = model.geometry.cable()
         && model.geometry.is_tree()

@@ -1,121 +1,153 @@
-//! Laying out a run in HDF5.
+//! Laying out a run in HDF5, so that xarray reads it as a dataset with coordinates and units.
 
-use crate::formats::stored::file::Provenance;
-use crate::formats::stored::hdf5::{Layout, Outcome, Precision, Writer};
-use crate::measure::run::Run;
-use crate::simulation::recorder::{Block, Columns, RecordedVariable};
-use crate::units::Dimension::Length;
+use crate::formats::output::json;
+use crate::formats::stored::file::Content;
+use crate::formats::stored::hdf5::{Hdf5Result, Layout, Precision, ROOT, Writer, count_from};
+use crate::formats::stored::provenance::Provenance;
+use crate::measure::result::Describe;
+use crate::measure::run::{Run, RunSummary};
+use crate::simulation::recorder::{Block, Columns, RecordedVariable, SpikeTime};
 use std::path::Path;
 
-/// All that the file needs to know of a run before its data.
-pub struct Plan {
-    pub tracks: Vec<RecordedVariable>,
+/// Chunks of one column that are smaller than this compress badly.
+const LEAST_TIMES_IN_A_CHUNK: usize = 1024;
+const SPIKES_IN_A_CHUNK: usize = 2048;
+
+const SPIKE_NUMBER: &str = "spikes/spike";
+const SPIKE_TIME: &str = "spikes/time";
+const SPIKE_X: &str = "spikes/x";
+const SPIKE_SITE: &str = "spikes/site";
+
+/// All that the file needs to know of a run before its samples.
+#[derive(Debug, Clone)]
+pub struct RunLayout {
+    pub variables: Vec<RecordedVariable>,
     pub precision: Precision,
-    chunk_rows: usize,
-    /// In um.
-    x: Vec<f64>,
+    rows_in_a_chunk: usize,
+    x_um: Vec<f64>,
     /// On a tree, the branch of each site.
     branches: Option<Vec<String>>,
 }
 
-impl Plan {
-    pub fn of(run: &Run) -> Plan {
-        let (model, recorder) = (&run.setup.model, &run.recorder);
+impl RunLayout {
+    pub fn of(run: &Run) -> RunLayout {
+        let model = &run.setup.model;
         let tree = model.geometry.cable().filter(|_| model.geometry.is_tree());
-        Plan {
-            tracks: recorder.variables.clone(),
+        let sites = &run.recorder.positions;
+        RunLayout {
+            variables: run.recorder.variables.clone(),
             precision: if model.record.double_precision { Precision::Double } else { Precision::Single },
-            chunk_rows: recorder.block_rows.min(run.rows() as usize),
-            x: recorder.distances(model).map(|x| Length.to_unit(x)).collect(),
-            branches: tree
-                .map(|tree| recorder.positions.iter().map(|at| tree.sections[at.section].name.clone()).collect()),
+            rows_in_a_chunk: run.recorder.block_rows.min(run.samples() as usize),
+            x_um: run.x_um(),
+            branches: tree.map(|tree| sites.iter().map(|site| tree.sections[site.section].name.clone()).collect()),
         }
+    }
+
+    /// The dimension that runs over the recorded positions. On a tree a distance may occur twice, so it is no coordinate.
+    fn site_dimension(&self) -> &'static str {
+        if self.branches.is_some() { "site" } else { "x" }
     }
 }
 
-/// The size of a run's samples, before compression.
-pub fn raw_bytes(run: &Run) -> f64 {
-    let each = if run.setup.model.record.double_precision { 8 } else { 4 };
-    run.rows() as f64 * (8 + each * run.recorder.variables.iter().map(|track| track.width).sum::<usize>()) as f64
-}
-
+/// A run's file while it grows.
 pub struct RunWriter {
     file: Writer,
-    pub plan: Plan,
-    spikes: usize,
+    pub layout: RunLayout,
+    spikes_written: usize,
 }
 
-const SPIKE_COLUMNS: [&str; 4] = ["spikes/spike", "spikes/time", "spikes/x", "spikes/site"];
+/// Adds a dimension whose coordinate counts from zero.
+fn create_counted_dimension(file: &mut Writer, name: &str, length: usize) -> Hdf5Result<()> {
+    file.numbers(name, &count_from(0, length))?;
+    file.make_scale(name, name)
+}
 
-fn count_from(first: usize, count: usize) -> Vec<f64> {
-    (first..first + count).map(|i| i as f64).collect()
+fn create_coordinates(file: &mut Writer, layout: &RunLayout) -> Hdf5Result<()> {
+    file.dataset("time", Layout::column(layout.rows_in_a_chunk.max(LEAST_TIMES_IN_A_CHUNK)))?;
+    file.make_scale("time", "time")?;
+    file.numbers("x", &layout.x_um)?;
+    let Some(branches) = &layout.branches else { return file.make_scale("x", "x") };
+    create_counted_dimension(file, "site", branches.len())?;
+    file.texts("branch", &branches.iter().map(String::as_str).collect::<Vec<_>>())?;
+    file.attach_scale("x", 0, "site")?;
+    file.attach_scale("branch", 0, "site")
+}
+
+fn create_variable(file: &mut Writer, layout: &RunLayout, variable: &RecordedVariable) -> Hdf5Result<()> {
+    let dimension = match variable.columns {
+        Columns::Sites => layout.site_dimension(),
+        Columns::Clamps => "clamp",
+        Columns::Contacts => "contact",
+    };
+    if variable.columns != Columns::Sites {
+        create_counted_dimension(file, dimension, variable.width)?;
+    }
+    let name = &variable.name;
+    let shape = Layout { width: Some(variable.width), precision: layout.precision, chunk_rows: layout.rows_in_a_chunk };
+    file.dataset(name, shape)?;
+    file.attach_scale(name, 0, "time")?;
+    file.attach_scale(name, 1, dimension)?;
+    file.text_attribute(name, "units", variable.unit)?;
+    if dimension == "site" {
+        file.text_attribute(name, "coordinates", "x branch")?;
+    }
+    Ok(())
+}
+
+fn create_spike_table(file: &mut Writer) -> Hdf5Result<()> {
+    file.group("spikes")?;
+    for column in [SPIKE_NUMBER, SPIKE_TIME, SPIKE_X, SPIKE_SITE] {
+        file.dataset(column, Layout::column(SPIKES_IN_A_CHUNK))?;
+    }
+    file.make_scale(SPIKE_NUMBER, "spike")?;
+    for column in [SPIKE_TIME, SPIKE_X, SPIKE_SITE] {
+        file.attach_scale(column, 0, SPIKE_NUMBER)?;
+    }
+    Ok(())
 }
 
 impl RunWriter {
-    pub fn create(path: &Path, plan: Plan, provenance: &Provenance) -> Outcome<RunWriter> {
+    pub fn create(path: &Path, layout: RunLayout, provenance: &Provenance) -> Hdf5Result<RunWriter> {
         let mut file = Writer::create(path)?;
-        provenance.write(&mut file, "run")?;
-        file.dataset("time", Layout::column(plan.chunk_rows.max(1024)))?;
-        file.make_scale("time", "time")?;
-        file.numbers("x", &plan.x)?;
-        let sites = if let Some(branches) = &plan.branches {
-            file.numbers("site", &count_from(0, branches.len()))?;
-            file.make_scale("site", "site")?;
-            file.texts("branch", &branches.iter().map(String::as_str).collect::<Vec<_>>())?;
-            ["x", "branch"].into_iter().try_for_each(|name| file.attach_scale(name, 0, "site"))?;
-            "site"
-        } else {
-            file.make_scale("x", "x")?;
-            "x"
-        };
-        for track in &plan.tracks {
-            let columns = match track.columns {
-                Columns::Sites => sites,
-                Columns::Clamps => "clamp",
-                Columns::Contacts => "contact",
-            };
-            if columns != sites {
-                file.numbers(columns, &count_from(0, track.width))?;
-                file.make_scale(columns, columns)?;
-            }
-            file.dataset(
-                &track.name,
-                Layout { width: Some(track.width), precision: plan.precision, chunk_rows: plan.chunk_rows },
-            )?;
-            file.attach_scale(&track.name, 0, "time")?;
-            file.attach_scale(&track.name, 1, columns)?;
-            file.text_attribute(&track.name, "units", track.unit)?;
-            if columns == "site" {
-                file.text_attribute(&track.name, "coordinates", "x branch")?;
-            }
+        provenance.write(&mut file, Content::Run.name())?;
+        create_coordinates(&mut file, &layout)?;
+        for variable in &layout.variables {
+            create_variable(&mut file, &layout, variable)?;
         }
-        file.group("spikes")?;
-        SPIKE_COLUMNS.into_iter().try_for_each(|name| file.dataset(name, Layout::column(2048)))?;
-        file.make_scale(SPIKE_COLUMNS[0], "spike")?;
-        SPIKE_COLUMNS[1..].iter().try_for_each(|name| file.attach_scale(name, 0, SPIKE_COLUMNS[0]))?;
-        for (name, unit) in [("time", "ms"), ("x", "um"), ("spikes/time", "ms"), ("spikes/x", "um")] {
-            file.text_attribute(name, "units", unit)?;
+        create_spike_table(&mut file)?;
+        for (dataset, unit) in [("time", "ms"), ("x", "um"), (SPIKE_TIME, "ms"), (SPIKE_X, "um")] {
+            file.text_attribute(dataset, "units", unit)?;
         }
-        Ok(RunWriter { file, plan, spikes: 0 })
+        Ok(RunWriter { file, layout, spikes_written: 0 })
     }
 
-    pub fn append(&mut self, block: &Block) -> Outcome<()> {
+    pub fn append(&mut self, block: &Block) -> Hdf5Result<()> {
         self.file.append("time", &block.times)?;
-        for (track, values) in self.plan.tracks.iter().zip(&block.values) {
-            self.file.append(&track.name, values)?;
+        for (variable, values) in self.layout.variables.iter().zip(&block.values) {
+            self.file.append(&variable.name, values)?;
         }
-        let (times, sites): (Vec<f64>, Vec<f64>) =
-            block.spikes.iter().map(|spike| (spike.time, spike.site as f64)).unzip();
-        let x = sites.iter().map(|&site| self.plan.x.get(site as usize).copied().unwrap_or(f64::NAN)).collect();
-        let columns = [count_from(self.spikes, times.len()), times, x, sites];
-        self.spikes += block.spikes.len();
-        SPIKE_COLUMNS.iter().zip(columns).try_for_each(|(name, values)| self.file.append(name, &values))
+        self.append_spikes(&block.spikes)
     }
 
-    /// A run that was cut short has no summary.
-    pub fn close(mut self, summary: Option<&serde_json::Value>) -> Outcome<()> {
+    fn append_spikes(&mut self, spikes: &[SpikeTime]) -> Hdf5Result<()> {
+        let times: Vec<f64> = spikes.iter().map(|spike| spike.time).collect();
+        let sites: Vec<f64> = spikes.iter().map(|spike| spike.site as f64).collect();
+        // A damaged checkpoint may name a site that is not there. It is refused once it has been read to its end.
+        let x_um = |spike: &SpikeTime| self.layout.x_um.get(spike.site).copied().unwrap_or(f64::NAN);
+        let positions: Vec<f64> = spikes.iter().map(x_um).collect();
+        self.file.append(SPIKE_NUMBER, &count_from(self.spikes_written, spikes.len()))?;
+        self.file.append(SPIKE_TIME, &times)?;
+        self.file.append(SPIKE_X, &positions)?;
+        self.file.append(SPIKE_SITE, &sites)?;
+        self.spikes_written += spikes.len();
+        Ok(())
+    }
+
+    /// A run that was cut short has no `summary`.
+    pub fn close(mut self, summary: Option<&RunSummary>) -> Hdf5Result<()> {
+        let facts = summary.map(RunSummary::facts).unwrap_or_default();
         self.file.whole_attribute("complete", summary.is_some().into())?;
-        self.file.text_attribute("", "summary", &summary.map_or("{}".into(), |summary| summary.to_string()))?;
+        self.file.text_attribute(ROOT, "summary", &json::of_facts(&facts).to_string())?;
         self.file.close()
     }
 }

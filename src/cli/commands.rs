@@ -1,0 +1,109 @@
+//! The list of commands, and the program's start and end.
+
+use super::console::{Console, GeneralArguments, say};
+use super::failure::{Failure, Status};
+use super::measure::MeasureCommand;
+use super::model_arguments::ModelArguments;
+use super::{init, membrane, plot, run, sweep};
+use crate::model_schema;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::panic::{self, AssertUnwindSafe};
+use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
+
+/// Solves the cable equation with Hodgkin-Huxley membranes.
+#[derive(Parser)]
+#[command(name = "loligo", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  loligo run squid --plot squid.png
+  loligo velocity squid --set axon.radius=10um
+  loligo init --list")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    general: GeneralArguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a model, print a summary, and store or draw the result
+    #[command(after_help = "Example:\n  loligo run squid -o squid.h5 --plot squid.png")]
+    Run(run::RunArguments),
+    #[command(flatten)]
+    Measure(MeasureCommand),
+    /// Any measure over a range of parameters
+    #[command(after_help = "Example:
+  loligo sweep velocity squid --vary axon.radius=1um:500um:20:log -o velocity.csv --plot velocity.png")]
+    Sweep(sweep::SweepArguments),
+    /// Join the shards of a sweep
+    #[command(after_help = "Example:\n  loligo merge shard-1.h5 shard-2.h5 -o all.csv")]
+    Merge(sweep::MergeArguments),
+    /// Draw a stored run or sweep, or write its data as CSV
+    #[command(after_help = "Example:\n  loligo plot squid.h5 --kind traces --at 2cm,8cm --width 85mm -o traces.pdf")]
+    Plot(plot::PlotArguments),
+    /// Write a self-contained page on a model
+    #[command(after_help = "Example:\n  loligo report squid -o squid.html")]
+    Report(run::ReportArguments),
+    /// The space-clamped experiments
+    #[command(subcommand, after_help = "Example:\n  loligo membrane clamp --block k --plot sodium.png")]
+    Membrane(membrane::MembraneCommand),
+    /// Start a model file from a preset
+    #[command(after_help = "Examples:\n  loligo init axon.toml\n  loligo init --preset myelinated fibre.toml")]
+    Init(init::InitArguments),
+    /// Check a model, and show it with every default filled in
+    #[command(after_help = "Example:\n  loligo check squid --set axon.radius=1um")]
+    Check(ModelArguments),
+    /// Print a JSON Schema of model files, for editors
+    #[command(after_help = "Example:\n  loligo schema > loligo.schema.json\n\n\
+        Then begin a model file with the line  #:schema ./loligo.schema.json")]
+    Schema,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  loligo completions bash > loligo.bash")]
+    Completions {
+        /// The shell
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+}
+
+fn completion_script(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "loligo", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
+
+fn execute(Arguments { command, general }: Arguments) -> Status {
+    let console = &Console::start(general)?;
+    match command {
+        Command::Run(arguments) => arguments.execute(console),
+        Command::Measure(command) => command.execute(console),
+        Command::Sweep(arguments) => arguments.execute(console),
+        Command::Merge(arguments) => arguments.execute(console),
+        Command::Plot(arguments) => arguments.execute(console),
+        Command::Report(arguments) => arguments.execute(console),
+        Command::Membrane(command) => command.execute(console),
+        Command::Init(arguments) => arguments.execute(console),
+        Command::Check(model) => console.print(&model.load()?.inspect(&console.control())?),
+        Command::Schema => console.print_text(&model_schema()),
+        Command::Completions { shell } => console.print_text(&completion_script(shell)),
+    }
+}
+
+/// Runs `work`, and turns a panic into a failure.
+fn catching_panics(work: impl FnOnce() -> Status) -> Status {
+    // A panic that the reader of a damaged file recovers from must print nothing, so the hook only keeps the message.
+    static LAST_PANIC: Mutex<String> = Mutex::new(String::new());
+    let last_panic = || LAST_PANIC.lock().unwrap_or_else(PoisonError::into_inner);
+    panic::set_hook(Box::new(move |panic| *last_panic() = panic.to_string()));
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Failure::Panic(last_panic().clone())))
+}
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let Err(failure) = catching_panics(|| execute(arguments)) else { return ExitCode::SUCCESS };
+    if !failure.is_interruption() {
+        say(&format!("error: {failure}"));
+    }
+    failure.exit_code()
+}

@@ -1,0 +1,119 @@
+//! One result of a sweep against its first parameter, with a curve for each value of the others.
+
+use super::parameters::{Family, LEAST_RATIO_FOR_LOGARITHMS, ParameterAxis, distinct, families};
+use crate::figure::chart::{Axis, DotWithError, Figure, INK, MOST_LEGEND_ENTRIES, Mark, Panel, series_colour};
+use crate::measure::experiment::judge::Outcome;
+use crate::measure::sweep::{PowerLaw, Sweep};
+use crate::numerics::{Interval, Point, extent};
+use crate::units::with_error;
+use std::collections::BTreeSet;
+
+/// Beside a linear axis, results are drawn logarithmically if the greatest is this many times the least.
+const WIDE_RATIO: f64 = 100.0;
+
+fn negated(range: Interval) -> Interval {
+    Interval::new(-range.high, -range.low)
+}
+
+/// A dot for each row, on its axes.
+struct Dots {
+    x: Axis,
+    y: Axis,
+    all: Vec<DotWithError>,
+}
+
+impl Dots {
+    fn new(sweep: &Sweep, column: usize, range: Option<Interval>) -> Dots {
+        let ParameterAxis { axis: x, places } = ParameterAxis::new(sweep, 0);
+        let points = places.into_iter().zip(sweep.table.numbers(column)).map(|(x, y)| Point::new(x, y));
+        let all = points.zip(sweep.error_bars(column)).map(|(point, error_bar)| DotWithError { point, error_bar });
+        Dots { x, y: Axis::of(&sweep.table.columns[column]).within(range), all: all.collect() }
+    }
+
+    /// A logarithmic axis can only show the size of negative values.
+    fn negate(&mut self, label: &str) {
+        for dot in &mut self.all {
+            dot.point.y = -dot.point.y;
+            dot.error_bar = negated(dot.error_bar);
+        }
+        self.y.label = format!("Minus {label}");
+        self.y.range = self.y.range.map(negated);
+    }
+
+    fn places(&self) -> impl Iterator<Item = f64> {
+        self.all.iter().map(|dot| dot.point.x)
+    }
+
+    /// A power law is a straight line on logarithmic axes. Without one, y is logarithmic if it spans a wide range.
+    fn empty_panel(&self, has_power_law: bool) -> Panel {
+        let wide_ratio = if self.x.log { LEAST_RATIO_FOR_LOGARITHMS } else { WIDE_RATIO };
+        let values = extent(self.all.iter().map(|dot| dot.point.y));
+        let is_wide = values.is_some_and(|values| values.low > 0.0 && values.high > wide_ratio * values.low);
+        let x = Axis { log: self.x.log || has_power_law, ..self.x.clone() };
+        Panel::new(x, Axis { log: is_wide || has_power_law, ..self.y.clone() })
+    }
+
+    /// The dots of one family, from left to right.
+    fn of_family(&self, family: &Family) -> Vec<DotWithError> {
+        let mut dots: Vec<DotWithError> = family.rows.iter().map(|&row| self.all[row]).collect();
+        dots.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));
+        dots
+    }
+}
+
+fn add_power_law(panel: &mut Panel, law: &PowerLaw, dots: &Dots) {
+    let Some(places) = extent(dots.places()) else { return };
+    let line = [places.low, places.high].map(|x| Point::new(x, law.coefficient.abs() * x.powf(law.exponent)));
+    let exponent = with_error(law.exponent, law.exponent_error).replace('-', "−");
+    panel.add(Mark::Line(line.into()), series_colour(1, 2), format!("power law, exponent {exponent}"));
+}
+
+/// Marks the places that have no value, and lists the outcomes there.
+fn add_gaps(panel: &mut Panel, sweep: &Sweep, dots: &Dots) {
+    let mut places = Vec::new();
+    let mut reasons = BTreeSet::new();
+    for (dot, outcome) in dots.all.iter().zip(sweep.outcomes()).filter(|(dot, _)| dot.point.y.is_nan()) {
+        places.push(dot.point.x);
+        reasons.insert(outcome.unwrap_or("not measured"));
+    }
+    let in_words = |reason: &str| {
+        if reason == Outcome::Conducts.name() { "not measured".to_owned() } else { reason.replace('_', " ") }
+    };
+    if !places.is_empty() {
+        let label = reasons.into_iter().map(in_words).collect::<Vec<String>>().join(", ");
+        panel.add(Mark::Crosses(distinct(places)), INK, label);
+    }
+}
+
+/// `range` sets the axis of `column`.
+pub fn curves_figure(sweep: &Sweep, column: usize, range: Option<Interval>) -> Figure {
+    let mut dots = Dots::new(sweep, column, range);
+    let law = sweep.power_law().filter(|_| Some(column) == sweep.headline());
+    if law.as_ref().is_some_and(|law| law.coefficient < 0.0) {
+        dots.negate(&sweep.table.columns[column].label);
+    }
+    let mut panel = dots.empty_panel(law.is_some());
+    if let Some(law) = &law {
+        add_power_law(&mut panel, law, &dots);
+    }
+
+    // Points from a file, in which all the parameters change together, are one cloud and no family of curves.
+    let mut families = families(sweep);
+    let is_cloud =
+        families.len() > 1 && families.iter().all(|family| family.rows.len() == 1) && distinct(dots.places()).len() > 1;
+    if is_cloud {
+        families = vec![Family { label: String::new(), rows: (0..sweep.len()).collect() }];
+    }
+    let are_joined = law.is_none() && dots.x.names.is_empty() && !is_cloud;
+    for (index, family) in families.iter().enumerate() {
+        let colour = series_colour(index, families.len());
+        let members = dots.of_family(family);
+        if are_joined {
+            panel.add(Mark::Line(members.iter().map(|dot| dot.point).collect()), &colour, "");
+        }
+        let is_in_legend = index % families.len().div_ceil(MOST_LEGEND_ENTRIES) == 0;
+        panel.add(Mark::DotsWithErrors(members), colour, if is_in_legend { &family.label } else { "" });
+    }
+    add_gaps(&mut panel, sweep, &dots);
+    Figure::new("", [panel])
+}

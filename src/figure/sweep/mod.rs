@@ -1,0 +1,10 @@
+//! A sweep as a curve, a family of curves or a map.
+
+mod choice;
+mod curves;
+mod map;
+mod parameters;
+
+pub use choice::{default_figure, find_column};
+pub use curves::curves_figure;
+pub use map::map_figure;

@@ -1,0 +1,89 @@
+//! Tables as CSV files, which read back to the same values, and in which a user's text stays text.
+
+use crate::measure::result::{Datum, Heading, Table};
+use std::io::{self, Write};
+use std::ops::Range;
+
+/// A spreadsheet takes a cell that starts with one of these for a formula. An apostrophe in front stops that.
+const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
+/// Numbers of this size are written with no exponent.
+const PLAIN_SIZES: Range<f64> = 1e-5..1e15;
+
+fn guard_against_formula(text: &str) -> String {
+    let looks_like_formula = text.starts_with(FORMULA_STARTS) || text.trim_start().starts_with(FORMULA_STARTS);
+    if looks_like_formula { format!("'{text}") } else { text.to_owned() }
+}
+
+/// A datum with every digit, as text that [`parse_datum`] reads back.
+pub fn exact_text(datum: &Datum) -> String {
+    match datum {
+        Datum::Null => String::new(),
+        Datum::Number(value) if *value == 0.0 || PLAIN_SIZES.contains(&value.abs()) => value.to_string(),
+        Datum::Number(value) => format!("{value:e}"),
+        Datum::Text(text) => text.to_string(),
+    }
+}
+
+pub fn parse_datum(text: &str) -> Datum {
+    match text.parse::<f64>() {
+        _ if text.is_empty() => Datum::Null,
+        Ok(value) if value.is_finite() => Datum::Number(value),
+        _ => Datum::Text(text.into()),
+    }
+}
+
+/// Writes CSV a row at a time.
+pub struct CsvWriter<W: Write>(csv::Writer<W>);
+
+impl<W: Write> CsvWriter<W> {
+    pub fn new<'a>(sink: W, header: impl IntoIterator<Item = &'a str>) -> io::Result<Self> {
+        let mut writer = csv::Writer::from_writer(sink);
+        writer.write_record(header.into_iter().map(guard_against_formula))?;
+        Ok(CsvWriter(writer))
+    }
+
+    pub fn write_row<'a>(&mut self, cells: impl Iterator<Item = &'a Datum>) -> io::Result<()> {
+        let text = |datum: &Datum| match datum {
+            Datum::Text(text) => guard_against_formula(text),
+            _ => exact_text(datum),
+        };
+        Ok(self.0.write_record(cells.map(text))?)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+fn write_table(table: &Table, sink: impl Write) -> io::Result<()> {
+    let mut writer = CsvWriter::new(sink, table.columns.iter().map(|column| &*column.key))?;
+    for row in 0..table.rows.len() {
+        writer.write_row(table.row(row).map(|(_, datum)| datum))?;
+    }
+    writer.finish()
+}
+
+/// The whole file.
+pub fn of_table(table: &Table) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write_table(table, &mut bytes).expect("memory takes every write");
+    bytes
+}
+
+/// The inverse of [`of_table`], unless `text` is not CSV.
+pub fn to_table(text: &str) -> Option<Table> {
+    let read_cell = |text: &str| match text.strip_prefix('\'') {
+        Some(guarded) => Datum::Text(guarded.into()),
+        None => parse_datum(text),
+    };
+    let mut reader = csv::Reader::from_reader(text.as_bytes());
+    let mut table = Table::default();
+    // A table with no columns is written as one empty heading.
+    for key in reader.headers().ok()?.iter().filter(|key| !key.is_empty()) {
+        table.columns.push(Heading::of_stored_column(&exact_text(&read_cell(key))));
+    }
+    for record in reader.records() {
+        table.rows.push(record.ok()?.iter().map(read_cell).collect());
+    }
+    Some(table)
+}

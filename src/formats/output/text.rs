@@ -1,0 +1,170 @@
+//! Results as text for a person: labelled values, and tables in aligned columns.
+
+use super::wording::{readable_unit, wrap};
+use crate::measure::result::{Datum, Digits, Fact, Facts, Heading, Role, Table, Value};
+use crate::units::{significant_figures, with_error};
+
+/// In letters: the longest line of an explanation.
+const PARAGRAPH_WIDTH: usize = 100;
+/// In letters: a column's label is not wrapped to less than this.
+const NARROWEST_LABEL: usize = 9;
+/// Whole numbers below this are printed with all their digits.
+const LARGEST_PRINTED_WHOLE: f64 = 1e15;
+
+/// One value of a result, rounded for a person.
+#[derive(Debug, Clone)]
+pub struct Line {
+    pub label: String,
+    pub value: String,
+    /// A multiple of the result's unit that suits the value. It may be empty.
+    pub unit: String,
+}
+
+/// The value of `fact` as a line, with its `error` if it has one. An unknown value, a group or a table
+/// gives none.
+fn rounded_line(fact: &Fact, error: Option<f64>) -> Option<Line> {
+    let heading = &fact.heading;
+    // All the numbers of a line share the unit that suits the last.
+    let size = match &fact.value {
+        Value::Number(number) | Value::Range([_, number]) => *number,
+        Value::Numbers(numbers) => *numbers.last()?,
+        _ => 0.0,
+    };
+    let unit = readable_unit(heading.unit.symbol, size);
+    let rounded = |number: &f64| match heading.digits {
+        Digits::Significant(count) => significant_figures(unit.convert(*number), count),
+        Digits::Decimals(count) => format!("{:.count$}", unit.convert(*number)),
+    };
+    let value = match (&fact.value, error) {
+        (Value::Number(number), Some(error)) => with_error(unit.convert(*number), unit.convert(error)),
+        (Value::Number(number), None) => rounded(number),
+        (Value::Range([from, to]), _) => format!("{} to {}", rounded(from), rounded(to)),
+        (Value::Numbers(numbers), _) => numbers.iter().map(rounded).collect::<Vec<_>>().join(", "),
+        (Value::Whole(number), _) => number.to_string(),
+        (Value::Text(text), _) => text.clone(),
+        (Value::Words(words), _) if !words.is_empty() => words.join(", "),
+        _ => return None,
+    };
+    Some(Line { label: heading.label.to_string(), value, unit: unit.symbol.to_owned() })
+}
+
+/// The values of a result other than its groups and tables. An error joins the value before it.
+pub fn lines(facts: &Facts) -> Vec<Line> {
+    let mut lines = Vec::new();
+    for (index, fact) in facts.all.iter().enumerate() {
+        if !fact.heading.is_printed || matches!(fact.heading.role, Role::Error | Role::Explanation) {
+            continue;
+        }
+        let error = match facts.all.get(index + 1) {
+            Some(Fact { heading, value: Value::Number(error) }) if heading.role == Role::Error => Some(*error),
+            _ => None,
+        };
+        lines.extend(rounded_line(fact, error));
+    }
+    lines
+}
+
+/// The plain values, one to a line, with the values aligned.
+fn aligned_values(facts: &Facts, indent: &str) -> String {
+    let lines = lines(facts);
+    let width = lines.iter().map(|line| line.label.len()).max().unwrap_or(0);
+    let mut text = String::new();
+    for Line { label, value, unit } in lines {
+        let gap = if unit.is_empty() { "" } else { " " };
+        text += &format!("{indent}{label:<width$}  {value}{gap}{unit}\n");
+    }
+    text
+}
+
+/// A whole result: its main table, its plain values, its explanation, and then its groups and other tables.
+pub fn of_facts(facts: &Facts) -> String {
+    let mut main_table = String::new();
+    let mut explanation = String::new();
+    let mut details = Vec::new();
+    for Fact { heading, value } in facts.all.iter().filter(|fact| fact.heading.is_printed) {
+        match (heading.role, value) {
+            (Role::MainTable, Value::Table(table)) => main_table = of_table(table),
+            (Role::Explanation, Value::Text(text)) => {
+                explanation = wrap(text, |line| line.len() <= PARAGRAPH_WIDTH).join("\n") + "\n";
+            }
+            (_, Value::Group(members)) => details.push(format!("{}\n{}", heading.label, aligned_values(members, "  "))),
+            (_, Value::Table(table)) if !table.rows.is_empty() => {
+                let known = table.select(|column| table.has_any_value(column));
+                details.push(format!("{}\n{}", heading.label, of_table(&known)));
+            }
+            _ => {}
+        }
+    }
+    let mut parts = vec![main_table, aligned_values(facts, ""), explanation];
+    parts.extend(details);
+    parts.retain(|part| !part.trim().is_empty());
+    parts.join("\n")
+}
+
+/// One cell of a table.
+pub fn of_cell(datum: &Datum, column: &Heading) -> String {
+    match datum {
+        Datum::Null => "-".into(),
+        Datum::Number(value) if value.fract() == 0.0 && value.abs() < LARGEST_PRINTED_WHOLE => value.to_string(),
+        Datum::Number(value) => significant_figures(*value, column.figures_in_table),
+        Datum::Text(text) => text.to_string(),
+    }
+}
+
+/// A column as it is printed.
+struct PrintedColumn {
+    /// The label, wrapped to about the width of the cells.
+    label: Vec<String>,
+    unit: &'static str,
+    cells: Vec<String>,
+    width: usize,
+    /// Words stand to the left, and numbers to the right.
+    is_text: bool,
+}
+
+impl PrintedColumn {
+    fn new(table: &Table, column: usize) -> PrintedColumn {
+        let heading = &table.columns[column];
+        let cells: Vec<String> = table.column(column).map(|datum| of_cell(datum, heading)).collect();
+        let widest = |texts: &[String]| texts.iter().map(|text| text.chars().count()).max().unwrap_or(0);
+        let longest_word = heading.label.split(' ').map(str::len).max().unwrap_or(0);
+        let room = widest(&cells).max(longest_word).max(NARROWEST_LABEL);
+        let label = wrap(&heading.label, |line| line.len() <= room);
+        let width = widest(&cells).max(widest(&label)).max(heading.unit.symbol.len());
+        PrintedColumn { label, unit: heading.unit.symbol, cells, width, is_text: table.has_text(column) }
+    }
+
+    /// Its part of one line of the table. The labels take `label_lines` lines, and end just above the units.
+    fn entry(&self, line: usize, label_lines: usize) -> String {
+        let first_line_of_label = label_lines - self.label.len();
+        let text = if line < first_line_of_label {
+            ""
+        } else if line < label_lines {
+            &self.label[line - first_line_of_label]
+        } else if line == label_lines {
+            self.unit
+        } else {
+            &self.cells[line - label_lines - 1]
+        };
+        let width = self.width;
+        if self.is_text { format!("{text:<width$}") } else { format!("{text:>width$}") }
+    }
+}
+
+/// A table in aligned columns, under their labels and units.
+fn of_table(table: &Table) -> String {
+    let printed = (0..table.columns.len()).filter(|&column| table.columns[column].is_printed);
+    let columns: Vec<PrintedColumn> = printed.map(|column| PrintedColumn::new(table, column)).collect();
+    let label_lines = columns.iter().map(|column| column.label.len()).max().unwrap_or(0);
+    let mut text = String::new();
+    let label_and_unit_lines = label_lines + 1;
+    for line in 0..label_and_unit_lines + table.rows.len() {
+        let entries: Vec<String> = columns.iter().map(|column| column.entry(line, label_lines)).collect();
+        let line = entries.join("  ");
+        if !line.trim_end().is_empty() {
+            text += line.trim_end();
+            text.push('\n');
+        }
+    }
+    text
+}

@@ -1,0 +1,108 @@
+//! The concentrations and the temperature from which a potential is computed.
+
+use super::values::read_positive;
+use crate::error::{Error, Result, excerpt, read_option};
+use crate::jobs::job::Job;
+use crate::jobs::source::Source;
+use crate::measure::bench::potentials::Species;
+use crate::model::ions::{Ion, Solutions};
+use crate::units::Dimension::{Concentration, Temperature};
+use crate::units::check_temperature;
+use std::ops::Range;
+
+/// In mM.
+const CONCENTRATIONS: Range<f64> = 1e-30..1e6;
+
+/// The solutions on both sides of a membrane. What is not given is as in the model, if there is one, and else as in
+/// the preparation.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Bath {
+    /// The textbook's values to start from: `squid`, `frog` or `mammal`. By default the model's, or the squid's.
+    pub preparation: Option<String>,
+    /// Such as `"37 degC"`.
+    pub temperature: Option<String>,
+    /// Concentrations inside, such as `"k=140mM,na=15mM"`. With only one ion, `"140mM"` will do.
+    pub inside: Vec<String>,
+    /// Concentrations outside.
+    pub outside: Vec<String>,
+}
+
+/// A [`Bath`] before its concentrations are changed.
+pub struct Preparation {
+    pub name: String,
+    pub temperature: f64,
+    /// The ions that are known by name.
+    pub ions: Vec<Species>,
+}
+
+impl Bath {
+    pub(super) fn prepare(&self, model: Option<&Source>, job: &Job) -> Result<Preparation> {
+        let built = model.map(|source| source.build(job)).transpose()?;
+        let of_model = built.as_ref().map(|built| built.preparation());
+        let name = self.preparation.as_deref().or(of_model).unwrap_or("squid");
+        let mut solutions = read_option("--preparation", name, Solutions::named)?;
+        if let (Some(source), Some(built)) = (model, &built) {
+            built.apply_concentrations(&source.document, &mut solutions);
+        }
+        let temperature = match &self.temperature {
+            Some(text) => read_option("--temperature", text, |text| Temperature.parse(text))?,
+            None => solutions.temperature,
+        };
+        check_temperature(temperature)?;
+
+        let mut ions = Vec::new();
+        for (ion, concentrations) in Ion::ALL.into_iter().zip(solutions.concentrations) {
+            let name = ion.symbol().into();
+            ions.push(Species { name, valence: ion.valence() as i8, concentrations, permeability: None });
+        }
+        Ok(Preparation { name: name.to_owned(), temperature, ions })
+    }
+
+    /// Gives `ions` the concentrations that are named here.
+    pub(super) fn set_concentrations(&self, ions: &mut [Species]) -> Result<()> {
+        assign("--inside", &self.inside, ions, |species, text| {
+            species.concentrations.inside = read_concentration("--inside", text)?;
+            Ok(())
+        })?;
+        assign("--outside", &self.outside, ions, |species, text| {
+            species.concentrations.outside = read_concentration("--outside", text)?;
+            Ok(())
+        })
+    }
+}
+
+fn read_concentration(flag: &str, text: &str) -> Result<f64> {
+    let concentration = read_positive(flag, text, Concentration)?;
+    if !CONCENTRATIONS.contains(&concentration) {
+        return Err(Error::input("a concentration is from 1e-30 to 1e6 mM"));
+    }
+    Ok(concentration)
+}
+
+/// Calls `set` with the ion and the value of each `ION=VALUE` in the `lists` of the option `flag`.
+pub fn assign(
+    flag: &str,
+    lists: &[String],
+    ions: &mut [Species],
+    set: impl Fn(&mut Species, &str) -> Result<()>,
+) -> Result<()> {
+    for list in lists {
+        // In a lone value, a comma is a decimal one.
+        let items: Vec<&str> = if list.contains('=') { list.split(',').collect() } else { vec![list] };
+        for item in items {
+            read_option(flag, item, |item| match (item.split_once('='), &mut *ions) {
+                (Some((name, value)), ions) => set(find_ion(ions, name)?, value),
+                (None, [only]) => set(only, item),
+                (None, _) => Err(Error::input("whose is it?").help(format!("write k={}", excerpt(item)))),
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn find_ion<'a>(ions: &'a mut [Species], name: &str) -> Result<&'a mut Species> {
+    let symbol = Ion::parse(name)?.symbol();
+    let found = ions.iter_mut().find(|species| species.name == symbol);
+    found.ok_or_else(|| Error::input(format!("{symbol} is not the chosen ion")))
+}

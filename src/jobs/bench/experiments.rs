@@ -1,0 +1,170 @@
+//! The experiments on a model's membrane: its gates, the voltage clamp, and steady firing.
+
+use super::destination::Destination;
+use super::values::{read_positive, read_values, read_voltages};
+use crate::error::{Error, Result, read_option};
+use crate::figure::bench::{clamp::clamp_figure, firing::firing_figure, gates::gates_figure};
+use crate::formats::output::file::OutputFile;
+use crate::formats::stored::provenance::Provenance;
+use crate::formats::stored::table::{TABLE_FORMATS, write_table};
+use crate::jobs::completed::Completed;
+use crate::jobs::job::Job;
+use crate::jobs::outputs::Outputs;
+use crate::jobs::source::Source;
+use crate::measure::bench::clamp::{self, ClampFamily, Protocol};
+use crate::measure::bench::firing::{self, Firing};
+use crate::measure::bench::gates::{GateCurves, tabulate};
+use crate::measure::result::Table;
+use crate::model::membrane::Membrane;
+use crate::numerics::{extent, linspace};
+use crate::units::Dimension::{Concentration, CurrentDensity, Time, Voltage};
+use std::path::PathBuf;
+
+/// The curves of the gates are drawn through this many voltages, however many are in the table.
+const VOLTAGES_IN_A_FIGURE: usize = 301;
+/// In uA/cm2, of either sign.
+const GREATEST_CURRENT: f64 = 1e6;
+
+/// Where to tabulate the gates of a membrane.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct GatesOptions {
+    /// A list or a range. By default `"-100mV:50mV:31"`.
+    pub voltages: String,
+    /// The concentration for gates that read calcium. By default that at rest.
+    pub calcium: Option<String>,
+    /// The table, and its figure.
+    pub outputs: Outputs,
+}
+
+impl Default for GatesOptions {
+    fn default() -> GatesOptions {
+        GatesOptions { voltages: "-100mV:50mV:31".into(), calcium: None, outputs: Outputs::default() }
+    }
+}
+
+/// The protocol of a voltage clamp.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ClampOptions {
+    /// The voltage before each step. By default `"-65mV"`.
+    pub holding: String,
+    /// The voltages to step to: a list or a range. By default `"-60mV:80mV:8"`, and after prepulses `"0mV"`.
+    pub steps: Option<String>,
+    /// The length of a step. By default `"20ms"`.
+    pub duration: String,
+    /// Voltages to hold before the step. A range of them gives the inactivation curve.
+    pub prepulse: Option<String>,
+    /// The length of a prepulse. By default `"50ms"`.
+    pub prepulse_duration: String,
+    /// Channels to remove, or ions whose channels are all removed: `na` is TTX, and `k` is TEA.
+    pub block: Vec<String>,
+    /// A `.csv` or `.h5` file for the currents, conductances and gates over time.
+    pub traces: Option<PathBuf>,
+    /// The table with a row for each step, and its figure.
+    pub outputs: Outputs,
+}
+
+impl Default for ClampOptions {
+    fn default() -> ClampOptions {
+        ClampOptions {
+            holding: "-65mV".into(),
+            steps: None,
+            duration: "20ms".into(),
+            prepulse: None,
+            prepulse_duration: "50ms".into(),
+            block: Vec::new(),
+            traces: None,
+            outputs: Outputs::default(),
+        }
+    }
+}
+
+impl ClampOptions {
+    fn protocol(&self) -> Result<Protocol> {
+        let default_steps = if self.prepulse.is_some() { "0mV" } else { "-60mV:80mV:8" };
+        Ok(Protocol {
+            holding: read_option("--holding", &self.holding, |text| Voltage.parse(text))?,
+            prepulses: self.prepulse.as_ref().map_or(Ok(Vec::new()), |text| read_voltages("--prepulse", text))?,
+            prepulse_duration: read_positive("--prepulse-duration", &self.prepulse_duration, Time)?,
+            steps: read_voltages("--steps", self.steps.as_deref().unwrap_or(default_steps))?,
+            duration: read_positive("--duration", &self.duration, Time)?,
+        })
+    }
+}
+
+/// The steady currents under which to follow a membrane.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct FiringOptions {
+    /// A list or a range, such as `"7uA/cm2,10uA/cm2"`. By default the range in which it fires.
+    pub currents: Option<String>,
+    /// The table with a row for each current, and its figure.
+    pub outputs: Outputs,
+}
+
+/// The membrane that an experiment is done on, and where its results go.
+struct Specimen {
+    membrane: Membrane,
+    name: String,
+    destination: Destination,
+}
+
+impl Specimen {
+    fn of(source: &Source, outputs: &Outputs, job: &Job) -> Result<Specimen> {
+        let built = source.build(job)?;
+        let provenance = Provenance::new(&source.document, &built)?;
+        Ok(Specimen {
+            membrane: built.model.membrane().clone(),
+            name: built.membrane_name().to_owned(),
+            destination: Destination::new(outputs, provenance, &source.input_paths(), job)?,
+        })
+    }
+}
+
+pub fn gates(source: &Source, options: &GatesOptions, job: Job) -> Result<Completed<GateCurves>> {
+    let Specimen { membrane, name, destination } = Specimen::of(source, &options.outputs, &job)?;
+    if membrane.gates().next().is_none() {
+        return Err(Error::input("this membrane has no gates"));
+    }
+    let voltages = read_voltages("--voltages", &options.voltages)?;
+    let calcium = match &options.calcium {
+        Some(text) => read_positive("--calcium", text, Concentration)?,
+        None => membrane.calcium.map_or(0.0, |pool| pool.resting),
+    };
+    let rows = tabulate(&membrane, voltages.iter().copied(), calcium);
+    let curves = GateCurves { membrane: name, temperature_degc: membrane.temperature, rows };
+
+    let files = destination.write(&curves.rows, || {
+        let range = extent(voltages).unwrap_or_default();
+        let rows = tabulate(&membrane, linspace(range.low, range.high, VOLTAGES_IN_A_FIGURE), calcium);
+        Ok(gates_figure(&GateCurves { rows, ..curves.clone() }))
+    })?;
+    Ok(job.complete(curves, files))
+}
+
+pub fn clamp(source: &Source, options: &ClampOptions, job: Job) -> Result<Completed<ClampFamily>> {
+    let Specimen { mut membrane, name, destination } = Specimen::of(source, &options.outputs, &job)?;
+    for blocked in &options.block {
+        read_option("--block", blocked, |blocked| clamp::block(&mut membrane, blocked))?;
+    }
+    let protocol = options.protocol()?;
+    let check = |path: &PathBuf| OutputFile::new(path, &TABLE_FORMATS, &source.input_paths());
+    let traces_output = options.traces.as_ref().map(check).transpose()?;
+
+    let family = clamp::measure(&membrane, &name, &options.block, &protocol, job.cancel())?;
+    if let Some(output) = &traces_output {
+        write_table(output, &Table::of(&family.traces), &destination.provenance)?;
+    }
+    let files = destination.write(&family.rows, || Ok(clamp_figure(&family)))?;
+    Ok(job.complete(family, files))
+}
+
+pub fn firing(source: &Source, options: &FiringOptions, job: Job) -> Result<Completed<Firing>> {
+    let Specimen { membrane, name, destination } = Specimen::of(source, &options.outputs, &job)?;
+    let read_currents = |text: &String| read_values("--currents", text, CurrentDensity, GREATEST_CURRENT);
+    let currents = options.currents.as_ref().map(read_currents).transpose()?;
+    let found = firing::measure(&membrane, &name, currents, job.cancel())?;
+    let files = destination.write(&found.rows, || Ok(firing_figure(&found)))?;
+    Ok(job.complete(found, files))
+}

@@ -1,0 +1,94 @@
+//! What a finished job hands back.
+
+use crate::formats::output::print::{Format, Printable, print_sweep};
+use crate::measure::conditions::Conditions;
+use crate::measure::result::{Describe, Facts, label};
+use crate::measure::sweep::Sweep;
+use std::io::{self, Write};
+use std::ops::Deref;
+use std::path::PathBuf;
+
+/// The result of a job, with its warnings and the files that it wrote. It dereferences to the result.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Completed<T> {
+    /// What was found.
+    pub result: T,
+    /// Whatever gives cause to distrust it.
+    pub warnings: Vec<String>,
+    /// The tables and figures that were written.
+    pub files: Vec<PathBuf>,
+}
+
+/// The result of a measure, with what it depends on and what it does not. It dereferences to the result.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Measured<T> {
+    /// What was found.
+    pub result: T,
+    /// What the model left open.
+    pub conditions: Conditions,
+    /// The keys that were written in the model and played no part.
+    pub unused_settings: Vec<String>,
+    /// Whatever gives cause to distrust the result.
+    pub warnings: Vec<String>,
+    /// The figure, if one was asked for.
+    pub files: Vec<PathBuf>,
+}
+
+impl<T> Deref for Completed<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.result
+    }
+}
+
+impl<T> Deref for Measured<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.result
+    }
+}
+
+impl<T> Measured<T> {
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Measured<U> {
+        let Measured { result, conditions, unused_settings, warnings, files } = self;
+        Measured { result: convert(result), conditions, unused_settings, warnings, files }
+    }
+}
+
+/// The list of the `files` that were written.
+pub fn facts_of_files(files: &[PathBuf]) -> Facts {
+    let names: Vec<String> = files.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+    let mut facts = Facts::default();
+    facts.add(label("files").key("files"), &names);
+    facts
+}
+
+impl<T: Describe> Describe for Completed<T> {
+    fn facts(&self) -> Facts {
+        let mut facts = self.result.facts();
+        facts.extend(facts_of_files(&self.files));
+        facts
+    }
+}
+
+impl Printable for Completed<Sweep> {
+    fn print(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        print_sweep(&self.result, &facts_of_files(&self.files), format, out)
+    }
+}
+
+impl<T: Describe> Describe for Measured<T> {
+    fn facts(&self) -> Facts {
+        let mut facts = self.result.facts();
+        facts.extend(self.conditions.facts());
+        facts.add(label("unused settings").key("unused_settings"), &self.unused_settings);
+        if !self.files.is_empty() {
+            facts.extend(facts_of_files(&self.files));
+        }
+        facts
+    }
+}

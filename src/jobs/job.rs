@@ -1,0 +1,46 @@
+//! A job's line to its caller.
+
+use super::completed::Completed;
+use crate::control::{Cancel, Control, Event, Progress};
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+/// One piece of work in progress. It passes on what happens, and keeps the warnings for the end.
+pub struct Job<'a> {
+    control: &'a Control,
+    warnings: Mutex<Vec<String>>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(control: &'a Control) -> Job<'a> {
+        Job { control, warnings: Mutex::default() }
+    }
+
+    pub fn cancel(&self) -> &Cancel {
+        &self.control.cancel
+    }
+
+    pub fn warn(&self, warnings: impl IntoIterator<Item = impl Into<String>>) {
+        for warning in warnings {
+            let warning = warning.into();
+            self.control.notify(Event::Warning(&warning));
+            self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        }
+    }
+
+    pub fn notify(&self, event: Event<'_>) {
+        self.control.notify(event);
+    }
+
+    pub fn report_progress(&self, done: u64, total: u64, things: &'static str) {
+        self.notify(Event::Progress(Progress { done, total, things }));
+    }
+
+    pub fn into_warnings(self) -> Vec<String> {
+        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn complete<T>(self, result: T, files: Vec<PathBuf>) -> Completed<T> {
+        Completed { result, warnings: self.into_warnings(), files }
+    }
+}

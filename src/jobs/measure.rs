@@ -1,0 +1,38 @@
+//! One measurement of one model, with its figure.
+
+use super::completed::Measured;
+use super::figure_file::{FigureFile, FigureOutput};
+use super::job::Job;
+use super::source::{Source, written_among};
+use crate::error::{Error, Result};
+use crate::figure::measures::draw;
+use crate::measure::conditions::Conditions;
+use crate::measure::procedure::Request;
+use crate::measure::{AnyMeasure, AnyResult};
+
+pub fn measure(
+    source: &Source,
+    measure: &AnyMeasure,
+    figure_file: Option<&FigureFile>,
+    job: Job,
+) -> Result<Measured<AnyResult>> {
+    let model = source.build(&job)?.model;
+    let figure_output = FigureOutput::if_wanted(figure_file, &source.input_paths(), &job)?;
+    let request = Request { cancel: job.cancel(), is_for_figure: figure_output.is_some() };
+    let finding = source.locate(measure.apply(&model, &request))?;
+    job.warn(finding.warnings);
+
+    let mut files = Vec::new();
+    if let Some(figure_output) = figure_output {
+        let no_figure = || Error::input(format!("the measure `{}` has no figure", measure.about().name));
+        figure_output.write(&draw(&finding.result, &model).ok_or_else(no_figure)?)?;
+        files.push(figure_output.output.path);
+    }
+    Ok(Measured {
+        result: finding.result,
+        conditions: Conditions::of(&model),
+        unused_settings: written_among(&source.document, finding.ignored_keys),
+        warnings: job.into_warnings(),
+        files,
+    })
+}

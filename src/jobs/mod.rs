@@ -1,0 +1,17 @@
+//! Whole pieces of work, from a model's text to results and files: a measurement, a stored run, a sweep, a merge, a
+//! figure, a report. Locks, checkpoints, progress and cancelling belong here; arguments and the terminal do not.
+
+pub mod bench;
+pub mod check;
+pub mod completed;
+pub mod figure_file;
+pub mod job;
+mod lock;
+pub mod measure;
+pub mod outputs;
+pub mod plot;
+pub mod presets;
+pub mod report;
+pub mod run;
+pub mod source;
+pub mod sweep;

@@ -1,0 +1,164 @@
+//! The checkpoint of a run: two files beside its output.
+//!
+//! `NAME.checkpoint.data` is the spool of the samples, and its lock guards the output. `NAME.checkpoint` is replaced in
+//! one step. It is a line of JSON that says how much of the spool counts, the state as little-endian 64-bit words, and
+//! the CRC-32 of both.
+
+use super::spool::{Spool, SpoolMark};
+use crate::error::{Error, Result};
+use crate::formats::output::file::OutputFile;
+use crate::formats::stored::provenance::{FORMAT_VERSION, Provenance, newer_format};
+use crate::formats::stored::run::RunLayout;
+use crate::jobs::lock::LockedFile;
+use crate::simulation::recorder::Block;
+use serde::{Deserialize, Serialize};
+use std::io::{self, Write};
+
+const SPOOL_ENDING: &str = "checkpoint.data";
+/// The state is written this many words at a time, so that it is never in memory twice.
+const WORDS_IN_A_WRITE: usize = 1 << 14;
+
+/// The first line of a checkpoint.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format_version: i64,
+    identity: String,
+    maker: String,
+    spool_bytes: u64,
+    spool_crc32: u32,
+}
+
+/// What an earlier run left.
+pub struct SavedRun {
+    pub state: Vec<u64>,
+    pub maker: String,
+    /// The samples up to that state.
+    samples: SpoolMark,
+}
+
+pub struct Checkpoint {
+    place: OutputFile,
+    spool: Spool,
+    identity: String,
+    maker: String,
+}
+
+fn write_state(file: &mut impl Write, header: &Header, state: &[u64]) -> io::Result<()> {
+    let mut checksum = crc32fast::Hasher::new();
+    let mut write = |bytes: &[u8]| {
+        checksum.update(bytes);
+        file.write_all(bytes)
+    };
+    write(format!("{}\n", serde_json::to_string(header)?).as_bytes())?;
+    for words in state.chunks(WORDS_IN_A_WRITE) {
+        write(&words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>())?;
+    }
+    file.write_all(&checksum.finalize().to_le_bytes())
+}
+
+/// The state in `bytes`, after a header of `header_length` and its line feed, if the checksum holds.
+fn read_state(bytes: &[u8], header_length: usize) -> Option<Vec<u64>> {
+    let (checked, checksum) = bytes.split_last_chunk()?;
+    if crc32fast::hash(checked) != u32::from_le_bytes(*checksum) {
+        return None;
+    }
+    let (words, _) = checked.get(header_length + 1..)?.as_chunks();
+    Some(words.iter().map(|word| u64::from_le_bytes(*word)).collect())
+}
+
+impl Checkpoint {
+    /// Takes the lock on `output`, and leaves any earlier checkpoint as it is.
+    pub fn claim(output: &OutputFile, layout: &RunLayout, provenance: &Provenance) -> Result<Checkpoint> {
+        Ok(Checkpoint {
+            spool: Spool::new(LockedFile::open(output.with_ending(SPOOL_ENDING), output)?, layout.clone()),
+            place: output.with_ending("checkpoint"),
+            identity: provenance.identity(""),
+            maker: provenance.maker(),
+        })
+    }
+
+    /// The room that the samples of an earlier try at `output` take.
+    pub fn bytes_on_disk(output: &OutputFile) -> u64 {
+        output.with_ending(SPOOL_ENDING).path.metadata().map_or(0, |spool| spool.len())
+    }
+
+    pub fn name(&self) -> String {
+        self.place.path.display().to_string()
+    }
+
+    pub fn exists(&self) -> bool {
+        self.place.path.exists()
+    }
+
+    /// The error for a checkpoint that cannot be resumed.
+    pub fn refusal(&self, why: &str) -> Error {
+        Error::input(format!("the checkpoint {} {why}", self.name())).help("leave out --resume to start afresh")
+    }
+
+    pub fn load(&self) -> Result<SavedRun> {
+        let damaged = || self.refusal("is damaged, or is not that of a run");
+        let bytes = std::fs::read(&self.place.path);
+        let bytes = bytes.map_err(|cause| self.refusal(&format!("cannot be read: {cause}")))?;
+        let header_length = bytes.iter().position(|&byte| byte == b'\n').ok_or_else(damaged)?;
+        if let Some(version) = newer_format(&bytes[..header_length]) {
+            return Err(self.refusal(&format!("has format version {version}, from a newer loligo")));
+        }
+        let header: Header = serde_json::from_slice(&bytes[..header_length]).map_err(|_| damaged())?;
+        let state = read_state(&bytes, header_length).ok_or_else(damaged)?;
+        if header.identity != self.identity {
+            return Err(self.refusal("is from another model"));
+        }
+        let samples = SpoolMark { bytes: header.spool_bytes, crc32: header.spool_crc32 };
+        Ok(SavedRun { state, maker: header.maker, samples })
+    }
+
+    /// Hands `take` each block up to the `saved` state, and drops whatever came after them.
+    pub fn replay(&mut self, saved: &SavedRun, take: impl FnMut(&Block) -> Result<()>) -> Result<()> {
+        self.spool.replay(saved.samples.bytes, take)?;
+        if self.spool.mark() != saved.samples {
+            return Err(self.refusal(&format!("has lost its data in {}", self.spool.locked.place.path.display())));
+        }
+        self.spool.truncate()
+    }
+
+    /// Forgets any earlier run.
+    pub fn clear(&mut self) -> Result<()> {
+        self.place.remove();
+        self.spool.truncate()
+    }
+
+    pub fn add_block(&mut self, block: &Block) -> Result<()> {
+        self.spool.append(block)
+    }
+
+    /// Saves the state that follows the blocks added so far.
+    pub fn save(&mut self, state: &[u64]) -> Result<()> {
+        self.spool.sync()?;
+        let samples = self.spool.mark();
+        let header = Header {
+            format_version: FORMAT_VERSION,
+            identity: self.identity.clone(),
+            maker: self.maker.clone(),
+            spool_bytes: samples.bytes,
+            spool_crc32: samples.crc32,
+        };
+        let mut draft = self.place.reusable_draft()?;
+        write_state(draft.as_file_mut(), &header, state).map_err(|cause| self.place.failure(cause))?;
+        self.place.commit(draft)
+    }
+
+    /// Removes the checkpoint of a finished run, and any draft of one that a kill left.
+    pub fn remove(&self) {
+        self.place.with_ending("tmp").remove();
+        self.place.remove();
+    }
+}
+
+impl Drop for Checkpoint {
+    /// A spool is of no use without its checkpoint.
+    fn drop(&mut self) {
+        if !self.exists() {
+            self.spool.locked.place.remove();
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! A run: into memory, or into a file with checkpoints.
+
+mod checkpoint;
+mod recording;
+mod simulate;
+mod spool;
+mod start;
+mod store;
+
+pub use recording::{Recording, record};
+pub use simulate::{RunOptions, simulate, with_scratch_file};
+pub use start::{check_size, start_run};

@@ -1,0 +1,128 @@
+//! What `loligo run` does: simulate, store, draw and summarise.
+
+use super::start::start_run;
+use super::store::{Checkpoints, RunStore};
+use crate::control::Event;
+use crate::error::{Error, Result, read_option};
+use crate::figure::run::{Excerpt, Selection};
+use crate::formats::output::file::OutputFile;
+use crate::formats::stored::file::ResultFile;
+use crate::formats::stored::provenance::Provenance;
+use crate::formats::stored::run::StoredRun;
+use crate::jobs::completed::Completed;
+use crate::jobs::figure_file::FigureOutput;
+use crate::jobs::job::Job;
+use crate::jobs::outputs::{CheckedOutputs, Outputs};
+use crate::jobs::source::Source;
+use crate::measure::run::{Run, RunSummary};
+use crate::units::Dimension::Time;
+use std::time::Duration;
+
+const RUN_FORMATS: [&str; 1] = ["h5"];
+
+/// What is to become of a run. By default it is only summarised.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The HDF5 file of the samples, and their figure.
+    pub outputs: Outputs,
+    /// Whether to go on from the checkpoint of that file, if there is one.
+    pub resume: bool,
+    /// The wall time between checkpoints, such as `"30 s"` or `"10 min"`. By default a minute.
+    pub checkpoint_every: String,
+}
+
+impl Default for RunOptions {
+    fn default() -> RunOptions {
+        RunOptions { outputs: Outputs::default(), resume: false, checkpoint_every: "60s".into() }
+    }
+}
+
+fn parse_wall_time(text: &str) -> Result<Duration> {
+    let seconds = Time.parse(text)? / 1e3;
+    Duration::try_from_secs_f64(seconds).map_err(|_| Error::input("give a time of zero or more"))
+}
+
+fn check_outputs(source: &Source, options: &RunOptions, job: &Job) -> Result<CheckedOutputs> {
+    let inputs = source.input_paths();
+    let outputs = options.outputs.check(&RUN_FORMATS, &inputs, job)?;
+    match outputs.data.as_ref().map(OutputFile::partial) {
+        // A finished run removes its partial file, so that must not be an input either.
+        Some(partial) if partial.path.exists() => _ = OutputFile::new(&partial.path, &RUN_FORMATS, &inputs)?,
+        None if options.resume => return Err(Error::input("only a run that is stored can be resumed")),
+        _ => {}
+    }
+    Ok(outputs)
+}
+
+pub fn simulate(source: &Source, options: &RunOptions, job: Job) -> Result<Completed<RunSummary>> {
+    let mut built = source.build(&job)?;
+    let outputs = check_outputs(source, options, &job)?;
+    let interval = read_option("--checkpoint-every", &options.checkpoint_every, parse_wall_time)?;
+    let checkpoints = Checkpoints { interval, resume: options.resume };
+    let mut run = start_run(source, &mut built, &job)?;
+    let provenance = Provenance::new(&source.document, &built)?;
+    if outputs.figure.is_some() && run.recorder.variables.is_empty() {
+        let fault = Error::input("nothing is recorded, so there is nothing to draw").key("record.variables");
+        return source.locate(Err(fault));
+    }
+
+    let summary = match (&outputs.data, &outputs.figure) {
+        (Some(output), figure) => {
+            let summary = source.locate(store_for_user(&mut run, &provenance, output, checkpoints, &job))?;
+            if let Some(figure) = figure {
+                draw(&open_stored(output, &job)?, figure)?;
+            }
+            summary
+        }
+        (None, Some(figure)) => with_scratch_file(&mut run, &provenance, &job, |stored, summary| {
+            draw(stored, figure)?;
+            Ok(summary)
+        })?,
+        (None, None) => {
+            let steps = run.setup.steps;
+            run.finish_unrecorded(|done| job.report_progress(done, steps, "steps"))?;
+            run.summary()?
+        }
+    };
+    job.warn(run.warnings());
+    Ok(job.complete(summary, outputs.paths()))
+}
+
+/// Completes `run` into `output`. If it is interrupted, the user is told where the samples so far are.
+fn store_for_user(
+    run: &mut Run,
+    provenance: &Provenance,
+    output: &OutputFile,
+    checkpoints: Checkpoints,
+    job: &Job,
+) -> Result<RunSummary> {
+    let stored = RunStore::open(output, run, provenance, checkpoints, job).and_then(|store| store.complete(run, job));
+    if matches!(stored, Err(Error::Interrupted)) && run.steps_taken() > 0 {
+        let (time, partial) = (Time.show(run.time()), output.partial().path);
+        job.notify(Event::Saved(&format!("interrupted at t = {time}; the data so far are in {}", partial.display())));
+    }
+    stored
+}
+
+fn open_stored(output: &OutputFile, job: &Job) -> Result<StoredRun> {
+    StoredRun::new(ResultFile::open(&output.path)?, job.cancel())
+}
+
+fn draw(stored: &StoredRun, figure: &FigureOutput) -> Result<()> {
+    let everything = Selection::default();
+    figure.write(&Excerpt::new(stored, &everything)?.default_figure(&figure.appearance)?)
+}
+
+/// Completes `run` into a file that is removed when `use_file` has read it.
+pub fn with_scratch_file<T>(
+    run: &mut Run,
+    provenance: &Provenance,
+    job: &Job,
+    use_file: impl FnOnce(&StoredRun, RunSummary) -> Result<T>,
+) -> Result<T> {
+    let folder = tempfile::tempdir().map_err(|cause| Error::write(&std::env::temp_dir(), cause))?;
+    let output = OutputFile::new(&folder.path().join("run.h5"), &RUN_FORMATS, &[])?;
+    let summary = RunStore::open(&output, run, provenance, Checkpoints::NEVER, job)?.complete(run, job)?;
+    use_file(&open_stored(&output, job)?, summary)
+}

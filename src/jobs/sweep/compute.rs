@@ -1,0 +1,150 @@
+//! What `loligo sweep` does: measure every point, keep a journal, store the table and draw it.
+
+use super::finish::draw_and_complete;
+use super::journal::Journal;
+use super::plan::SweepPlan;
+use crate::control::Event;
+use crate::error::{Error, Result, read_option};
+use crate::formats::input::points::Points;
+use crate::formats::output::file::OutputFile;
+use crate::formats::stored::provenance::Provenance;
+use crate::formats::stored::sweep::StoredSweep;
+use crate::formats::stored::table::TABLE_FORMATS;
+use crate::jobs::completed::Completed;
+use crate::jobs::job::Job;
+use crate::jobs::outputs::Outputs;
+use crate::jobs::source::Source;
+use crate::measure::AnyMeasure;
+use crate::measure::result::Row;
+use crate::measure::sweep::{Collector, Shard, Sweep, SweepHeader};
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+/// The most that a point takes on the disk, in the journal and in the table together.
+const BYTES_FOR_A_POINT: f64 = 2e3;
+
+/// The points of a sweep, and what is to become of its table.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct SweepOptions {
+    /// Each is `KEY=VALUES`, with a list (`temperature=6.3degC,18.5degC`) or a range (`axon.radius=1um:500um:20`, or
+    /// `axon.radius=1um:500um:20:log`). Several make a grid, in which the last changes fastest.
+    pub vary: Vec<String>,
+    /// A CSV file with a row for each point, headed by keys and units, such as `axon.diameter (um)`.
+    pub points: Option<PathBuf>,
+    /// `I/N`, to compute only share I of N for [`merge`](crate::merge). Shares count from 1.
+    pub shard: Option<String>,
+    /// The table, and its figure.
+    pub outputs: Outputs,
+    /// Whether to keep the points that an earlier try at that table finished.
+    pub resume: bool,
+}
+
+impl SweepOptions {
+    fn read_points(&self) -> Result<Points> {
+        if self.points.is_none() && self.vary.is_empty() {
+            return Err(Error::input("a sweep needs something to vary").help("such as axon.radius=1um:500um:20:log"));
+        }
+        let mut points = Points::default();
+        if let Some(path) = &self.points {
+            points.read(path)?;
+        }
+        for axis in &self.vary {
+            points.vary(axis)?;
+        }
+        Ok(points)
+    }
+
+    fn write(&self, stored: &StoredSweep, output: &OutputFile) -> Result<()> {
+        if self.shard.is_some() { stored.write_shard(output) } else { stored.write(output) }
+    }
+}
+
+/// The points that are done: in memory and, if the sweep is stored, in its journal.
+#[derive(Default)]
+struct FinishedPoints {
+    collector: Collector,
+    journal: Option<Journal>,
+}
+
+impl FinishedPoints {
+    /// Claims `output`. If the sweep is to resume, the points of its journal are done already.
+    fn journalled(
+        output: &OutputFile,
+        header: &SweepHeader,
+        provenance: &Provenance,
+        options: &SweepOptions,
+        job: &Job,
+    ) -> Result<FinishedPoints> {
+        let bytes = BYTES_FOR_A_POINT * header.shard.points(header.points).len() as f64;
+        output.check_room(bytes).map_err(|error| error.help("free some space, or sweep fewer points"))?;
+        let mut journal = Journal::claim(output, header, provenance)?;
+        let mut collector = Collector::default();
+        if options.resume {
+            journal.resume(&mut collector, provenance, job)?;
+        } else {
+            journal.start_afresh(job)?;
+        }
+        Ok(FinishedPoints { collector, journal: Some(journal) })
+    }
+
+    fn add(&mut self, point: usize, row: Row) -> Result<()> {
+        if let Some(journal) = &mut self.journal {
+            journal.add(point, &row)?;
+        }
+        self.collector.add(point, row);
+        Ok(())
+    }
+
+    /// Measures the points of the shard that are not yet done.
+    fn compute_the_rest(&mut self, plan: &SweepPlan, header: &SweepHeader, job: &Job) -> Result<()> {
+        let done_before = self.collector.points();
+        if !done_before.is_empty() {
+            job.notify(Event::Resumed(&format!("going on, with {} points done", done_before.len())));
+        }
+        let points = header.shard.points(header.points);
+        let total = points.len() as u64;
+        job.report_progress(done_before.len() as u64, total, "points");
+
+        let shared = Mutex::new(self);
+        plan.compute(points.filter(|point| !done_before.contains(point)), job.cancel(), |point, row| {
+            let mut finished = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            finished.add(point, row)?;
+            job.report_progress(finished.collector.count() as u64, total, "points");
+            Ok(())
+        })
+    }
+}
+
+pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: Job) -> Result<Completed<Sweep>> {
+    let points = options.read_points()?;
+    let shard = options.shard.as_ref().map_or(Ok(Shard::WHOLE), |text| read_option("--shard", text, Shard::parse))?;
+    let plan = SweepPlan::new(source.document.clone(), points, measure)?;
+    let (provenance, header) = plan.describe(shard)?;
+    let mut inputs = source.input_paths();
+    inputs.extend(options.points.clone());
+    let outputs = options.outputs.check(&TABLE_FORMATS, &inputs, &job)?;
+
+    let mut finished = match &outputs.data {
+        Some(output) => FinishedPoints::journalled(output, &header, &provenance, options, &job)?,
+        None if options.resume => return Err(Error::input("only a sweep that is stored can be resumed")),
+        None => FinishedPoints::default(),
+    };
+    let computed = finished.compute_the_rest(&plan, &header, &job);
+    job.warn(plan.into_warnings());
+    let stored = StoredSweep { sweep: Sweep::new(header, finished.collector.into_table()), provenance };
+
+    if let (Err(Error::Interrupted), Some(output)) = (&computed, &outputs.data) {
+        let partial = output.partial();
+        options.write(&stored, &partial)?;
+        let (count, name) = (stored.sweep.len(), partial.path.display());
+        job.notify(Event::Saved(&format!("interrupted after {count} points, which are in {name}")));
+    }
+    computed?;
+    if let (Some(output), Some(journal)) = (&outputs.data, finished.journal) {
+        options.write(&stored, output)?;
+        output.partial().remove();
+        journal.remove();
+    }
+    draw_and_complete(stored.sweep, &outputs, job)
+}

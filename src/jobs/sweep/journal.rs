@@ -1,0 +1,132 @@
+//! The checkpoint of a sweep, `NAME.checkpoint`, whose lock also guards the output.
+//!
+//! Its first line is JSON that names the sweep. Each finished point then adds a line: the CRC-32 of the rest of the
+//! line in eight hexadecimal digits, and a JSON list of the point's number and its cells.
+
+use crate::error::{Error, Result};
+use crate::formats::output::file::OutputFile;
+use crate::formats::output::json;
+use crate::formats::stored::provenance::{FORMAT_VERSION, Provenance, newer_format};
+use crate::jobs::job::Job;
+use crate::jobs::lock::LockedFile;
+use crate::measure::result::{Heading, Row};
+use crate::measure::sweep::{Collector, SweepHeader};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value as Json};
+use std::io::{BufRead, BufReader, Write};
+
+const CHECKSUM_DIGITS: usize = 8;
+
+/// The first line of a journal.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format_version: i64,
+    /// Of the sweep and the shard.
+    identity: String,
+    maker: String,
+}
+
+pub struct Journal {
+    locked: LockedFile,
+    header: Header,
+}
+
+fn checksum(bytes: &[u8]) -> String {
+    format!("{:0CHECKSUM_DIGITS$x}", crc32fast::hash(bytes))
+}
+
+/// The next line, with its end. One that a kill cut short has no end, and does not count.
+fn read_whole_line(reader: &mut impl BufRead) -> Option<Vec<u8>> {
+    let mut line = Vec::new();
+    reader.read_until(b'\n', &mut line).ok()?;
+    line.ends_with(b"\n").then_some(line)
+}
+
+/// The number and the row of a point, unless its line is damaged.
+fn parse_point(line: &[u8]) -> Option<(usize, Row)> {
+    let (stated_checksum, rest) = line.split_at_checked(CHECKSUM_DIGITS)?;
+    if stated_checksum != checksum(rest).as_bytes() {
+        return None;
+    }
+    let (point, cells): (usize, Map<String, Json>) = serde_json::from_slice(rest).ok()?;
+    let mut row = Row::default();
+    for (key, value) in &cells {
+        row.push(Heading::of_stored_column(key), json::to_datum(value));
+    }
+    Some((point, row))
+}
+
+impl Journal {
+    /// Takes the lock on `output`, and leaves any earlier journal as it is.
+    pub fn claim(output: &OutputFile, sweep: &SweepHeader, provenance: &Provenance) -> Result<Journal> {
+        let identity = format!("{} {}", sweep.identity, sweep.shard);
+        Ok(Journal {
+            locked: LockedFile::open(output.with_ending("checkpoint"), output)?,
+            header: Header { format_version: FORMAT_VERSION, identity, maker: provenance.maker() },
+        })
+    }
+
+    /// Forgets any earlier try.
+    pub fn start_afresh(&mut self, job: &Job) -> Result<()> {
+        if read_whole_line(&mut BufReader::new(&self.locked.file)).is_some() {
+            job.warn([format!("starting afresh; --resume would have gone on from {}", self.name())]);
+        }
+        self.write_header()
+    }
+
+    /// Adds to `collector` each point that an earlier try finished, and goes on after them.
+    pub fn resume(&mut self, collector: &mut Collector, provenance: &Provenance, job: &Job) -> Result<()> {
+        let mut reader = BufReader::new(&self.locked.file);
+        let Some(first_line) = read_whole_line(&mut reader) else { return self.write_header() };
+        let earlier = self.check_header(&first_line)?;
+        job.warn(provenance.other_maker_warning("the checkpoint", &earlier.maker));
+
+        let mut intact_bytes = first_line.len();
+        while let Some(line) = read_whole_line(&mut reader)
+            && let Some((point, row)) = parse_point(&line)
+        {
+            collector.add(point, row);
+            intact_bytes += line.len();
+        }
+        self.truncate(intact_bytes as u64)
+    }
+
+    fn name(&self) -> String {
+        self.locked.place.path.display().to_string()
+    }
+
+    fn check_header(&self, line: &[u8]) -> Result<Header> {
+        let why = match serde_json::from_slice::<Header>(line) {
+            _ if newer_format(line).is_some() => "is from a newer loligo",
+            Err(_) => "is damaged",
+            Ok(header) if header.identity != self.header.identity => "is from another sweep or model",
+            Ok(header) => return Ok(header),
+        };
+        Err(Error::input(format!("the checkpoint {} {why}", self.name())).help("leave out --resume to start afresh"))
+    }
+
+    fn write_header(&mut self) -> Result<()> {
+        self.truncate(0)?;
+        let header = serde_json::to_string(&self.header).map_err(|cause| self.locked.place.failure(cause))?;
+        self.append(&format!("{header}\n"))
+    }
+
+    fn truncate(&mut self, bytes: u64) -> Result<()> {
+        self.locked.file.set_len(bytes).map_err(|cause| self.locked.place.failure(cause))
+    }
+
+    fn append(&mut self, line: &str) -> Result<()> {
+        self.locked.file.write_all(line.as_bytes()).map_err(|cause| self.locked.place.failure(cause))
+    }
+
+    pub fn add(&mut self, point: usize, row: &Row) -> Result<()> {
+        let cells = json::flat_object(row.columns.iter().zip(&row.values));
+        let rest = format!(" {}\n", serde_json::json!([point, cells]));
+        self.append(&(checksum(rest.as_bytes()) + &rest))
+    }
+
+    /// Removes the journal of a finished sweep.
+    pub fn remove(self) {
+        self.locked.place.remove();
+    }
+}

@@ -1,0 +1,51 @@
+//! What `loligo merge` does: read shards, and store and draw the whole sweep.
+
+use super::finish::draw_and_complete;
+use crate::error::{Error, Result};
+use crate::formats::stored::sweep::StoredSweep;
+use crate::formats::stored::table::TABLE_FORMATS;
+use crate::jobs::completed::Completed;
+use crate::jobs::job::Job;
+use crate::jobs::outputs::Outputs;
+use crate::measure::sweep::{self, NamedShard, Sweep};
+use std::path::{Path, PathBuf};
+
+/// Why there is no file at `path`.
+fn explain_absence(path: &Path) -> String {
+    if path.with_added_extension("checkpoint").exists() {
+        format!("{} is unfinished: there is only its checkpoint", path.display())
+    } else {
+        format!("{} does not exist", path.display())
+    }
+}
+
+pub fn merge(paths: &[PathBuf], outputs: &Outputs, job: Job) -> Result<Completed<Sweep>> {
+    if paths.is_empty() {
+        return Err(Error::input("there is nothing to merge"));
+    }
+    let outputs = outputs.check(&TABLE_FORMATS, paths, &job)?;
+    let mut shards = Vec::new();
+    let mut provenances = Vec::new();
+    let mut faults = Vec::new();
+    for path in paths {
+        job.cancel().check()?;
+        if path.exists() {
+            let StoredSweep { sweep, provenance } = StoredSweep::read(path)?;
+            shards.push(NamedShard { name: path.display().to_string(), sweep });
+            provenances.push(provenance);
+        } else {
+            faults.push(explain_absence(path));
+        }
+    }
+    let sweep = sweep::merge(&shards, faults)?;
+
+    // With no faults, every path gave a shard.
+    let whole = StoredSweep { sweep, provenance: provenances[0].clone() };
+    for (shard, provenance) in shards.iter().zip(&provenances) {
+        job.warn(whole.provenance.other_maker_warning(&shard.name, &provenance.maker()));
+    }
+    if let Some(output) = &outputs.data {
+        whole.write(output)?;
+    }
+    draw_and_complete(whole.sweep, &outputs, job)
+}

@@ -1,0 +1,121 @@
+//! A measure over points: from the number of a point to its row.
+
+use crate::control::Cancel;
+use crate::error::{Error, Result};
+use crate::formats::input::model::Document;
+use crate::formats::input::points::Points;
+use crate::formats::stored::provenance::Provenance;
+use crate::jobs::source::written_among;
+use crate::measure::AnyMeasure;
+use crate::measure::conditions::Conditions;
+use crate::measure::procedure::Request;
+use crate::measure::result::{Describe, Row};
+use crate::measure::sweep::{FailedPoint, Shard, SweepHeader};
+use crate::model::myelin::MyelinGeometry;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
+/// A warning may name a value, and so differ at every point. No more than this many are kept.
+const MOST_WARNINGS: usize = 8;
+
+/// A sweep whose points have been checked.
+pub struct SweepPlan {
+    document: Document,
+    points: Points,
+    measure: AnyMeasure,
+    /// Each once, however many points it holds for.
+    warnings: Mutex<BTreeSet<String>>,
+}
+
+impl SweepPlan {
+    /// Refuses bad values before any computing.
+    pub fn new(document: Document, points: Points, measure: AnyMeasure) -> Result<SweepPlan> {
+        let mut plan = SweepPlan { document, points, measure, warnings: Mutex::default() };
+        // A curve would have a kink where it went from the table's dimensions to the fitted ones.
+        if plan.check_points()?.contains(&MyelinGeometry::Interpolated) {
+            plan.document.set("a sweep keeps to one geometry:", "myelinated.geometry", "interpolated")?;
+            plan.check_points()?;
+        }
+        Ok(plan)
+    }
+
+    /// Builds a sample of the points. Gives the geometries that were chosen automatically for myelinated ones.
+    fn check_points(&self) -> Result<Vec<MyelinGeometry>> {
+        let mut chosen_geometries = Vec::new();
+        for point in self.points.sample() {
+            let document = self.points.apply(point, &self.document)?;
+            let built = document.build()?;
+            self.measure.check(&built.model).map_err(|error| document.locate(error))?;
+            if !document.has("myelinated.geometry") {
+                chosen_geometries.extend(Conditions::of(&built.model).geometry);
+            }
+            self.warn(built.warnings);
+        }
+        Ok(chosen_geometries)
+    }
+
+    /// What the sweep is made from, going by its first point, and the header of `shard` of it.
+    pub fn describe(&self, shard: Shard) -> Result<(Provenance, SweepHeader)> {
+        let first = self.points.apply(0, &self.document)?.build()?;
+        let provenance = Provenance::new(&self.document, &first)?;
+        let name = self.measure.about().name;
+        let options = format!("{name} {} {}", self.measure.signature(&first.model)?, self.points.signature());
+        let header = SweepHeader {
+            measure: name.to_owned(),
+            parameters: self.points.keys().count(),
+            shard,
+            points: self.points.len(),
+            identity: provenance.identity(&options),
+        };
+        Ok((provenance, header))
+    }
+
+    /// Measures `points` in parallel, each taken up as a thread comes free, and hands each row to `keep`.
+    pub fn compute(
+        &self,
+        points: impl Iterator<Item = usize> + Send,
+        cancel: &Cancel,
+        keep: impl Fn(usize, Row) -> Result<()> + Sync,
+    ) -> Result<()> {
+        points.par_bridge().try_for_each(|point| keep(point, self.row(point, cancel)?))
+    }
+
+    /// The parameters of a point, and then its results. If it fails, the row says why.
+    fn row(&self, point: usize, cancel: &Cancel) -> Result<Row> {
+        let results = match self.measure_point(point, cancel) {
+            Ok(results) => results,
+            Err(Error::Interrupted) => return Err(Error::Interrupted),
+            Err(error) => FailedPoint::new(&error).facts().to_row(),
+        };
+        let mut row = self.points.cells(point);
+        row.extend(results);
+        Ok(row)
+    }
+
+    fn measure_point(&self, point: usize, cancel: &Cancel) -> Result<Row> {
+        let document = self.points.apply(point, &self.document)?;
+        let model = document.build()?.model;
+        let finding = self.measure.apply(&model, &Request { cancel, is_for_figure: false })?;
+        self.warn_of_idle_parameters(&written_among(&document, finding.ignored_keys));
+        self.warn(finding.warnings);
+        let mut results = finding.result.facts().to_sweep_row();
+        results.extend(Conditions::of(&model).facts().to_row());
+        Ok(results)
+    }
+
+    fn warn_of_idle_parameters(&self, unused_settings: &[String]) {
+        let idle = self.points.keys().filter(|key| unused_settings.iter().any(|unused| key.starts_with(unused)));
+        self.warn(idle.map(|key| format!("this measure does not use {key}, so varying it changes nothing")));
+    }
+
+    fn warn(&self, warnings: impl IntoIterator<Item = String>) {
+        let mut kept = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let room = MOST_WARNINGS.saturating_sub(kept.len());
+        kept.extend(warnings.into_iter().take(room));
+    }
+
+    pub fn into_warnings(self) -> BTreeSet<String> {
+        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}

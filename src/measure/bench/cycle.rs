@@ -1,0 +1,30 @@
+//! A limit cycle: steady firing under a steady current.
+
+use crate::model::membrane::Membrane;
+use crate::numerics::ode::Integrator;
+
+/// Of each step of the integrator, relatively.
+const TOLERANCE: f64 = 1e-8;
+
+#[derive(Debug, Clone)]
+pub struct Cycle {
+    /// In uA/cm2.
+    pub current: f64,
+    /// In ms.
+    pub period: f64,
+    /// The extremes of the voltage.
+    pub highest: f64,
+    pub lowest: f64,
+    /// A state on it.
+    pub state: Vec<f64>,
+}
+
+/// The solution from `start` under a steady `current`.
+pub fn integrator<'a>(
+    membrane: &'a Membrane,
+    current: f64,
+    start: &[f64],
+) -> Integrator<impl FnMut(&[f64], &mut [f64]) + use<'a>> {
+    let equations = move |state: &[f64], derivative: &mut [f64]| membrane.derivative(state, current, derivative);
+    Integrator::new(equations, start, TOLERANCE)
+}

@@ -1,0 +1,179 @@
+//! Choosing a measure by its type, or at run time by its name.
+
+use super::procedure::unknown_option;
+use super::{AnyMeasure, AnyResult};
+use crate::error::{Error, Result, excerpt, suggest};
+
+/// A measure, given by its options: [`VelocityOptions`](crate::VelocityOptions),
+/// [`ThresholdOptions`](crate::ThresholdOptions) and the like, or an [`AnyMeasure`](crate::AnyMeasure).
+pub trait Measure: Sealed {
+    /// What it finds.
+    type Result;
+
+    #[doc(hidden)]
+    fn to_any(&self) -> AnyMeasure;
+
+    #[doc(hidden)]
+    fn own_result(result: AnyResult) -> Self::Result;
+}
+
+/// Keeps other crates from implementing [`Measure`], so that it can grow.
+pub trait Sealed {}
+
+/// Makes everything that depends on the list of measures.
+///
+/// An entry is `Name: module::{Options, Result, further public types}`. `Options` implements `Procedure`.
+macro_rules! measures {
+    ($( $name:ident: $module:ident::{ $options:ident, $result:ident $(, $further:ident)* }, )*) => {
+        /// What the library exports of its measures.
+        pub mod public {
+            $( pub use super::$module::{$options, $result $(, $further)*}; )*
+        }
+
+        /// Any of the measures, with its options. It serves where the measure is chosen at run time.
+        #[derive(Debug, Clone)]
+        #[non_exhaustive]
+        pub enum AnyMeasure {
+            $( #[doc = concat!("See [`", stringify!($options), "`](crate::", stringify!($options), ").")]
+            $name($module::$options), )*
+        }
+
+        /// The result of an [`AnyMeasure`].
+        #[derive(Debug, Clone)]
+        #[non_exhaustive]
+        #[allow(clippy::large_enum_variant, reason = "there is one for each job, or for each thread of a sweep")]
+        pub enum AnyResult {
+            $( #[doc = concat!("See [`", stringify!($result), "`](crate::", stringify!($result), ").")]
+            $name($module::$result), )*
+        }
+
+        const _: () = {
+            use $crate::error::Result;
+            use $crate::measure::catalogue::{Measure, Sealed};
+            use $crate::measure::procedure::{About, Finding, Procedure, Request};
+            use $crate::measure::result::{Defined, Describe, Facts, Heading};
+            use $crate::model::Model;
+
+            impl AnyMeasure {
+                /// Every measure, with its default options.
+                pub fn all() -> Vec<AnyMeasure> {
+                    vec![$( AnyMeasure::$name(Default::default()), )*]
+                }
+
+                /// Its name and its options.
+                pub fn about(&self) -> About {
+                    match self { $( AnyMeasure::$name(_) => $module::$options::ABOUT, )* }
+                }
+
+                pub(crate) fn set_own(&mut self, option: &str, text: &str) -> Result<()> {
+                    match self { $( AnyMeasure::$name(options) => options.set(option, text), )* }
+                }
+
+                pub(crate) fn columns(&self) -> Vec<Heading> {
+                    match self { $( AnyMeasure::$name(_) => $module::$result::columns(), )* }
+                }
+
+                pub(crate) fn check(&self, model: &Model) -> Result<()> {
+                    match self { $( AnyMeasure::$name(options) => options.check(model), )* }
+                }
+
+                pub(crate) fn signature(&self, model: &Model) -> Result<String> {
+                    match self { $( AnyMeasure::$name(options) => options.signature(model), )* }
+                }
+
+                pub(crate) fn apply(&self, model: &Model, request: &Request) -> Result<Finding<AnyResult>> {
+                    self.check(model)?;
+                    match self {
+                        $( AnyMeasure::$name(options) => Ok(options.apply(model, request)?.map(AnyResult::$name)), )*
+                    }
+                }
+            }
+
+            impl Describe for AnyResult {
+                fn facts(&self) -> Facts {
+                    match self { $( AnyResult::$name(result) => result.facts(), )* }
+                }
+            }
+
+            $(
+                impl Sealed for $module::$options {}
+
+                impl Measure for $module::$options {
+                    type Result = $module::$result;
+
+                    fn to_any(&self) -> AnyMeasure {
+                        AnyMeasure::$name(self.clone())
+                    }
+
+                    fn own_result(result: AnyResult) -> Self::Result {
+                        match result {
+                            AnyResult::$name(result) => result,
+                            _ => unreachable!("a measure gives its own kind of result"),
+                        }
+                    }
+                }
+            )*
+        };
+    };
+}
+
+pub(super) use measures;
+
+impl Sealed for AnyMeasure {}
+
+impl Measure for AnyMeasure {
+    type Result = AnyResult;
+
+    fn to_any(&self) -> AnyMeasure {
+        self.clone()
+    }
+
+    fn own_result(result: AnyResult) -> AnyResult {
+        result
+    }
+}
+
+impl AnyMeasure {
+    /// The measure called `name`, with its default options.
+    ///
+    /// ```
+    /// let mut measure = loligo::AnyMeasure::named("length-constant")?;
+    /// measure.set("frequency", "100 Hz")?;
+    /// assert!(measure.set("tolerance", "1e-3").is_err());
+    /// # Ok::<(), loligo::Error>(())
+    /// ```
+    pub fn named(name: &str) -> Result<AnyMeasure> {
+        let all = AnyMeasure::all();
+        match all.iter().find(|measure| measure.about().name.eq_ignore_ascii_case(name)) {
+            Some(measure) => Ok(measure.clone()),
+            None => Err(Error::input(format!("there is no measure `{}`", excerpt(name)))
+                .help(suggest(name, all.iter().map(|measure| measure.about().name)))),
+        }
+    }
+
+    /// Sets an option from text, as the command's flag of that name does.
+    pub fn set(&mut self, option: &str, text: &str) -> Result<()> {
+        if self.has_option(option) {
+            return self.set_own(option, text);
+        }
+        match AnyMeasure::all().iter().find(|other| other.has_option(option)) {
+            Some(owner) => Err(owner.options_are_its_own()),
+            None => Err(unknown_option(option)),
+        }
+    }
+
+    fn has_option(&self, name: &str) -> bool {
+        self.about().options.iter().any(|option| option.name == name)
+    }
+
+    /// The error for an option of this measure that was given to another.
+    fn options_are_its_own(&self) -> Error {
+        let about = self.about();
+        let mut flags: Vec<String> = about.options.iter().map(|option| format!("--{}", option.name)).collect();
+        let last = flags.pop().unwrap_or_default();
+        if flags.is_empty() {
+            return Error::input(format!("{last} is for {}", about.name));
+        }
+        Error::input(format!("{} and {last} are for {}", flags.join(", "), about.name))
+    }
+}

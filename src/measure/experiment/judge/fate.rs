@@ -1,0 +1,119 @@
+//! Following the first spike of a trial to its end.
+
+use super::origins::{LAUNCH_ZONE, find_origins, is_behind_launch, judge_origins};
+use super::outcome::Outcome;
+use super::speed::{Ending, Journey};
+use super::verdict::Verdict;
+use crate::error::Result;
+use crate::measure::experiment::stability::is_unstable;
+use crate::measure::experiment::stations::Routes;
+use crate::measure::experiment::trial::Trial;
+use crate::numerics::Point;
+use crate::simulation::Cell;
+
+/// What can be said before any stimulus: that the membrane is passive, or that it does not stay at rest.
+pub fn verdict_without_running(cell: &Cell) -> Result<Option<Verdict>> {
+    if !cell.model.is_active() {
+        let explanation = "The membrane is passive, so it has no spike and no velocity.";
+        return Ok(Some(Verdict::new(Outcome::Passive, explanation)));
+    }
+    if is_unstable(cell)? {
+        let explanation = "The resting state is unstable: the least disturbance sets the membrane off.";
+        return Ok(Some(Verdict::new(Outcome::Spontaneous, explanation)));
+    }
+    Ok(None)
+}
+
+pub fn judge(trial: &Trial) -> Result<Verdict> {
+    let of_spikes = judge_spikes(trial);
+    Ok(match verdict_without_running(trial.cell())? {
+        Some(verdict) => Verdict { spikes: of_spikes.spikes, ..verdict },
+        None => of_spikes,
+    })
+}
+
+fn judge_spikes(trial: &Trial) -> Verdict {
+    let origins = find_origins(trial);
+    let Some(&origin) = origins.first() else {
+        let explanation = "Nothing fired: there is no stimulus above threshold, or the membrane cannot fire.";
+        return Verdict::new(Outcome::NoSpike, explanation);
+    };
+    let propagation = Propagation::starting_at(trial, origin);
+    let verdict = judge_origins(trial, &origins).unwrap_or_else(|| propagation.judge());
+    Verdict { arrivals: propagation.arrivals(), spikes: trial.stations()[propagation.last_fired()].spikes, ..verdict }
+}
+
+/// How far the first spike spread.
+struct Propagation<'a> {
+    trial: &'a Trial,
+    routes: Routes,
+    reached_every_tip: bool,
+    /// From the origin to the farthest tip that the spike missed or, if it missed none, to the farthest of all.
+    path: Vec<usize>,
+    /// How many stations of that path there are up to the last that fired.
+    reached: usize,
+}
+
+impl<'a> Propagation<'a> {
+    fn starting_at(trial: &'a Trial, origin: usize) -> Propagation<'a> {
+        let routes = trial.station_tree.routes_from(origin);
+        let mut tips = trial.station_tree.tips(&routes);
+        tips.retain(|&tip| !is_behind_launch(trial, &routes, tip));
+        let missed = routes.farthest(tips.iter().copied().filter(|&tip| !trial.fired_at(tip)));
+        let path = routes.path_to(missed.or(routes.farthest(tips)).unwrap_or(origin));
+        let reached = 1 + path.iter().rposition(|&station| trial.fired_at(station)).unwrap_or(0);
+        Propagation { trial, routes, reached_every_tip: missed.is_none(), path, reached }
+    }
+
+    fn last_fired(&self) -> usize {
+        self.path[self.reached - 1]
+    }
+
+    fn judge(&self) -> Verdict {
+        let Propagation { trial, routes, .. } = self;
+        let model = &trial.cell().model;
+        let last = self.last_fired();
+        if model.geometry.is_patch() || trial.stations().len() == 1 {
+            let count = trial.stations()[0].spikes;
+            let plural = if count == 1 { "" } else { "s" };
+            Verdict::new(Outcome::Fires, format!("The membrane fired {count} spike{plural}."))
+        } else if self.reached_every_tip {
+            Journey { trial, routes, path: &self.path, ending: Ending::AtTip }.judge_speed()
+        } else if self.is_under_way() && model.is_uniform() {
+            Journey { trial, routes, path: &self.path[..self.reached], ending: Ending::WithTheRun }.judge_speed()
+        } else if self.is_under_way() {
+            let explanation = format!("The run ended with the spike still at {}. Lengthen it.", trial.describe(last));
+            Verdict::new(Outcome::Unsteady, explanation)
+        } else if self.stayed_local() {
+            Verdict::new(Outcome::NoSpike, "The stimulus made a local response, but no spike travelled.")
+        } else {
+            let explanation = format!("The spike got as far as {} and failed there.", trial.describe(last));
+            Verdict {
+                blocked_at: Some(trial.station_tree.distance[last]),
+                ..Verdict::new(Outcome::Blocked, explanation)
+            }
+        }
+    }
+
+    /// Whether the spike may yet go on.
+    fn is_under_way(&self) -> bool {
+        let since_last_arrival = self.trial.time() - self.trial.arrival_at(self.last_fired());
+        since_last_arrival < self.trial.longest_delay() && self.trial.is_depolarised_anywhere()
+    }
+
+    /// Whether nothing fired but the place of the stimulus. A fibre that is not uniform may block a spike close by.
+    fn stayed_local(&self) -> bool {
+        let fired = self.trial.station_tree.all().filter(|&station| self.trial.fired_at(station));
+        let travelled = self.routes.farthest(fired).map_or(0.0, |station| self.routes.distance[station]);
+        let front_widths = if self.trial.cell().model.is_uniform() { LAUNCH_ZONE } else { 1.0 };
+        travelled / self.trial.scales.length < front_widths
+    }
+
+    /// The time of arrival against distance: on a tree along the path, and on a fibre everywhere.
+    fn arrivals(&self) -> Vec<Point> {
+        let (trial, tree) = (self.trial, &self.trial.station_tree);
+        let mut stations = if trial.cell().model.geometry.is_tree() { self.path.clone() } else { tree.all().collect() };
+        stations.retain(|&station| trial.fired_at(station));
+        stations.iter().map(|&station| Point::new(tree.distance[station], trial.arrival_at(station))).collect()
+    }
+}

@@ -1,0 +1,51 @@
+//! The kinds of thing that a fibre can do.
+
+use crate::measure::result::{Facts, Field, Heading};
+
+/// What a fibre did.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// A spike travelled, and its speed was measured.
+    Conducts,
+    /// No spike left the stimulus.
+    NoSpike,
+    /// A spike set out and failed on the way.
+    Blocked,
+    /// Spikes started in more than one place.
+    SeveralFronts,
+    /// The speed had not settled.
+    Unsteady,
+    /// Finer grids did not agree to the tolerance.
+    NotConverged,
+    /// The fibre fires with no stimulus, or its rest is unstable.
+    Spontaneous,
+    /// A patch fired, or a cell too compact for a spike to travel in.
+    Fires,
+    /// The membrane has no gated channels.
+    Passive,
+}
+
+impl Outcome {
+    /// Its name in JSON, such as `no_spike`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Outcome::Conducts => "conducts",
+            Outcome::NoSpike => "no_spike",
+            Outcome::Blocked => "blocked",
+            Outcome::SeveralFronts => "several_fronts",
+            Outcome::Unsteady => "unsteady",
+            Outcome::NotConverged => "not_converged",
+            Outcome::Spontaneous => "spontaneous",
+            Outcome::Fires => "fires",
+            Outcome::Passive => "passive",
+        }
+    }
+}
+
+impl Field for Outcome {
+    fn add_to(&self, facts: &mut Facts, heading: Heading) {
+        facts.add(heading, &self.name());
+    }
+}

@@ -1,0 +1,94 @@
+//! Refining a grid until Richardson's extrapolation is as good as asked. `docs/numerics.md` derives the error bar.
+
+use crate::error::Result;
+use std::ops::RangeInclusive;
+
+const MOST_GRIDS: u32 = 12;
+/// No grid follows one of this many compartment-steps.
+const MOST_WORK: f64 = 2.5e9;
+/// After this many grids, an error that no grid can mend is not going to shrink.
+const GRIDS_BEFORE_GIVING_UP: usize = 4;
+/// An observed order in this range is that of the method.
+const SECOND_ORDER: RangeInclusive<f64> = 1.85..=2.15;
+/// The extrapolations converge at third or fourth order, so the last is at most a seventh of their difference from the
+/// limit. This share is allowed.
+const SHARE_OF_EXTRAPOLATIONS: f64 = 0.25;
+/// Two extrapolations can agree by chance, so this share of the last change stays in the bar too.
+const SHARE_OF_LAST_CHANGE: f64 = 0.004;
+
+/// A measurement on one grid. Each grid is twice as fine as the one before.
+#[derive(Debug, Clone, Copy)]
+pub struct OnGrid {
+    /// A myelinated fibre has compartments of its own, and so none.
+    pub dx: Option<f64>,
+    pub dt: f64,
+    pub compartments: usize,
+    pub steps: u64,
+    pub value: f64,
+    /// Its error from other causes than the grid.
+    pub other_error: f64,
+}
+
+/// The limit of a measurement on ever finer grids.
+#[derive(Debug, Clone)]
+pub struct Limit {
+    pub value: f64,
+    pub error: f64,
+    pub observed_order: f64,
+    /// Whether the error is within the tolerance.
+    pub converged: bool,
+    pub grids: Vec<OnGrid>,
+}
+
+/// The limit of a second-order method, from two grids.
+pub fn extrapolate(coarse: f64, fine: f64) -> f64 {
+    fine + (fine - coarse) / 3.0
+}
+
+/// The limit from the last three of `grids`, if there are three.
+fn limit_of(grids: &[OnGrid], tolerance: f64) -> Option<Limit> {
+    let &[.., coarse, middle, fine] = grids else { return None };
+    let value = extrapolate(middle.value, fine.value);
+    let between_extrapolations = (value - extrapolate(coarse.value, middle.value)).abs();
+    let first_change = middle.value - coarse.value;
+    let last_change = fine.value - middle.value;
+    let observed_order = (first_change / last_change).log2();
+    let grid_error = if SECOND_ORDER.contains(&observed_order) {
+        SHARE_OF_EXTRAPOLATIONS * between_extrapolations + SHARE_OF_LAST_CHANGE * last_change.abs()
+    } else {
+        // With no second order to lean on, the whole of every difference counts.
+        between_extrapolations + last_change.abs() + 0.25 * first_change.abs()
+    };
+    let error = grid_error + fine.other_error + middle.other_error / 3.0;
+    Some(Limit { value, error, observed_order, converged: error <= tolerance * value.abs(), grids: grids.to_vec() })
+}
+
+/// Calls `measure` with the levels 0, 1, 2 and on, each twice as fine as the one before.
+///
+/// `measure` gives `None` on a grid where there is nothing to measure. Near failure a coarse grid may differ from the
+/// truth, so there is no limit only if two such grids in a row agree.
+pub fn refine_until_converged(
+    tolerance: f64,
+    mut measure: impl FnMut(u32) -> Result<Option<OnGrid>>,
+) -> Result<Option<Limit>> {
+    let mut grids = Vec::new();
+    let mut failures_in_a_row = 0;
+    for level in 0..MOST_GRIDS {
+        let Some(grid) = measure(level)? else {
+            grids.clear();
+            failures_in_a_row += 1;
+            if failures_in_a_row >= 2 && level >= 2 {
+                return Ok(None);
+            }
+            continue;
+        };
+        failures_in_a_row = 0;
+        grids.push(grid);
+        let is_too_costly = grid.compartments as f64 * grid.steps as f64 > MOST_WORK;
+        let is_hopeless = grid.other_error > tolerance * grid.value.abs() && grids.len() > GRIDS_BEFORE_GIVING_UP;
+        if limit_of(&grids, tolerance).is_some_and(|limit| limit.converged || is_too_costly || is_hopeless) {
+            break;
+        }
+    }
+    Ok(limit_of(&grids, tolerance))
+}

@@ -1,0 +1,50 @@
+//! The set-up of a run, in which every setting has a value.
+
+use super::duration::choose_duration;
+use super::grid::{choose_step_sizes, coarse_grid_warning};
+use super::length::choose_length;
+use super::record::choose_sampling;
+use super::stimuli::{choose_amplitudes, choose_pulse_durations};
+use crate::control::Cancel;
+use crate::error::Result;
+use crate::measure::experiment::scales::{Scales, StepSizes};
+use crate::measure::experiment::trial::check_steps;
+use crate::model::Model;
+use crate::numerics::steps_in;
+
+/// A model in which every setting has a value.
+#[derive(Debug, Clone)]
+pub struct Setup {
+    pub model: Model,
+    pub scales: Scales,
+    pub step_sizes: StepSizes,
+    pub steps: u64,
+    pub warnings: Vec<String>,
+}
+
+impl Setup {
+    pub fn choose(mut model: Model, cancel: &Cancel) -> Result<Setup> {
+        let scales = choose_length(&mut model)?;
+        choose_pulse_durations(&mut model, &scales);
+        let step_sizes = choose_step_sizes(&model, &scales)?;
+        let mut warnings = Vec::from_iter(coarse_grid_warning(&model, &scales));
+        choose_amplitudes(&mut model, &scales, cancel)?;
+
+        let duration = match model.duration {
+            Some(duration) => duration,
+            None => choose_duration(&model, &scales, cancel)?,
+        };
+        check_steps(duration, step_sizes.dt).map_err(|error| error.key("simulation.duration"))?;
+        let steps = steps_in(duration, step_sizes.dt);
+        warnings.extend(choose_sampling(&mut model, &scales, step_sizes, steps));
+
+        if model.geometry.cable().is_some() {
+            model.dx = Some(step_sizes.dx);
+        } else if model.dx.is_some() {
+            warnings.push("simulation.dx has no effect: this geometry has compartments of its own".into());
+        }
+        model.dt = Some(step_sizes.dt);
+        model.duration = Some(duration);
+        Ok(Setup { model, scales, step_sizes, steps: steps as u64, warnings })
+    }
+}

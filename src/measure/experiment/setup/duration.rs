@@ -1,0 +1,85 @@
+//! The duration of a run that was given none: until the last spike has crossed and the fibre has begun to recover, or
+//! until it has settled.
+
+use crate::control::Cancel;
+use crate::error::Result;
+use crate::measure::experiment::scales::Scales;
+use crate::measure::experiment::trial::Trial;
+use crate::model::Model;
+use crate::model::stimulus::{Shape, Timing};
+use crate::numerics::{round_down, round_figures, steps_in};
+
+/// A membrane has settled after this many time constants.
+const TIME_CONSTANTS_TO_SETTLE: f64 = 10.0;
+/// An active one under a steady current, or under none, is given this many to show what it does by itself.
+const TIME_CONSTANTS_TO_FIRE: f64 = 60.0;
+/// The pilot's grid is coarse, so the spike may take this many times as long on the real one.
+const PILOT_MARGIN: f64 = 1.05;
+
+/// What a coarse run of the first pulse of each stimulus shows.
+struct Pilot {
+    /// From the first stimulus to the last arrival of its spike.
+    crossing_time: f64,
+    /// Whether the spike went everywhere.
+    has_crossed: bool,
+    longest_delay: f64,
+}
+
+impl Pilot {
+    fn run(model: &Model, scales: &Scales, cancel: &Cancel) -> Result<Pilot> {
+        let mut shortened = model.without_noise();
+        let first_start = timings(model).map(|timing| timing.start).fold(f64::INFINITY, f64::min);
+        // Nothing new happens in a wait, or in a pulse, that is longer than this.
+        let longest = (100.0 * scales.settling_time).max(1e3);
+        for timing in shortened.stimuli.iter_mut().map(|stimulus| &mut stimulus.timing) {
+            timing.start = (timing.start - first_start).min(longest);
+            timing.count = 1;
+            if timing.shape == Shape::Monophasic && timing.duration.is_finite() {
+                timing.duration = timing.duration.min(longest);
+            }
+        }
+        let mut trial = Trial::new(shortened, scales.coarse_step_sizes(), scales, cancel)?;
+        let has_crossed = trial.run_until(Trial::has_crossed)?;
+        let crossing_time = trial.stations().iter().map(|station| station.arrival).fold(0.0, f64::max);
+        Ok(Pilot { crossing_time, has_crossed, longest_delay: trial.longest_delay() })
+    }
+
+    /// How long to go on after the last arrival: to show the spike's fall, or to be sure that it is blocked.
+    fn tail(&self, scales: &Scales) -> f64 {
+        let recovery = 15.0 * scales.time + scales.settling_time.min(50.0 * scales.time);
+        if self.has_crossed { recovery } else { recovery.max(1.5 * self.longest_delay) }
+    }
+}
+
+fn timings(model: &Model) -> impl Iterator<Item = &Timing> {
+    model.stimuli.iter().map(|stimulus| &stimulus.timing)
+}
+
+fn least_duration(model: &Model, scales: &Scales, cancel: &Cancel) -> Result<f64> {
+    let has_endless_step = timings(model).any(|timing| timing.end().is_infinite());
+    let last_edge = timings(model).map(Timing::last_edge).fold(0.0, f64::max);
+    let may_fire_by_itself = model.is_active() && (has_endless_step || model.stimuli.is_empty());
+    let time_constants = if may_fire_by_itself { TIME_CONSTANTS_TO_FIRE } else { TIME_CONSTANTS_TO_SETTLE };
+    let settled = last_edge + time_constants * scales.settling_time;
+    if !model.is_active() || model.stimuli.is_empty() {
+        return Ok(settled);
+    }
+
+    let pilot = Pilot::run(model, scales, cancel)?;
+    let start_of_last_pulse = |timing: &Timing| timing.start + (timing.count - 1) as f64 * timing.period;
+    let last_pulse = timings(model).map(start_of_last_pulse).fold(0.0, f64::max);
+    if model.geometry.is_patch() {
+        // Under a step, long enough for a few spikes.
+        let spikes = if has_endless_step { 3.0 } else { 1.0 };
+        let recovered = last_pulse + pilot.crossing_time * spikes + TIME_CONSTANTS_TO_SETTLE * scales.settling_time;
+        return Ok(settled.max(recovered));
+    }
+    Ok((last_pulse + PILOT_MARGIN * pilot.crossing_time).max(last_edge) + pilot.tail(scales))
+}
+
+/// A round duration, at most a twentieth longer than is needed.
+pub fn choose_duration(model: &Model, scales: &Scales, cancel: &Cancel) -> Result<f64> {
+    let least = least_duration(model, scales, cancel)?;
+    let unit = round_down(least / 20.0);
+    Ok(round_figures(unit * steps_in(least, unit), 6))
+}

@@ -1,0 +1,13 @@
+//! Choosing whatever a model leaves open: its length, its stimuli, its grid, its duration and what it records.
+
+mod complete;
+mod duration;
+mod grid;
+mod length;
+mod record;
+mod stimuli;
+
+pub use complete::Setup;
+pub use grid::{choose_step_sizes, coarse_grid_warning, default_step_sizes};
+pub use length::choose_length;
+pub use stimuli::{RISE_TIMES_IN_A_PULSE, choose_amplitudes, choose_pulse_durations};

@@ -1,0 +1,73 @@
+//! Whether a cell stays at rest.
+
+use super::scales::Scales;
+use crate::error::Result;
+use crate::mesh::Grid;
+use crate::model::Model;
+use crate::simulation::{Cell, Simulation};
+
+/// In mV: small enough for the membrane to be linear.
+const NUDGE: f64 = 1e-3;
+/// In mV: a nudge that has grown to this has certainly grown, and one that has shrunk to that has certainly died.
+const GROWN: f64 = 1e3 * NUDGE;
+const DIED: f64 = 1e-3 * NUDGE;
+/// The nudge is followed for three periods, each this many membrane time constants long.
+const TIME_CONSTANTS_IN_A_PERIOD: f64 = 20.0;
+/// In ms.
+const SHORTEST_PERIOD: f64 = 60.0;
+const MOST_STEPS_IN_A_PERIOD: f64 = 1e5;
+
+/// The farthest that any node strays from rest in the next `steps`. It stops early once that is [`GROWN`].
+fn greatest_deviation(simulation: &mut Simulation, steps: usize) -> Result<f64> {
+    let mut greatest = 0.0f64;
+    for _ in 0..steps {
+        simulation.step()?;
+        let Cell { mesh, rest, .. } = &*simulation.cell;
+        for node in mesh.live_nodes() {
+            greatest = greatest.max((simulation.voltage(node) - rest.voltage(node)).abs());
+        }
+        if greatest > GROWN {
+            break;
+        }
+    }
+    Ok(greatest)
+}
+
+/// Nudges the cell on a coarse grid, and sees whether that grows.
+fn nudge_grows(cell: &Cell) -> Result<bool> {
+    let undisturbed = Model { stimuli: Vec::new(), initial_potential: None, ..cell.model.without_noise() };
+    let scales = Scales::of(&undisturbed)?;
+    let step = scales.coarse_step_sizes();
+    let mut simulation = Simulation::new(&Cell::new(undisturbed, &Grid::new(step.dx), &cell.cancel)?, step.dt)?;
+    simulation.nudge(NUDGE);
+
+    let period = (TIME_CONSTANTS_IN_A_PERIOD * scales.settling_time).max(SHORTEST_PERIOD);
+    let steps = (period / step.dt).min(MOST_STEPS_IN_A_PERIOD) as usize;
+    let mut deviations = [0.0; 3];
+    for deviation in &mut deviations {
+        *deviation = greatest_deviation(&mut simulation, steps)?;
+        if *deviation > GROWN {
+            return Ok(true);
+        }
+    }
+    // The first period is left out, because the stable modes are still dying in it.
+    let [_, earlier, later] = deviations;
+    Ok(later > earlier.max(DIED))
+}
+
+/// Where all of a bare cell agrees, the membrane's eigenvalues tell. Otherwise its parts may steady
+/// one another, or one may set the others off, and only the whole cell can tell.
+pub fn is_unstable(cell: &Cell) -> Result<bool> {
+    if let Some(&known) = cell.is_unstable.get() {
+        return Ok(known);
+    }
+    let nodes = cell.rest.unstable_nodes(&cell.mesh);
+    let is_unstable = if nodes.unstable == 0 {
+        false
+    } else if nodes.unstable == nodes.live && cell.mesh.sheath.is_none() {
+        true
+    } else {
+        nudge_grows(cell)?
+    };
+    Ok(*cell.is_unstable.get_or_init(|| is_unstable))
+}

@@ -1,0 +1,146 @@
+//! What a measure has to provide.
+
+use super::result::Defined;
+use crate::control::Cancel;
+use crate::error::{Error, Result, excerpt};
+use crate::model::Model;
+use std::str::FromStr;
+
+/// How a measure is carried out. It is implemented by the struct of the measure's options.
+pub trait Procedure: Default + Clone {
+    type Result: Defined;
+
+    const ABOUT: About;
+
+    /// Sets an option from text. It is only ever one of those that [`Self::ABOUT`] lists.
+    fn set(&mut self, option: &str, _text: &str) -> Result<()> {
+        Err(unknown_option(option))
+    }
+
+    /// Refuses, with no computing, options and models for which there can be no result.
+    fn check(&self, _model: &Model) -> Result<()> {
+        Ok(())
+    }
+
+    /// A text that differs if the options do. Stored shards and checkpoints are matched by it, so the text for
+    /// options that were released must never change.
+    fn signature(&self, _model: &Model) -> Result<String> {
+        assert!(Self::ABOUT.options.is_empty(), "a measure with options needs a signature of its own");
+        Ok(String::new())
+    }
+
+    /// Measures a model that has passed [`Self::check`].
+    fn apply(&self, model: &Model, request: &Request) -> Result<Finding<Self::Result>>;
+}
+
+/// What the caller of a measure wants of it, besides its options.
+#[derive(Debug, Clone, Copy)]
+pub struct Request<'a> {
+    pub cancel: &'a Cancel,
+    /// Whether to compute also what only a figure needs.
+    pub is_for_figure: bool,
+}
+
+/// A result, and what its user should know of it.
+#[derive(Debug, Clone)]
+pub struct Finding<T> {
+    pub result: T,
+    pub warnings: Vec<String>,
+    /// The keys of a model that played no part, because the measure chose them itself or has no use for them.
+    pub ignored_keys: &'static [&'static str],
+}
+
+impl<T> Finding<T> {
+    /// With no warnings.
+    pub fn new(result: T, ignored_keys: &'static [&'static str]) -> Finding<T> {
+        Finding { result, warnings: Vec::new(), ignored_keys }
+    }
+
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Finding<U> {
+        Finding { result: convert(self.result), warnings: self.warnings, ignored_keys: self.ignored_keys }
+    }
+}
+
+/// What a measure is called and which options it takes, for programs that offer measures by name.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct About {
+    /// Such as `length-constant`.
+    pub name: &'static str,
+    /// What it finds, in a line.
+    pub summary: &'static str,
+    /// Commands that show its use.
+    pub examples: &'static [&'static str],
+    /// What can be set.
+    pub options: &'static [AboutOption],
+}
+
+/// One option of a measure.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct AboutOption {
+    /// Such as `tolerance`.
+    pub name: &'static str,
+    /// What stands for its value in the help, such as `N`.
+    pub placeholder: &'static str,
+    /// What it does, in a line.
+    pub summary: &'static str,
+    /// What its value is.
+    pub kind: OptionKind,
+    /// Another option that must be given with it.
+    pub requires: Option<&'static str>,
+}
+
+impl AboutOption {
+    pub(crate) const fn new(
+        name: &'static str,
+        placeholder: &'static str,
+        kind: OptionKind,
+        summary: &'static str,
+    ) -> AboutOption {
+        AboutOption { name, placeholder, summary, kind, requires: None }
+    }
+
+    pub(crate) const fn requires(self, other: &'static str) -> AboutOption {
+        AboutOption { requires: Some(other), ..self }
+    }
+}
+
+/// What the value of an option is.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum OptionKind {
+    /// A number with no unit.
+    Number,
+    /// A whole number.
+    Count,
+    /// A number with its unit, or a place on the cell.
+    Quantity,
+    /// A key of the model.
+    Key,
+    /// One of a few words.
+    OneOf(&'static [Choice]),
+}
+
+/// A word that an option may be.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Choice {
+    /// Such as `wave`.
+    pub name: &'static str,
+    /// What it means, in a line.
+    pub summary: &'static str,
+}
+
+pub fn unknown_option(option: &str) -> Error {
+    Error::input(format!("there is no option --{}", excerpt(option)))
+}
+
+pub fn invalid_option(option: &str, text: &str) -> Error {
+    Error::input(format!("--{option} cannot be `{}`", excerpt(text)))
+}
+
+/// The value of an option that is a plain number.
+pub fn parse_option<T: FromStr>(option: &str, text: &str) -> Result<T> {
+    text.parse().map_err(|_| invalid_option(option, text))
+}

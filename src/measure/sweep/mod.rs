@@ -1,0 +1,13 @@
+//! A measure over many models: the table that comes of it, its power law, and its shards.
+
+mod collector;
+mod merge;
+mod power_law;
+mod shard;
+mod table;
+
+pub use collector::Collector;
+pub use merge::{NamedShard, merge};
+pub use power_law::PowerLaw;
+pub use shard::Shard;
+pub use table::{FailedPoint, Sweep, SweepHeader};

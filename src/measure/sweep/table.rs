@@ -1,0 +1,160 @@
+//! A finished sweep.
+
+use super::shard::Shard;
+use crate::error::Error;
+use crate::measure::AnyMeasure;
+use crate::measure::conditions::Conditions;
+use crate::measure::result::{Defined, Heading, Importance, Role, Table, label, result};
+use crate::numerics::Interval;
+
+result! {
+    /// What stands in the row of a point that could not be computed.
+    pub struct FailedPoint {
+        outcome: &'static str => label("outcome").main(),
+        explanation: String => label("explanation").explanation(),
+    }
+}
+
+impl FailedPoint {
+    const OUTCOME: &str = "failed";
+
+    pub fn new(error: &Error) -> FailedPoint {
+        FailedPoint { outcome: Self::OUTCOME, explanation: error.sentence() }
+    }
+}
+
+/// Which share of which sweep a table is.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SweepHeader {
+    /// The name of the measure.
+    pub measure: String,
+    /// How many of the table's first columns are parameters.
+    pub parameters: usize,
+    pub shard: Shard,
+    /// In all shards together.
+    pub points: usize,
+    /// The same for all shards of one sweep, and for no other.
+    pub identity: String,
+}
+
+/// A measure over a range of parameters: a table with a row for each point.
+///
+/// The first columns are the parameters, such as `axon.radius_um`. The others have the keys of the measure's JSON, such
+/// as `velocity_m_per_s` and `spike.peak_mv`.
+#[derive(Debug, Clone)]
+pub struct Sweep {
+    pub(crate) header: SweepHeader,
+    pub(crate) table: Table,
+}
+
+impl Sweep {
+    /// The name of the measure, such as `velocity`.
+    pub fn measure(&self) -> &str {
+        &self.header.measure
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.table.rows.len()
+    }
+
+    /// Whether it has no rows, as a shard may when there are more shards than points.
+    pub fn is_empty(&self) -> bool {
+        self.table.rows.is_empty()
+    }
+
+    /// Whether it has all its points. An interrupted sweep has not.
+    pub fn is_complete(&self) -> bool {
+        self.len() == self.expected_rows()
+    }
+
+    /// The key of each column, in order.
+    pub fn keys(&self) -> Vec<&str> {
+        self.table.columns.iter().map(|column| &*column.key).collect()
+    }
+
+    /// The numbers in the column `key`, if there is such a column. What was not measured is NaN.
+    pub fn numbers(&self, key: &str) -> Option<Vec<f64>> {
+        Some(self.table.numbers(self.table.index(key)?))
+    }
+
+    /// The words in the column `key`, such as `outcome`, if there is such a column.
+    pub fn words(&self, key: &str) -> Option<Vec<Option<&str>>> {
+        Some(self.table.column(self.table.index(key)?).map(|datum| datum.text()).collect())
+    }
+}
+
+impl Sweep {
+    /// A table that was read from a file has only keys, so the columns get their headings back from the measure.
+    pub(crate) fn new(mut header: SweepHeader, mut table: Table) -> Sweep {
+        header.parameters = header.parameters.min(table.columns.len());
+        let of_measure = AnyMeasure::named(&header.measure).map_or(Vec::new(), |measure| measure.columns());
+        let defined = [of_measure, Conditions::columns(), FailedPoint::columns()].concat();
+        for column in &mut table.columns[header.parameters..] {
+            if let Some(heading) = defined.iter().find(|heading| heading.key == column.key) {
+                column.clone_from(heading);
+            }
+        }
+        Sweep { header, table }
+    }
+
+    pub(crate) fn expected_rows(&self) -> usize {
+        self.header.shard.points(self.header.points).len()
+    }
+
+    pub(crate) fn parameters(&self) -> &[Heading] {
+        &self.table.columns[..self.header.parameters]
+    }
+
+    /// The indices of the columns that are no parameters.
+    pub(crate) fn results(&self) -> std::ops::Range<usize> {
+        self.header.parameters..self.table.columns.len()
+    }
+
+    /// The column of the measure's main result.
+    pub(crate) fn headline(&self) -> Option<usize> {
+        let candidates =
+            || self.results().filter(|&column| self.table.columns[column].importance == Importance::Headline);
+        candidates().find(|&column| self.table.has_any_value(column)).or(candidates().next())
+    }
+
+    /// The parameters and the main results, which fit on a screen.
+    pub(crate) fn main_columns(&self) -> Table {
+        let headline = self.headline();
+        self.table.select(|column| {
+            let is_main = self.table.columns[column].importance >= Importance::Main && self.table.has_any_value(column);
+            column < self.header.parameters || Some(column) == headline || is_main
+        })
+    }
+
+    /// The error bar of each value in `column`, whose error or interval stands next to it. Where there is none, its
+    /// ends are NaN.
+    pub(crate) fn error_bars(&self, column: usize) -> Vec<Interval> {
+        let role = |column: usize| self.table.columns.get(column).map(|heading| heading.role);
+        let pairs = |first: usize| self.table.points(first, first + 1).into_iter();
+        match (role(column), role(column + 1)) {
+            (Some(Role::Plain), Some(Role::Error)) => {
+                pairs(column).map(|pair| Interval::new(pair.x - pair.y, pair.x + pair.y)).collect()
+            }
+            (Some(Role::Plain), Some(Role::Interval)) => {
+                pairs(column + 1).map(|ends| Interval::new(ends.x, ends.y)).collect()
+            }
+            _ => vec![Interval::new(f64::NAN, f64::NAN); self.len()],
+        }
+    }
+
+    /// What became of each point, if the measure has outcomes or the point failed.
+    pub(crate) fn outcomes(&self) -> Vec<Option<&str>> {
+        self.words("outcome").unwrap_or_else(|| vec![None; self.len()])
+    }
+
+    /// The warning that is due if any point could not be computed.
+    pub(crate) fn failure_warning(&self) -> Option<String> {
+        let outcomes = self.outcomes();
+        let has_failed = |outcome: &Option<&str>| *outcome == Some(FailedPoint::OUTCOME);
+        let first = outcomes.iter().position(has_failed)?;
+        let count = outcomes.iter().filter(|outcome| has_failed(outcome)).count();
+        let why = self.words("explanation")?[first].unwrap_or_default();
+        Some(format!("{count} of the points failed; the first: {why}"))
+    }
+}

@@ -1,0 +1,128 @@
+//! What is found of a travelling spike.
+
+use crate::measure::experiment::judge::{Front, Outcome};
+use crate::measure::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, Facts, Field, Heading, inline, label, result};
+use crate::numerics::Point;
+use crate::units::Dimension::{Length, Time, Voltage};
+use crate::units::Unit;
+
+/// How a velocity is found.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VelocityMethod {
+    /// By solving the cable equation on finer and finer grids.
+    #[default]
+    Cable,
+    /// By shooting on the travelling-wave equation, as Hodgkin and Huxley did.
+    Wave,
+}
+
+impl VelocityMethod {
+    /// Its name in JSON: `cable` or `wave`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            VelocityMethod::Cable => "cable",
+            VelocityMethod::Wave => "wave",
+        }
+    }
+}
+
+impl Field for VelocityMethod {
+    fn add_to(&self, facts: &mut Facts, heading: Heading) {
+        facts.add(heading, &self.name());
+    }
+}
+
+fn velocity() -> Heading {
+    label("velocity").unit(Unit::M_PER_S).figures_in_table(FIGURES_OF_A_VELOCITY)
+}
+
+result! {
+    /// A conduction velocity, or the reason why there is none.
+    pub struct Velocity {
+        /// What the fibre did.
+        pub outcome: Outcome => label("outcome").main(),
+        /// The velocity, if it conducts.
+        pub velocity_m_per_s: Option<f64> => velocity().headline(),
+        /// How far that may be from the exact solution of the model.
+        pub error_m_per_s: Option<f64> => label("error").unit(Unit::M_PER_S).error().main(),
+        /// The order at which the last three grids converged. The method's own is 2.
+        pub observed_order: Option<f64> => label("observed order").decimals(2),
+        /// How it was found.
+        pub method: VelocityMethod => label("method"),
+        /// The two places between which the spike was timed.
+        pub window_um: Option<[f64; 2]> => label("window").unit(Length).figures(FIGURES_OF_A_RANGE).not_in_sweeps(),
+        /// The last place that fired, if the spike failed.
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).main(),
+        /// What was measured, or why nothing was, in a sentence.
+        pub explanation: String => label("explanation").explanation(),
+        /// The spike's shape and cost, if it conducts.
+        pub spike: Option<SpikeShape> => label("spike"),
+        /// The velocity on each grid, from the coarsest.
+        pub grids: Vec<VelocityOnGrid> => label("grids"),
+        /// Of a model with channel noise.
+        pub noise: Option<NoisyTrials> => inline(),
+        /// The time of arrival against the distance in cm, and the line through them.
+        pub(crate) arrivals: Vec<Point>,
+        pub(crate) front: Option<Front>,
+        /// The voltage against time, of the travelling wave.
+        pub(crate) wave: Vec<Point>,
+    }
+}
+
+result! {
+    /// The velocity on one grid.
+    pub struct VelocityOnGrid {
+        /// The longest compartment of a bare fibre.
+        pub dx_um: Option<f64> => label("dx").unit(Length).main(),
+        /// The time step.
+        pub dt_ms: f64 => label("dt").unit(Time).main(),
+        /// How many the fibre was cut into.
+        pub compartments: usize => label("compartments"),
+        /// How many time steps the spike took.
+        pub steps: u64 => label("steps"),
+        /// With the error of this grid still in it.
+        pub velocity_m_per_s: f64 => velocity().main(),
+    }
+}
+
+result! {
+    /// The trials of a fibre with channel noise. Its velocity is their mean.
+    pub struct NoisyTrials {
+        /// How many there were.
+        pub trials: usize => label("trials"),
+        /// In how many of them the spike crossed the window.
+        pub conducting_trials: usize => label("conducting trials").main(),
+        /// The standard deviation of the time that it took.
+        pub jitter_ms: Option<f64> => label("jitter").unit(Time).main(),
+        /// The standard deviation of its speed.
+        pub deviation_m_per_s: Option<f64> => label("deviation").unit(Unit::M_PER_S),
+    }
+}
+
+/// A spike's shape is good to a few parts in a thousand, so it is printed to four figures.
+fn shape(words: &'static str) -> Heading {
+    label(words).figures(4)
+}
+
+result! {
+    /// The shape of a travelling spike, and what it costs. What could not be measured is `None`.
+    pub struct SpikeShape {
+        /// Its highest voltage.
+        pub peak_mv: Option<f64> => shape("peak").unit(Voltage),
+        /// The lowest voltage after that.
+        pub trough_mv: Option<f64> => shape("trough").unit(Voltage),
+        /// The steepest slope of its rise.
+        pub max_rise_v_per_s: Option<f64> => shape("max rise").unit(Unit::V_PER_S),
+        /// How long it stays above half its height.
+        pub half_width_ms: Option<f64> => shape("half width").unit(Time),
+        /// The sodium that comes in, beyond what does at rest.
+        pub sodium_entry_pmol_per_cm2: Option<f64> => shape("sodium entry").unit(Unit::PMOL_PER_CM2),
+        /// The potassium that goes out, beyond what does at rest.
+        pub potassium_exit_pmol_per_cm2: Option<f64> => shape("potassium exit").unit(Unit::PMOL_PER_CM2),
+        /// The sodium that comes in, over what would just charge the membrane to the peak.
+        pub sodium_entry_over_minimum: Option<f64> => shape("sodium entry over minimum"),
+        /// The molecules of ATP that it takes to pump that sodium out of a centimetre of fibre.
+        pub atp_per_cm: Option<f64> => shape("ATP").unit(Unit::PER_CM),
+    }
+}

@@ -1,0 +1,263 @@
+//! The shape of a spike as it passes one place, and the ions that it moves.
+
+use super::result::SpikeShape;
+use crate::error::Result;
+use crate::measure::experiment::refinement::extrapolate;
+use crate::measure::experiment::trial::Trial;
+use crate::measure::result::finite;
+use crate::model::Model;
+use crate::model::geometry::{Geometry, Position};
+use crate::model::ions::{FARADAY, Ion};
+use crate::model::membrane::{Membrane, VOLTAGE};
+use crate::model::myelin::NODE_LENGTH;
+use crate::numerics::Point;
+use crate::numerics::interpolate::{crossing, maximum, minimum};
+use std::f64::consts::{PI, TAU};
+
+const AVOGADRO: f64 = 6.022_140_76e23;
+/// Of a monovalent ion.
+const PMOL_IN_A_NANOCOULOMB: f64 = 1e3 / FARADAY;
+/// The pump moves this many sodium ions for each ATP.
+const SODIUM_FOR_AN_ATP: f64 = 3.0;
+/// In mV above rest: sampling begins at the first, and below the second there has been no spike.
+const FOOT: f64 = 1e-3;
+const LEAST_HEIGHT: f64 = 10.0;
+/// In mV: a rise of this much after the fall is a second spike.
+const SECOND_RISE: f64 = 20.0;
+/// Within this share of the spike's height, the voltage is back at rest.
+const RECOVERED: f64 = 1e-3;
+/// Fewer samples than this give no shape.
+const FEWEST_SAMPLES: usize = 9;
+/// The afterpotentials of a myelinated fibre last some thousands of times as long as its spike takes to rise.
+const LONGEST_SPIKE_IN_RISE_TIMES: f64 = 1.5e4;
+
+/// One spike passing one place, sampled evenly.
+pub struct Passage<'a> {
+    membrane: &'a Membrane,
+    resting_potential: f64,
+    resting_sodium_current: f64,
+    resting_potassium_current: f64,
+    /// The voltage above rest against time.
+    samples: Vec<Point>,
+    /// The sums over the samples of the two currents, less their resting ones.
+    sodium_current_sum: f64,
+    potassium_current_sum: f64,
+    highest: f64,
+    /// The lowest point since the highest.
+    lowest: f64,
+}
+
+impl<'a> Passage<'a> {
+    pub fn new(membrane: &'a Membrane, resting_potential: f64) -> Self {
+        let rest = membrane.steady_state(resting_potential);
+        Passage {
+            membrane,
+            resting_potential,
+            resting_sodium_current: membrane.ion_current(Ion::Sodium, &rest),
+            resting_potassium_current: membrane.ion_current(Ion::Potassium, &rest),
+            samples: Vec::new(),
+            sodium_current_sum: 0.0,
+            potassium_current_sum: 0.0,
+            highest: 0.0,
+            lowest: 0.0,
+        }
+    }
+
+    pub fn add_sample(&mut self, time: f64, state: &[f64]) {
+        let voltage = state[VOLTAGE] - self.resting_potential;
+        self.samples.push(Point::new(time, voltage));
+        if voltage > self.highest {
+            self.highest = voltage;
+            self.lowest = voltage;
+        }
+        self.lowest = self.lowest.min(voltage);
+
+        let mut sodium_current = -self.resting_sodium_current;
+        let mut potassium_current = -self.resting_potassium_current;
+        for (channel, current) in self.membrane.currents(state) {
+            match channel.ion {
+                Some(Ion::Sodium) => sodium_current += current,
+                Some(Ion::Potassium) => potassium_current += current,
+                _ => {}
+            }
+        }
+        self.sodium_current_sum += sodium_current;
+        self.potassium_current_sum += potassium_current;
+    }
+
+    pub fn sample_count(&self) -> usize {
+        self.samples.len()
+    }
+
+    /// Above rest; zero before the first sample.
+    fn present_voltage(&self) -> f64 {
+        self.samples.last().map_or(0.0, |sample| sample.y)
+    }
+
+    fn has_spiked(&self) -> bool {
+        self.highest > LEAST_HEIGHT
+    }
+
+    /// Whether the voltage has moved less than this `share` of the spike's height in the latter half of the time.
+    fn is_still(&self, share: f64) -> bool {
+        let halfway = self.samples[self.samples.len() / 2].y;
+        (self.present_voltage() - halfway).abs() < share * self.highest
+    }
+
+    /// Whether the voltage has come back to rest from its undershoot; where it has none, whether it is near rest and
+    /// nearly still.
+    fn has_recovered(&self) -> bool {
+        let margin = RECOVERED * self.highest;
+        if !self.has_spiked() || self.present_voltage() >= margin {
+            return false;
+        }
+        let had_undershoot = self.lowest < -margin;
+        if had_undershoot { self.present_voltage() > -margin } else { self.is_still(RECOVERED) }
+    }
+
+    fn stays_on_a_plateau(&self) -> bool {
+        self.has_spiked()
+            && self.lowest > 0.5 * self.highest
+            && self.samples.len() >= FEWEST_SAMPLES
+            && self.is_still(1e-6)
+    }
+
+    /// Whether there is no more to see.
+    pub fn is_over(&self) -> bool {
+        self.has_recovered() || self.stays_on_a_plateau()
+    }
+
+    fn second_spike_has_begun(&self) -> bool {
+        self.lowest < 0.3 * self.highest && self.present_voltage() > self.lowest.max(0.0) + SECOND_RISE
+    }
+
+    /// The voltage against time.
+    pub fn trace(&self) -> Vec<Point> {
+        self.samples.iter().map(|sample| Point::new(sample.x, sample.y + self.resting_potential)).collect()
+    }
+
+    fn sampling_interval(&self) -> f64 {
+        self.samples[1].x - self.samples[0].x
+    }
+
+    /// The steepest slope up to the sample `top`, by central differences of fourth order.
+    fn fastest_rise(&self, top: usize) -> f64 {
+        let dt = self.sampling_interval();
+        let slope = |five: &[Point]| {
+            Point::new(five[2].x, (8.0 * (five[3].y - five[1].y) - (five[4].y - five[0].y)) / (12.0 * dt))
+        };
+        maximum(&self.samples.windows(5).take(top + 1).map(slope).collect::<Vec<Point>>()).y
+    }
+
+    /// The lowest voltage after the sample `top`, if the voltage has turned up from it.
+    fn trough(&self, top: usize, height: f64) -> Option<f64> {
+        let has_turned_up = self.lowest < 0.0 && self.present_voltage() > self.lowest + RECOVERED * height;
+        (self.has_recovered() || has_turned_up).then(|| self.resting_potential + minimum(&self.samples[top..]).y)
+    }
+
+    /// In pmol/cm2: how much of `ion` a `current_sum` carried out. It is only known once the membrane has recovered.
+    fn efflux(&self, ion: Ion, current_sum: f64) -> Option<f64> {
+        let has_channel = self.membrane.channels.iter().any(|channel| channel.ion == Some(ion));
+        (has_channel && self.has_recovered()).then(|| PMOL_IN_A_NANOCOULOMB * self.sampling_interval() * current_sum)
+    }
+
+    /// The spike, if its rise was sampled.
+    pub fn spike(&self) -> Option<Spike> {
+        let samples = &self.samples;
+        if samples.len() < FEWEST_SAMPLES {
+            return None;
+        }
+        let top = samples.iter().position(|sample| sample.y == self.highest)?;
+        let height = maximum(samples).y;
+        let half = 0.5 * height;
+        // The samples after which the voltage crosses half the height, on the way up and on the way down.
+        let rising = samples[..top].iter().rposition(|sample| sample.y < half)?;
+        let falling = samples[top..].iter().position(|sample| sample.y < half).map(|after_top| top + after_top - 1);
+        Some(Spike {
+            peak: self.resting_potential + height,
+            trough: self.trough(top, height),
+            fastest_rise: self.fastest_rise(top),
+            half_width: falling.map(|falling| crossing(samples, falling, half) - crossing(samples, rising, half)),
+            sodium_entry: self.efflux(Ion::Sodium, self.sodium_current_sum).map(|efflux| -efflux),
+            potassium_exit: self.efflux(Ion::Potassium, self.potassium_current_sum),
+            least_sodium_entry: PMOL_IN_A_NANOCOULOMB * self.membrane.capacitance * height,
+        })
+    }
+}
+
+/// A spike as one grid has it. The units are those of [`SpikeShape`].
+#[derive(Debug, Clone, Copy)]
+pub struct Spike {
+    peak: f64,
+    trough: Option<f64>,
+    fastest_rise: f64,
+    pub half_width: Option<f64>,
+    sodium_entry: Option<f64>,
+    potassium_exit: Option<f64>,
+    /// The sodium that would just charge the membrane to the peak.
+    least_sodium_entry: f64,
+}
+
+impl Spike {
+    /// Follows the first spike of `trial` at `node` until the membrane has recovered, or a second one comes.
+    pub fn observe(mut trial: Trial, node: usize) -> Result<Option<Spike>> {
+        if !trial.run_until(|trial| trial.depolarisation(node) > FOOT)? {
+            return Ok(None);
+        }
+        let cell = trial.simulation.cell.clone();
+        let mut passage = Passage::new(cell.mesh.membrane(node), cell.rest.voltage(node));
+        let mut state = trial.simulation.blank_state();
+        let start = trial.time();
+        let latest = start + LONGEST_SPIKE_IN_RISE_TIMES * trial.scales.time;
+        while trial.time() < latest && !passage.is_over() && !passage.second_spike_has_begun() {
+            trial.simulation.read_state(node, &mut state);
+            passage.add_sample(trial.time() - start, &state);
+            trial.step()?;
+        }
+        Ok(if trial.fired_at(trial.station_tree.station_at(node)) { passage.spike() } else { None })
+    }
+
+    /// The limit, from this on one grid and `fine` on one twice as fine.
+    pub fn extrapolated(self, fine: Spike) -> Spike {
+        let if_both_known = |coarse: Option<f64>, fine: Option<f64>| Some(extrapolate(coarse?, fine?));
+        Spike {
+            peak: extrapolate(self.peak, fine.peak),
+            trough: if_both_known(self.trough, fine.trough),
+            fastest_rise: extrapolate(self.fastest_rise, fine.fastest_rise),
+            half_width: if_both_known(self.half_width, fine.half_width),
+            sodium_entry: if_both_known(self.sodium_entry, fine.sodium_entry),
+            potassium_exit: if_both_known(self.potassium_exit, fine.potassium_exit),
+            least_sodium_entry: extrapolate(self.least_sodium_entry, fine.least_sodium_entry),
+        }
+    }
+
+    /// As a result, for a spike that was observed at `place` on `model`.
+    pub fn shape(self, model: &Model, place: Position) -> SpikeShape {
+        const MOL_IN_A_PMOL: f64 = 1e-12;
+        let area = excitable_area_per_length(model, place);
+        SpikeShape {
+            peak_mv: finite(self.peak),
+            trough_mv: self.trough,
+            max_rise_v_per_s: finite(self.fastest_rise),
+            half_width_ms: self.half_width,
+            sodium_entry_pmol_per_cm2: self.sodium_entry,
+            potassium_exit_pmol_per_cm2: self.potassium_exit,
+            sodium_entry_over_minimum: self.sodium_entry.map(|sodium| sodium / self.least_sodium_entry),
+            atp_per_cm: self
+                .sodium_entry
+                .and_then(|sodium| finite(sodium * MOL_IN_A_PMOL * AVOGADRO * area / SODIUM_FOR_AN_ATP)),
+        }
+    }
+}
+
+/// In cm2 for each cm of fibre. Of a myelinated fibre, only the nodes count.
+fn excitable_area_per_length(model: &Model, place: Position) -> f64 {
+    match &model.geometry {
+        Geometry::Patch { .. } => f64::NAN,
+        Geometry::Myelinated(fibre) => PI * fibre.dimensions.node_diameter * NODE_LENGTH / fibre.dimensions.spacing,
+        Geometry::Cable(cable) => {
+            let of_geometry = cable.sections[place.section].point_at(model.geometry.along(place)).radius;
+            TAU * model.material_at(place).radius.unwrap_or(of_geometry)
+        }
+    }
+}
