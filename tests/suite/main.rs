@@ -7,6 +7,8 @@ mod convergence;
 mod fibres;
 mod figures;
 mod input;
+mod layers;
+mod library;
 mod noise;
 mod properties;
 mod reference;
