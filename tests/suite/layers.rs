@@ -14,12 +14,13 @@ const LAYERS: [&str; 15] = [
     "mesh",
     "solver",
     "simulation",
-    "oracle",
     "measure",
     "formats",
     "figure",
     "jobs",
     "api",
+    // It is only built for tests.
+    "oracle",
 ];
 
 /// A source file: its module's path, and its code without comments and tests.
@@ -78,6 +79,8 @@ impl Module {
         while let Some(start) = ["crate::", "super::"].iter().filter_map(|word| rest.find(word)).min() {
             rest = expand(&self.path, &rest[start..], &mut paths);
         }
+        // A macro may put a name together.
+        paths.retain(|path| path.last().is_some_and(|name| !name.is_empty()));
         paths
     }
 }
