@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// The result of anything in loligo that can fail.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a model could not be read, run or stored. `Display` gives a full message with the remedy.
 #[derive(Debug, thiserror::Error)]

@@ -6,7 +6,7 @@ use crate::mesh::operator::AxialOperator;
 use crate::mesh::{Grid, Mesh};
 use crate::model::Model;
 use crate::model::membrane::{FIRST_GATE, VOLTAGE};
-use crate::simulation::{Cell, Simulation};
+use crate::simulation::{Cell, Simulation, Stepping};
 use crate::solver::{InstructionSet, Integration, TiledCable};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -102,7 +102,7 @@ fn check_against_scalar_solver(more_keys: &str, current: f64, dt: f64) {
     let expected = ScalarSolver::run(&cell, current, dt, steps);
     assert!(expected[100..].iter().any(|&voltage| voltage > 0.0), "no spike in {text}");
     for set in InstructionSet::available() {
-        let mut simulation = Simulation::with_instruction_set(&cell, dt, 0, set);
+        let mut simulation = Simulation::with_instruction_set(&cell, Stepping::even(dt), 0, set);
         for _ in 0..steps {
             simulation.step().unwrap();
         }

@@ -80,9 +80,7 @@ impl Model {
 
     /// `origin` is what a message about this setting points at.
     fn set_from(&mut self, origin: &str, key: &str, value: &str) -> Result<&mut Model> {
-        let mut changed = self.source.document.clone();
-        changed.set(origin, key, value)?;
-        self.source.document = changed;
+        self.source = self.source.with_setting(origin, key, value)?;
         Ok(self)
     }
 

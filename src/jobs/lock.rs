@@ -2,8 +2,10 @@
 
 use crate::error::Result;
 use crate::formats::output::file::OutputFile;
+use crate::limits;
 use same_file::Handle;
 use std::fs::{File, TryLockError};
+use std::io::{BufRead, BufReader, Read};
 
 /// A file that only this process has open for writing. The lock ends with the process, however that ends.
 pub struct LockedFile {
@@ -28,4 +30,12 @@ impl LockedFile {
             }
         }
     }
+}
+
+/// The JSON in the first line of the checkpoint at `path`, if there is any. It takes no lock.
+pub fn read_header<T: serde::de::DeserializeOwned>(path: &std::path::Path) -> Option<T> {
+    let mut line = Vec::new();
+    let file = std::fs::File::open(path).ok()?;
+    BufReader::new(file).take(limits::DATA_BYTES).read_until(b'\n', &mut line).ok()?;
+    serde_json::from_slice(&line).ok()
 }

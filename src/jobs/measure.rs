@@ -16,9 +16,10 @@ pub fn measure(
     figure_file: Option<&FigureFile>,
     job: Job,
 ) -> Result<Measured<AnyResult>> {
+    let source = &source.original();
     let model = source.build(&job)?.model;
     let figure_output = FigureOutput::if_wanted(figure_file, &source.input_paths(), &job)?;
-    let request = Request { cancel: job.cancel(), is_for_figure: figure_output.is_some() };
+    let request = Request { is_for_figure: figure_output.is_some(), ..Request::new(job.cancel()) };
     let finding = source.locate(measure.apply(&model, &request))?;
     job.warn(finding.warnings);
 

@@ -8,6 +8,7 @@ pub mod figure_file;
 pub mod job;
 mod lock;
 pub mod measure;
+mod original;
 pub mod outputs;
 pub mod plot;
 pub mod presets;

@@ -11,15 +11,14 @@ use crate::figure::report::{Report, SizeSweep};
 use crate::formats::input::model::Document;
 use crate::formats::input::points::Points;
 use crate::formats::output::file::OutputFile;
-use crate::formats::stored::provenance::Provenance;
 use crate::measure::AnyMeasure;
 use crate::measure::length_constant::LengthConstantOptions;
 use crate::measure::procedure::{Procedure, Request};
 use crate::measure::sweep::{Collector, Shard, Sweep};
 use crate::measure::velocity::VelocityOptions;
-use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::record::Variable;
+use crate::model::{Model, Rules};
 use crate::numerics::round_figures;
 use crate::units::Dimension::Length;
 use std::path::Path;
@@ -34,11 +33,11 @@ pub fn write_report(source: &Source, path: &Path, job: Job) -> Result<Completed<
     let source = recording_gates(source, &written)?;
     let mut built = source.document.build()?;
     let mut run = start_run(&source, &mut built, &job)?;
-    let provenance = Provenance::new(&source.document, &built)?;
+    let provenance = source.provenance(&built)?;
     let setup = run.setup.clone();
 
     let model = &setup.model;
-    let request = Request { cancel: job.cancel(), is_for_figure: false };
+    let request = Request::new(job.cancel());
     let mut velocity = None;
     if model.is_active() && !model.geometry.is_patch() {
         velocity = Some(source.locate(VelocityOptions::default().apply(model, &request))?.result);
@@ -95,7 +94,7 @@ fn sweep_velocity(document: &Document, vary: &str, cancel: &Cancel) -> Result<Sw
     for key in ["stimulus", "electrode", "record", "region", "myelinated.geometry"] {
         document.set(ORIGIN, key, "auto")?;
     }
-    let plan = SweepPlan::new(document, points, AnyMeasure::Velocity(VelocityOptions::default()))?;
+    let plan = SweepPlan::new(document, points, AnyMeasure::Velocity(VelocityOptions::default()), Rules::Current)?;
     let (_, header) = plan.describe(Shard::WHOLE)?;
     let collector = Mutex::new(Collector::default());
     plan.compute(0..header.points, cancel, |point, row| {

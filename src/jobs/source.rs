@@ -1,32 +1,37 @@
 //! Where a job's model comes from: a file, a result, standard input or a preset.
 
 use super::job::Job;
+use super::original::StoredModel;
 use crate::error::Result;
 use crate::formats::input::model::{Built, Document, Files};
 use crate::formats::input::presets::preset;
 use crate::formats::input::text;
 use crate::formats::stored::file::{ResultFile, is_result_file};
+use crate::formats::stored::provenance::Provenance;
 use crate::limits::MODEL_BYTES;
 use std::path::{Path, PathBuf};
 
 const STANDARD_INPUT: &str = "standard input";
 
 /// A model as it was written and set, and the file that it came from.
+///
+/// A stored result is its full model, so that it runs again to the same numbers. Once anything is set or varied, it is
+/// the model that it was made from, so that what was automatic is chosen anew.
 #[derive(Debug, Clone)]
 pub struct Source {
     pub document: Document,
     path: Option<PathBuf>,
+    /// If it is a stored result, and nothing has been set.
+    stored: Option<StoredModel>,
+    /// If it is a stored result: its full model with what has been set, which is what loligo 1.0.0 made of it.
+    as_first_release_read_it: Option<Document>,
 }
 
-fn read_document(path: &Path) -> Result<Document> {
+fn read_document(path: &Path, folder: &Path) -> Result<Document> {
     let name = path.display().to_string();
-    let folder = path.parent().unwrap_or(Path::new(""));
     let parse = |name: &str, text: &str| Document::parse(name, text, Files::new(folder.to_owned(), Vec::new()));
     if name == "-" {
         return parse(STANDARD_INPUT, &text::read_from(std::io::stdin(), STANDARD_INPUT, MODEL_BYTES)?);
-    }
-    if is_result_file(path) {
-        return ResultFile::open(path)?.document(folder);
     }
     let is_meant_as_file = (path.exists() && !path.is_dir()) || name.contains(['.', '/', '\\']);
     if is_meant_as_file { parse(&name, &text::read(path, MODEL_BYTES)?) } else { parse(&name, preset(&name)?) }
@@ -34,11 +39,51 @@ fn read_document(path: &Path) -> Result<Document> {
 
 impl Source {
     pub fn load(path: &Path) -> Result<Source> {
-        Ok(Source { document: read_document(path)?, path: Some(path.to_owned()) })
+        let folder = path.parent().unwrap_or(Path::new(""));
+        if path == Path::new("-") || !is_result_file(path) {
+            return Ok(Source { path: Some(path.to_owned()), ..Source::in_memory(read_document(path, folder)?) });
+        }
+        let file = ResultFile::open(path)?;
+        let document = file.document(folder)?;
+        Ok(Source {
+            path: Some(path.to_owned()),
+            stored: Some(StoredModel::new(&file, document.clone())),
+            as_first_release_read_it: Some(document.clone()),
+            document,
+        })
     }
 
     pub fn in_memory(document: Document) -> Source {
-        Source { document, path: None }
+        Source { document, path: None, stored: None, as_first_release_read_it: None }
+    }
+
+    /// The same, unless it is a stored result: then the model that this was made from.
+    pub fn original(&self) -> Source {
+        let document = self.stored.as_ref().map_or_else(|| self.document.clone(), StoredModel::original);
+        Source { document, stored: None, ..self.clone() }
+    }
+
+    /// The model with `key` set. `origin`, such as `--set`, is for messages.
+    pub fn with_setting(&self, origin: &str, key: &str, value: &str) -> Result<Source> {
+        let mut changed = self.original();
+        changed.document.set(origin, key, value)?;
+        changed.as_first_release_read_it.take_if(|full| full.set(origin, key, value).is_err());
+        Ok(changed)
+    }
+
+    /// For going on from a checkpoint of loligo 1.0.0.
+    pub fn as_first_release_read_it(&self) -> Source {
+        let document = self.as_first_release_read_it.as_ref().unwrap_or(&self.document).clone();
+        Source { document, ..self.clone() }
+    }
+
+    /// What a result of `built` records of where it came from.
+    pub fn provenance(&self, built: &Built) -> Result<Provenance> {
+        let mut provenance = Provenance::new(&self.document, built)?;
+        if let Some(stored) = &self.stored {
+            provenance.as_set.clone_from(&stored.provenance.as_set);
+        }
+        Ok(provenance)
     }
 
     /// Builds the model, and passes on its warnings.

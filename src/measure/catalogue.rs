@@ -156,24 +156,17 @@ impl AnyMeasure {
         if self.has_option(option) {
             return self.set_own(option, text);
         }
-        match AnyMeasure::all().iter().find(|other| other.has_option(option)) {
-            Some(owner) => Err(owner.options_are_its_own()),
+        let mut owners = AnyMeasure::all();
+        owners.retain(|other| other.has_option(option));
+        let names: Vec<&str> = owners.iter().map(|owner| owner.about().name).collect();
+        match names.split_last() {
             None => Err(unknown_option(option)),
+            Some((only, [])) => Err(Error::input(format!("--{option} is for {only}"))),
+            Some((last, others)) => Err(Error::input(format!("--{option} is for {} and {last}", others.join(", ")))),
         }
     }
 
     fn has_option(&self, name: &str) -> bool {
         self.about().options.iter().any(|option| option.name == name)
-    }
-
-    /// The error for an option of this measure that was given to another.
-    fn options_are_its_own(&self) -> Error {
-        let about = self.about();
-        let mut flags: Vec<String> = about.options.iter().map(|option| format!("--{}", option.name)).collect();
-        let last = flags.pop().unwrap_or_default();
-        if flags.is_empty() {
-            return Error::input(format!("{last} is for {}", about.name));
-        }
-        Error::input(format!("{} and {last} are for {}", flags.join(", "), about.name))
     }
 }

@@ -4,11 +4,13 @@ use super::result::{label, result};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::myelin::MyelinGeometry;
+use crate::units::Dimension::Temperature;
 
 result! {
     /// The choices that a model left open, and on which any result depends.
-    #[derive(serde::Deserialize)]
     pub struct Conditions {
+        /// Outside any region. A model that gives none has that of its membrane's source.
+        pub temperature_degc: f64 => label("temperature").unit(Temperature).main(),
         /// Where the dimensions of a myelinated fibre came from.
         pub geometry: Option<MyelinGeometry> => label("geometry").main().only_if_known(),
     }
@@ -20,6 +22,6 @@ impl Conditions {
             Geometry::Myelinated(fibre) => Some(fibre.dimensions.source),
             _ => None,
         };
-        Conditions { geometry }
+        Conditions { temperature_degc: model.membrane().temperature, geometry }
     }
 }

@@ -21,8 +21,8 @@ pub mod velocity;
 catalogue::measures! {
     Velocity: velocity::{VelocityOptions, Velocity, VelocityMethod, VelocityOnGrid, NoisyTrials, SpikeShape},
     LengthConstant: length_constant::{LengthConstantOptions, LengthConstant, SinusoidResponse},
-    Threshold: threshold::{ThresholdOptions, Threshold},
-    Refractory: refractory::{RefractoryOptions, RefractoryPeriod},
+    Threshold: threshold::{ThresholdOptions, Threshold, ThresholdOnGrid},
+    Refractory: refractory::{RefractoryOptions, RefractoryPeriod, RefractoryOnGrid},
     Spontaneous: spontaneous::{SpontaneousOptions, SpontaneousRate},
     Run: run::{RunSummaryOptions, RunSummary, RunSetup},
 }

@@ -39,6 +39,15 @@ pub struct Request<'a> {
     pub cancel: &'a Cancel,
     /// Whether to compute also what only a figure needs.
     pub is_for_figure: bool,
+    /// In a sweep, the model that its points are varied from. Stimuli that have to be alike at all points are chosen for it.
+    pub basis: Option<&'a Model>,
+}
+
+impl<'a> Request<'a> {
+    /// For the numbers of one model.
+    pub fn new(cancel: &'a Cancel) -> Request<'a> {
+        Request { cancel, is_for_figure: false, basis: None }
+    }
 }
 
 /// A result, and what its user should know of it.

@@ -3,21 +3,20 @@
 use super::conditions::Conditions;
 use super::experiment::judge::{Outcome, judge};
 use super::experiment::setup::Setup;
-use super::experiment::trial::Trial;
+use super::experiment::trial::{LETHAL_VOLTAGE, Trial};
 use super::procedure::{About, Finding, Procedure, Request};
 use super::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, inline, label, result};
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::model::Model;
 use crate::model::geometry::Geometry;
+use crate::model::myelin::MyelinGeometry;
 use crate::simulation::recorder::{Block, Recorder};
+use crate::simulation::{Cell, Simulation};
 use crate::solver::Snapshot;
 use crate::units::Dimension::{Area, Length, Temperature, Time, Voltage};
 use crate::units::{M_PER_S_IN_CM_PER_MS, Unit, significant_figures};
 use serde::Deserialize;
-
-/// In mV, of either sign: no real membrane survives more.
-const LETHAL_VOLTAGE: f64 = 1e3;
 
 result! {
     /// The fibre and the grid of a run.
@@ -32,24 +31,23 @@ result! {
         /// Of the whole cell, the axolemma under any myelin included.
         pub membrane_area_um2: f64 => label("membrane area").unit(Area),
         /// Outside any region.
-        pub temperature_degc: f64 => label("temperature").unit(Temperature),
+        pub temperature_degc: f64 => label("temperature").unit(Temperature).main(),
         /// At the start, or on a myelinated fibre at the middle node.
         pub resting_potential_mv: f64 => label("resting potential").unit(Voltage),
         /// How many the cell is cut into.
         pub compartments: usize => label("compartments"),
         /// The longest compartment of a bare fibre.
         pub dx_um: Option<f64> => label("dx").unit(Length),
-        /// How many time steps the run takes.
+        /// How many times `dt` the run lasts.
         pub steps: u64 => label("steps"),
-        /// The time step.
+        /// The longest time step. Those in a brief pulse are shorter.
         pub dt_ms: f64 => label("dt").unit(Time),
         /// The simulated time.
         pub duration_ms: f64 => label("duration").unit(Time),
         /// Of the channel noise, if there is any.
         pub seed: Option<u64> => label("seed").only_if_known(),
-        /// What the model left open.
-        #[serde(flatten)]
-        pub conditions: Conditions => inline(),
+        /// Where the dimensions of a myelinated fibre came from.
+        pub geometry: Option<MyelinGeometry> => label("geometry").main().only_if_known(),
     }
 }
 
@@ -113,7 +111,8 @@ pub struct Run {
 impl Run {
     /// The run at its start, with the first sample taken.
     pub fn new(setup: Setup, cancel: &Cancel) -> Result<Run> {
-        let trial = Trial::new(setup.model.clone(), setup.step_sizes, &setup.scales, cancel)?;
+        let cell = Cell::new(setup.model.clone(), &setup.step_sizes.grid(), cancel)?;
+        let trial = Trial::watching(Simulation::new(&cell, setup.step_sizes.on_the_beat())?, &setup.scales, &[]);
         let mut recorder = Recorder::new(&trial.simulation)?;
         recorder.observe(&trial.simulation);
         Ok(Run { setup, trial, recorder })
@@ -251,7 +250,7 @@ impl Run {
             dt_ms: step_sizes.dt,
             duration_ms: model.duration.unwrap_or(*steps as f64 * step_sizes.dt),
             seed: model.noise_seed,
-            conditions: Conditions::of(model),
+            geometry: Conditions::of(model).geometry,
         }
     }
 

@@ -6,13 +6,12 @@ use super::experiment::trial::check_steps;
 use super::procedure::{About, Finding, Procedure, Request};
 use super::result::{FIGURES_OF_A_RANGE, label, result};
 use crate::error::{Error, Result};
-use crate::mesh::Grid;
 use crate::model::Model;
 use crate::model::geometry::{Geometry, Offset, Position};
 use crate::numerics::fit::poisson_95;
 use crate::numerics::steps_in;
 use crate::simulation::watch::SpikeWatch;
-use crate::simulation::{Cell, Simulation};
+use crate::simulation::{Cell, Simulation, Stepping};
 use crate::units::Dimension::{Frequency, Time};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -73,11 +72,14 @@ impl Procedure for SpontaneousOptions {
         let mut model = model.clone();
         // A stimulus that was chosen automatically is there to fire the cell, which is not wanted here.
         model.stimuli.retain(|stimulus| stimulus.amplitude.is_some());
+        let has_open_length = model.geometry.has_open_length();
         let scales = setup::choose_length(&mut model)?;
         let step_sizes = setup::choose_step_sizes(&model, &scales)?;
-        let warnings = Vec::from_iter(setup::coarse_grid_warning(&model, &scales));
-        let epochs = Epochs::new(&model, &scales, step_sizes.dt)?;
-        let cell = Cell::new(model, &Grid::new(step_sizes.dx), request.cancel)?;
+        let mut warnings = Vec::from_iter(setup::coarse_grid_warning(&model, &scales));
+        // A longer fibre has more places at which a spike can start.
+        warnings.extend(has_open_length.then(|| setup::arbitrary_length_warning(&model.geometry)));
+        let epochs = Epochs::new(&model, &scales, step_sizes.on_the_beat())?;
+        let cell = Cell::new(model, &step_sizes.grid(), request.cancel)?;
 
         let each = (0..epochs.count).into_par_iter().map(|epoch| epochs.spike_times(&cell, epoch));
         let times = each.collect::<Result<Vec<Vec<f64>>>>()?.concat();
@@ -93,42 +95,49 @@ fn counting_place(geometry: &Geometry) -> Position {
 /// The simulated time, as runs that do not depend on one another.
 struct Epochs {
     count: u64,
-    dt: f64,
+    stepping: Stepping,
     /// In each, before the counting begins.
     lead_in_steps: u64,
     counted_steps: u64,
 }
 
 impl Epochs {
-    fn new(model: &Model, scales: &Scales, dt: f64) -> Result<Epochs> {
+    fn new(model: &Model, scales: &Scales, stepping: Stepping) -> Result<Epochs> {
+        let dt = stepping.dt;
         let duration = model.duration.unwrap_or(DEFAULT_DURATION);
         check_steps(duration, dt)?;
         let is_undisturbed = model.stimuli.is_empty() && model.initial_potential.is_none();
         if !is_undisturbed {
-            return Ok(Epochs { count: 1, dt, lead_in_steps: 0, counted_steps: steps_in(duration, dt) as u64 });
+            return Ok(Epochs { count: 1, stepping, lead_in_steps: 0, counted_steps: steps_in(duration, dt) as u64 });
         }
         let count = (duration / EPOCH).floor().clamp(1.0, MOST_EPOCHS);
         let counted_steps = steps_in(duration / count, dt);
         let lead_in_steps = steps_in(LEAD_IN * scales.settling_time, dt).min(counted_steps);
-        Ok(Epochs { count: count as u64, dt, lead_in_steps: lead_in_steps as u64, counted_steps: counted_steps as u64 })
+        Ok(Epochs {
+            count: count as u64,
+            stepping,
+            lead_in_steps: lead_in_steps as u64,
+            counted_steps: counted_steps as u64,
+        })
     }
 
     fn duration(&self) -> f64 {
-        (self.count * self.counted_steps) as f64 * self.dt
+        (self.count * self.counted_steps) as f64 * self.stepping.dt
     }
 
     /// The times of the spikes in one epoch, as if the epochs followed one another.
     fn spike_times(&self, cell: &Arc<Cell>, epoch: u64) -> Result<Vec<f64>> {
         let geometry = &cell.model.geometry;
-        let mut simulation = Simulation::for_trial(cell, self.dt, epoch)?;
+        let mut simulation = Simulation::for_trial(cell, self.stepping, epoch)?;
         let mut watch = SpikeWatch::new(&simulation, [cell.mesh.nearest_live_node(geometry, counting_place(geometry))]);
         let mut times = Vec::new();
-        for step in 1..=self.lead_in_steps + self.counted_steps {
+        while simulation.steps() < self.lead_in_steps + self.counted_steps {
+            let step = simulation.steps() + 1;
             let spikes_before = watch.stations[0].spikes;
             simulation.step()?;
             watch.observe(&simulation);
             if watch.stations[0].spikes > spikes_before && step > self.lead_in_steps {
-                times.push((epoch * self.counted_steps + step - self.lead_in_steps) as f64 * self.dt);
+                times.push((epoch * self.counted_steps + step - self.lead_in_steps) as f64 * self.stepping.dt);
             }
         }
         Ok(times)

@@ -1,5 +1,6 @@
 //! Cutting an axon or a tree into compartments.
 
+use super::grading;
 use super::grid::Grid;
 use super::kinds::{self, MembranePart};
 use super::nodes::{Mesh, NO_PARENT, SectionNodes};
@@ -21,24 +22,79 @@ const BOUNDARY_GAP: f64 = 1e-4;
 
 /// The mesh of an axon or a tree.
 pub fn build_mesh(model: &Model, cable: &Cable, grid: &Grid) -> Result<Mesh> {
-    let pieces = cut_into_pieces(model, cable, &grid.marks);
-    let electrotonic_step = grid.dx / diffusivities(model, cable).map_or(1.0, |range| range.high.sqrt());
-    let intervals: Vec<f64> = pieces.iter().map(|piece| count_intervals(piece, electrotonic_step, grid)).collect();
-    check_size(1.0 + intervals.iter().sum::<f64>())?;
+    let mut marks = grid.marks.clone();
+    if grid.grading > 0.0 {
+        marks.extend(grading::under_electrodes(model));
+    }
+    let pieces = cut_into_pieces(model, cable, &marks);
+    let divisions = divide(model, cable, &pieces, grid)?;
 
     let aligned = kinds::align(&kinds::membranes_of(model));
     let kind_of = |piece: &Piece| aligned.kind_of[piece.material_index];
     let root = MembranePart { kind: kind_of(&pieces[0]), area: cable.soma_area };
     let mut builder = CableBuilder::new(aligned.kinds, root);
-    for (piece, &intervals) in pieces.iter().zip(&intervals) {
-        builder.add_piece(piece, kind_of(piece), intervals as usize);
+    for (piece, division) in pieces.iter().zip(&divisions) {
+        builder.add_piece(piece, kind_of(piece), division);
     }
     let mesh = builder.finish();
     check_computable(&mesh)?;
     Ok(mesh)
 }
 
-/// How many intervals a piece is cut into. It is a float, because it has yet to be checked against the limit.
+/// How one piece is cut into intervals.
+enum Division {
+    /// This many, each of the same electrotonic length.
+    Even(usize),
+    /// Each stretch between two of `nodes` is cut into `parts`.
+    Graded { nodes: Vec<f64>, parts: usize },
+}
+
+impl Division {
+    fn intervals(&self) -> usize {
+        match self {
+            Division::Even(intervals) => *intervals,
+            Division::Graded { nodes, parts } => (nodes.len() - 1) * parts,
+        }
+    }
+
+    /// Where `node` of `piece` stands along the section.
+    fn node_position(&self, piece: &Piece, node: usize) -> f64 {
+        match self {
+            Division::Even(intervals) => piece.node_position(node, *intervals),
+            Division::Graded { nodes, parts } if node.is_multiple_of(*parts) => nodes[node / parts],
+            Division::Graded { nodes, parts } => {
+                let (from, to) = (nodes[node / parts], nodes[node / parts + 1]);
+                from + (to - from) * (node % parts) as f64 / *parts as f64
+            }
+        }
+    }
+}
+
+/// How each of `pieces` is cut. Too many intervals are refused.
+fn divide(model: &Model, cable: &Cable, pieces: &[Piece], grid: &Grid) -> Result<Vec<Division>> {
+    let electrotonic_step = grid.dx / diffusivities(model, cable).map_or(1.0, |range| range.high.sqrt());
+    let even_intervals: Vec<f64> = pieces.iter().map(|piece| count_intervals(piece, electrotonic_step, grid)).collect();
+    let mut compartments = 1.0 + even_intervals.iter().sum::<f64>();
+    check_size(compartments)?;
+
+    let foci = if grid.grading > 0.0 { grading::foci(model, cable) } else { Vec::new() };
+    let mut divisions = Vec::new();
+    for (piece, even) in pieces.iter().zip(even_intervals) {
+        let graded =
+            if foci.is_empty() { None } else { grading::graded_nodes(piece, &foci, grid.grading, electrotonic_step) };
+        let division = match graded {
+            Some(nodes) => Division::Graded { nodes, parts: grid.refinement },
+            None => Division::Even(even as usize),
+        };
+        compartments += division.intervals() as f64 - even;
+        limits::check(compartments, limits::COMPARTMENTS, "compartments")?;
+        divisions.push(division);
+    }
+    check_size(compartments)?;
+    Ok(divisions)
+}
+
+/// How many even intervals a piece is cut into. It is a float, because it has yet to be checked against the limit.
 fn count_intervals(piece: &Piece, electrotonic_step: f64, grid: &Grid) -> f64 {
     if piece.to > piece.from {
         steps_in(piece.electrotonic_length(), electrotonic_step) * grid.refinement as f64
@@ -97,7 +153,8 @@ impl CableBuilder {
     }
 
     /// Adds the nodes of a piece whose membrane is of this `kind`. Pieces come in the order of their sections.
-    fn add_piece(&mut self, piece: &Piece, kind: u32, intervals: usize) {
+    fn add_piece(&mut self, piece: &Piece, kind: u32, division: &Division) {
+        let intervals = division.intervals();
         let section = piece.section_index;
         if section == self.section_ends.len() {
             self.begin_section(piece.section.parent);
@@ -107,14 +164,14 @@ impl CableBuilder {
         // Gates of two speeds cannot share a node and stay second order. So each side keeps its own
         // half cell, and a sliver of cable joins the two.
         if intervals > 0 && !self.can_share_last_node(section, kind) {
-            let along = from + BOUNDARY_GAP * (piece.node_position(1, intervals) - from);
+            let along = from + BOUNDARY_GAP * (division.node_position(piece, 1) - from);
             self.extend_section(section, piece.link(from, along), along, kind);
             from = along;
             first_even_node = 2;
         }
-        let cylinder_link = piece.cylinder_link(intervals);
+        let cylinder_link = if matches!(division, Division::Even(_)) { piece.cylinder_link(intervals) } else { None };
         for node in 1..=intervals {
-            let along = piece.node_position(node, intervals);
+            let along = division.node_position(piece, node);
             let link = match cylinder_link {
                 Some(link) if node >= first_even_node => link,
                 _ => piece.link(from, along),

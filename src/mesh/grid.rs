@@ -7,6 +7,8 @@ use crate::model::geometry::Position;
 pub struct Grid {
     /// The longest interval where the fibre is thickest, in cm. Elsewhere it shrinks with the length constant.
     pub dx: f64,
+    /// Near a stimulus an interval is at most this share of the stimulus's reach there. Zero is no limit.
+    pub grading: f64,
     /// Each interval is then cut into this many, so that grids nest exactly.
     pub refinement: usize,
     /// Places that need a node, besides those that the model gives.
@@ -14,8 +16,8 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// A grid with intervals of at most `dx`, no refinement and no marks.
+    /// A grid with intervals of at most `dx`, no grading, no refinement and no marks.
     pub fn new(dx: f64) -> Self {
-        Grid { dx, refinement: 1, marks: Vec::new() }
+        Grid { dx, grading: 0.0, refinement: 1, marks: Vec::new() }
     }
 }

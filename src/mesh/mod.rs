@@ -8,6 +8,7 @@
 
 mod build;
 mod cable;
+mod grading;
 mod grid;
 mod kinds;
 mod memo;
@@ -18,6 +19,7 @@ mod pieces;
 pub mod sheath;
 mod site;
 
+pub use grading::narrowest_stimulus;
 pub use grid::Grid;
 pub use memo::Memo;
 pub use nodes::{Mesh, NO_PARENT};

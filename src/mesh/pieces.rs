@@ -85,6 +85,11 @@ impl Piece<'_> {
         self.model.diffusivity(self.material, radius)
     }
 
+    /// The diffusivity at a distance `along` its section.
+    pub fn diffusivity_at(&self, along: f64) -> f64 {
+        self.diffusivity(self.material.radius.unwrap_or_else(|| self.section.point_at(along).radius))
+    }
+
     /// The diffusivity at both ends of each of its cones.
     fn diffusivities(&self) -> impl Iterator<Item = f64> {
         let radii = self.cones(self.from, self.to).flat_map(|cone| [cone.radii.start, cone.radii.end]);

@@ -149,6 +149,11 @@ impl Cable {
         Radii { start: trunk.points[0].radius, end: trunk.last().radius }
     }
 
+    /// Whether there is a soma at the root.
+    pub fn has_soma(&self) -> bool {
+        self.soma_area > 0.0 || self.sections[0].swc_type == Some(SOMA)
+    }
+
     /// An unbranched axon of `length`, with the radii of the first section's ends.
     pub fn resized(&self, length: f64) -> Cable {
         let along_x = 0.0;
@@ -177,6 +182,31 @@ impl Cable {
             }
         }
         farthest
+    }
+}
+
+/// Which ends of an unbranched fibre are real. At the others it stands for a fibre that goes on, so that the current
+/// which an electrode drives along it passes through, and does not polarise the cut.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ends {
+    /// Both are real.
+    Sealed,
+    /// It goes on beyond its far end.
+    SemiInfinite,
+    /// It goes on beyond both.
+    Infinite,
+}
+
+impl Ends {
+    pub const ALL: [Ends; 3] = [Ends::Sealed, Ends::SemiInfinite, Ends::Infinite];
+
+    /// The word for it in a model file.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Ends::Sealed => "sealed",
+            Ends::SemiInfinite => "semi-infinite",
+            Ends::Infinite => "infinite",
+        }
     }
 }
 
@@ -248,7 +278,7 @@ impl Geometry {
     }
 
     /// Whether it is an unbranched fibre that does not taper.
-    pub(super) fn is_uniform_fibre(&self) -> bool {
+    pub fn is_uniform_fibre(&self) -> bool {
         match self {
             Geometry::Patch { .. } => false,
             Geometry::Cable(cable) => {

@@ -30,6 +30,8 @@ pub struct Membrane {
     pub channels: Vec<Channel>,
     /// Present when something reads calcium.
     pub calcium: Option<CalciumPool>,
+    /// What stands for the resting potential if it has none: the voltage at which its run starts.
+    pub stand_in_for_rest: Option<f64>,
 }
 
 impl Membrane {
@@ -184,9 +186,9 @@ impl Membrane {
 
     /// The resting potential: the most negative fixed point.
     pub fn resting_potential(&self) -> Result<f64> {
-        const REMEDY: &str =
-            "give it a leak, such as membrane.channels.leak = { conductance = \"0.3 mS/cm2\", reversal = \"-65 mV\" }";
-        self.fixed_points(0.0).next().ok_or_else(|| {
+        const REMEDY: &str = "give it a leak, such as membrane.channels.leak = { conductance = \"0.3 mS/cm2\", \
+                              reversal = \"-65 mV\" }; or, for a run, set simulation.initial_potential";
+        self.fixed_points(0.0).next().or(self.stand_in_for_rest).ok_or_else(|| {
             Error::input("the membrane has no resting potential: its steady current never crosses zero")
                 .key("membrane")
                 .help(REMEDY)

@@ -18,7 +18,7 @@ pub mod stimulus;
 
 pub use regions::{Extent, Material, RegionMaterial, Regions, Stretch, cut};
 
-use geometry::{Geometry, Position};
+use geometry::{Ends, Geometry, Position};
 use membrane::Membrane;
 use record::Record;
 use std::f64::consts::{PI, TAU};
@@ -37,11 +37,26 @@ pub struct Model {
     pub dx: Option<f64>,
     /// The time step, in ms.
     pub dt: Option<f64>,
+    /// Near a stimulus, a compartment is at most this share of the stimulus's width and its distance. Zero is no limit.
+    pub dx_grading: Option<f64>,
+    /// In and after a pulse, a step is at most this share of its duration and the time since. Zero is no limit.
+    pub dt_grading: Option<f64>,
+    /// Which ends an electrode finds sealed.
+    pub ends: Option<Ends>,
     /// The voltage, in mV, at which a run starts. With none, it starts from rest.
     pub initial_potential: Option<f64>,
     pub record: Record,
     /// The seed of the channel noise, if there is any noise.
     pub noise_seed: Option<u64>,
+    pub rules: Rules,
+}
+
+/// Whose rules choose the automatic values, and say what a spike is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rules {
+    Current,
+    /// Those of loligo 1.0.0. They serve only to go on from its checkpoints, which do not hold their own values.
+    FirstRelease,
 }
 
 impl Model {

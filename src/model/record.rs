@@ -74,6 +74,6 @@ pub struct Record {
     pub contacts: Vec<Contact>,
     /// Whether samples are stored in 64 bits, not 32.
     pub double_precision: bool,
-    /// The voltage, in mV, whose upward crossings are recorded as spikes.
-    pub spike_threshold: f64,
+    /// The voltage, in mV, whose upward crossings are recorded in place of the spikes themselves.
+    pub spike_threshold: Option<f64>,
 }

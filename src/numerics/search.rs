@@ -90,12 +90,41 @@ impl Search {
                 return Ok(if start_passes { Transition::Always } else { Transition::Never });
             }
             if test(next)? != start_passes {
-                let bracket = Bracket { fails: value.min(next), passes: value.max(next) };
-                let narrowed = try_bisect(bracket, self.tolerance * bracket.fails, test)?;
-                return Ok(Transition::Between { below: narrowed.fails, above: narrowed.passes });
+                return self.narrow(Bracket { fails: value.min(next), passes: value.max(next) }, test);
             }
             value = next;
         }
+    }
+
+    /// As [`Self::first_true`], for a transition that is likely to be within `spread` of the start.
+    pub fn first_true_nearby<E>(
+        self,
+        spread: f64,
+        mut test: impl FnMut(f64) -> Result<bool, E>,
+    ) -> Result<Transition, E> {
+        /// Each step away from the start is this many times as long as the last.
+        const GROWTH: f64 = 4.0;
+        let Interval { low, high } = self.bounds;
+        let mut step = 2.0 * spread.max(0.125 * self.tolerance * self.start);
+        let mut value = (self.start + 0.5 * step).max(low).min(high);
+        let start_passes = test(value)?;
+        loop {
+            let next = if start_passes { (value - step).max(low) } else { (value + step).min(high) };
+            if next == value {
+                return Ok(if start_passes { Transition::Always } else { Transition::Never });
+            }
+            if test(next)? != start_passes {
+                return self.narrow(Bracket { fails: value.min(next), passes: value.max(next) }, test);
+            }
+            value = next;
+            step *= GROWTH;
+        }
+    }
+
+    /// Bisects a `bracket` whose lower end fails.
+    pub fn narrow<E>(self, bracket: Bracket, test: impl FnMut(f64) -> Result<bool, E>) -> Result<Transition, E> {
+        let narrowed = try_bisect(bracket, self.tolerance * bracket.fails, test)?;
+        Ok(Transition::Between { below: narrowed.fails, above: narrowed.passes })
     }
 }
 

@@ -97,7 +97,7 @@ fn clamped_membrane_current(simulation: &Simulation, clamp: &Drive, node: usize,
     let mesh = &simulation.cell.mesh;
     simulation.read_state(node, state_buffer);
     let ionic: f64 = simulation.channels(node, state_buffer).map(|channel| channel.current).sum();
-    let slope = waveform_slope(clamp, simulation.moment_before(), SLOPE_SPAN * simulation.dt);
+    let slope = waveform_slope(clamp, simulation.moment_before(), SLOPE_SPAN * simulation.last_step());
     let capacitive = mesh.membrane(node).capacitance * clamp.amplitude * slope;
     mesh.area[node] * (ionic + capacitive)
 }

@@ -1,14 +1,23 @@
 //! Stimuli as currents into a mesh.
 
+use super::cut_ends::{EndCurrent, currents_through_cut_ends};
 use crate::mesh::Mesh;
 use crate::mesh::operator::AxialOperator;
-use crate::mesh::sheath::{Layer, Layers};
-use crate::model::Model;
-use crate::model::geometry::Position;
-use crate::model::stimulus::{Action, Field, Stimulus, Timing};
+use crate::mesh::sheath::{Layer, Layers, Sheath};
+use crate::model::geometry::{Ends, Position};
+use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing};
+use crate::model::{Model, Rules};
+use crate::numerics::{Interval, extent};
 use crate::solver::InternodeCurrents;
 use std::ops::Range;
 use std::sync::Arc;
+
+/// The second phase of a pulse undoes most of the first. What is left is small, so each needs this much shorter steps.
+const SHARE_OF_A_CANCELLED_PHASE: f64 = 0.25;
+/// The bounds on an electrode's time scale just after a jump, as shares of its phase.
+const ONSET: Interval = Interval::new(1e-4, 1.0 / 32.0);
+/// In ms: the lower bound is no greater for a pulse that is longer than this.
+const LONG_PULSE: f64 = 0.1;
 
 /// Where a stimulus goes, for each unit of its amplitude.
 #[derive(Debug)]
@@ -29,6 +38,12 @@ pub enum Target {
         internodes: Option<InternodeCurrents>,
         /// The potential outside each compartment.
         potential: Vec<f64>,
+        /// What passes through the cut ends. The other currents include it.
+        end_currents: Vec<EndCurrent>,
+        /// The node that is nearest to the electrode.
+        focus: usize,
+        /// How long the membrane there takes to follow a jump in the field.
+        response_time: f64,
     },
 }
 
@@ -39,20 +54,35 @@ impl Target {
             Action::Current => Target::Current { node, scale: 1.0 },
             Action::Density => Target::Current { node, scale: mesh.area[node] },
             Action::Clamp => Target::Clamp { node },
-            Action::Electrode(field) => Target::of_field(mesh, outside_potentials(model, mesh, stimulus.at, field)),
+            Action::Electrode(field) => {
+                Target::of_field(model, mesh, outside_potentials(model, mesh, stimulus.at, field))
+            }
         }
     }
 
     /// The currents that this `potential` outside each compartment drives along the fibre.
-    fn of_field(mesh: &Mesh, potential: Vec<f64>) -> Target {
+    fn of_field(model: &Model, mesh: &Mesh, potential: Vec<f64>) -> Target {
         let inflow_along = |layer: Layer| AxialOperator::of_layer(mesh, layer).inflow(&potential);
-        let Some(sheath) = &mesh.sheath else {
-            return Target::Field { node_currents: inflow_along(Layer::Axoplasm), internodes: None, potential };
+        let periaxonal = if mesh.sheath.is_some() { inflow_along(Layer::Periaxonal) } else { Vec::new() };
+        let mut inflow = Layers { axoplasm: inflow_along(Layer::Axoplasm), periaxonal };
+        let end_currents = currents_through_cut_ends(mesh, model.ends.unwrap_or(Ends::Sealed), &potential);
+        for end in &end_currents {
+            inflow.axoplasm[end.compartment] += end.current;
+        }
+
+        let node_currents: Vec<f64> =
+            (0..mesh.len()).map(|node| inflow.axoplasm[mesh.compartment_of_node(node)]).collect();
+        let under_myelin =
+            |sheath: &Sheath| InternodeCurrents::new(sheath.internodes.len(), |at, layer| inflow[layer][at.number()]);
+        let internodes = mesh.sheath.as_ref().map(under_myelin);
+        let strength_at = |node: usize| match model.rules {
+            Rules::Current => potential[mesh.compartment_of_node(node)].abs(),
+            Rules::FirstRelease => (node_currents[node] / mesh.area[node]).abs(),
         };
-        let inflow = Layers::from_fn(inflow_along);
-        let node_currents = (0..mesh.len()).map(|node| inflow.axoplasm[mesh.compartment_of_node(node)]).collect();
-        let internodes = InternodeCurrents::new(sheath.internodes.len(), |at, layer| inflow[layer][at.number()]);
-        Target::Field { node_currents, internodes: Some(internodes), potential }
+        let focus = mesh.live_nodes().max_by(|&a, &b| strength_at(a).total_cmp(&strength_at(b))).unwrap_or(0);
+        let swing = extent(potential.iter().copied()).unwrap_or_default().width();
+        let response_time = swing * mesh.area[focus] * mesh.membrane(focus).capacitance / node_currents[focus].abs();
+        Target::Field { node_currents, internodes, potential, end_currents, focus, response_time }
     }
 }
 
@@ -102,6 +132,17 @@ impl Drive {
         self.amplitude != 0.0 || self.is_clamp()
     }
 
+    /// How long it takes, around `time`, for what this does to the membrane to change.
+    pub fn time_scale(&self, time: f64) -> f64 {
+        let timing = &self.timing;
+        let share = if matches!(timing.shape, Shape::Biphasic { .. }) { SHARE_OF_A_CANCELLED_PHASE } else { 1.0 };
+        let of_pulse = timing.time_scale(time, share);
+        let Target::Field { response_time, .. } = *self.target else { return of_pulse };
+        // A close electrode makes the voltage all but jump, and the gates must not learn of that half a step late.
+        let onset = response_time.min(ONSET.high * timing.duration).max(ONSET.low * timing.duration.min(LONG_PULSE));
+        of_pulse.min(onset + timing.time_since_edge(time))
+    }
+
     /// The current, or a clamp's voltage, at `time`.
     pub fn strength_at(&self, time: f64) -> f64 {
         self.amplitude * self.timing.value(time)
@@ -123,14 +164,10 @@ impl Drive {
         }
     }
 
-    /// The node where it acts most strongly.
-    pub fn focus(&self, mesh: &Mesh) -> usize {
-        match &*self.target {
-            Target::Current { node, .. } | Target::Clamp { node } => *node,
-            Target::Field { node_currents, .. } => {
-                let density = |node: usize| (node_currents[node] / mesh.area[node]).abs();
-                mesh.live_nodes().max_by(|&a, &b| density(a).total_cmp(&density(b))).unwrap_or(0)
-            }
+    /// The node that it goes into, or that an electrode is nearest to.
+    pub fn focus(&self) -> usize {
+        match *self.target {
+            Target::Current { node, .. } | Target::Clamp { node } | Target::Field { focus: node, .. } => node,
         }
     }
 }

@@ -6,7 +6,9 @@
 //! Times are in ms, voltages in mV, currents in uA and conductances in mS. Densities are per cm2.
 
 mod cell;
+mod clock;
 mod currents;
+mod cut_ends;
 pub mod drive;
 mod myelin;
 pub mod recorder;
@@ -16,4 +18,5 @@ mod time_step;
 pub mod watch;
 
 pub use cell::Cell;
+pub use clock::Stepping;
 pub use time_step::{ChannelReading, Simulation};

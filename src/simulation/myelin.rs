@@ -6,6 +6,7 @@
 use super::cell::Cell;
 use super::drive::{Drive, Target};
 use super::stimulation::SolveTimes;
+use crate::mesh::Mesh;
 use crate::mesh::sheath::{Layers, UnderMyelin};
 use crate::solver::{InstructionSet, Integration, Internodes, ScaledCurrents, Snapshot, TiledCable};
 
@@ -13,6 +14,8 @@ use crate::solver::{InstructionSet, Integration, Internodes, ScaledCurrents, Sna
 #[derive(Debug, Clone)]
 pub struct MyelinState {
     internodes: Internodes,
+    /// The time step for which they are factorised.
+    dt: f64,
     /// Room for the voltages of the nodes: first those before a solve, and then those that it solved for.
     node_voltages: Vec<f64>,
 }
@@ -27,7 +30,18 @@ impl MyelinState {
             Some(voltage) => internodes.set_uniform_voltage(voltage),
             None => internodes.copy_potentials(at_rest),
         }
-        Some(MyelinState { internodes, node_voltages: vec![0.0; cell.mesh.len()] })
+        Some(MyelinState { internodes, dt, node_voltages: vec![0.0; cell.mesh.len()] })
+    }
+
+    /// Makes the internodes, and the links between the nodes of `cable`, those of a step of `dt`.
+    pub fn prepare_for_step(&mut self, cable: &mut TiledCable, mesh: &Mesh, dt: f64) {
+        if dt != self.dt
+            && let Some(sheath) = &mesh.sheath
+        {
+            self.internodes = self.internodes.retimed(sheath, dt);
+            self.dt = dt;
+            cable.rejoin(mesh, self.axial());
+        }
     }
 
     /// The conductance that joins each node to the one before, through the internode.

@@ -12,6 +12,9 @@ const STEPS_DAMPED_AFTER_CURRENT: f64 = 1.0;
 /// How many steps are damped after a jump in a clamp.
 const STEPS_DAMPED_AFTER_CLAMP: f64 = 2.0;
 
+/// The most that grading makes a step longer than the last, as a share of its length.
+const GROWTH_OF_A_STEP: f64 = 0.4;
+
 /// When a time step starts, and how long it is.
 #[derive(Debug, Clone, Copy)]
 pub struct StepTimes {
@@ -70,10 +73,12 @@ impl SolveTimes {
 }
 
 /// Whether a stimulus jumps in `step`, or so shortly before it that the step must still be damped.
-pub fn any_jumps(drives: &[Drive], step: StepTimes) -> bool {
+pub fn any_jumps(drives: &[Drive], step: StepTimes, is_graded: bool) -> bool {
+    // Graded steps grow, and the one after the jump must not be damped merely for being a little longer.
+    let leeway = if is_graded { GROWTH_OF_A_STEP * step.dt } else { step.instant() };
     drives.iter().any(|drive| {
         let damped_steps = if drive.is_clamp() { STEPS_DAMPED_AFTER_CLAMP } else { STEPS_DAMPED_AFTER_CURRENT };
-        let from = step.start - damped_steps * step.dt + step.instant();
+        let from = step.start - damped_steps * step.dt + leeway;
         let to = step.start + step.dt - step.instant();
         drive.timing.jumps(from, to)
     })

@@ -6,6 +6,7 @@
 //! `docs/numerics.md` derives the scheme.
 
 use super::cell::Cell;
+use super::clock::{Clock, Stepping};
 use super::drive::{Drive, holding_clamp};
 use super::myelin::MyelinState;
 use super::stimulation::{self, SolveTimes, StepTimes};
@@ -39,9 +40,7 @@ pub struct Simulation {
     pub cell: Arc<Cell>,
     /// The stimuli. They start as the model's, and a measurement may change them between steps.
     pub drives: Vec<Drive>,
-    /// The time step.
-    pub dt: f64,
-    steps: u64,
+    clock: Clock,
     cable: TiledCable,
     myelin: Option<MyelinState>,
 }
@@ -49,20 +48,20 @@ pub struct Simulation {
 // Starting a run.
 impl Simulation {
     /// A run at time zero: at rest, unless the model gives an initial potential.
-    pub fn new(cell: &Arc<Cell>, dt: f64) -> Result<Simulation> {
-        Self::for_trial(cell, dt, 0)
+    pub fn new(cell: &Arc<Cell>, stepping: Stepping) -> Result<Simulation> {
+        Self::for_trial(cell, stepping, 0)
     }
 
     /// One of many trials of a noisy model, each with random numbers of its own.
-    pub fn for_trial(cell: &Arc<Cell>, dt: f64, trial: u64) -> Result<Simulation> {
+    pub fn for_trial(cell: &Arc<Cell>, stepping: Stepping, trial: u64) -> Result<Simulation> {
         let seed = cell.model.noise_seed.unwrap_or(0) ^ trial.wrapping_mul(TRIAL_SEED_FACTOR);
-        Ok(Self::with_instruction_set(cell, dt, seed, InstructionSet::chosen()?))
+        Ok(Self::with_instruction_set(cell, stepping, seed, InstructionSet::chosen()?))
     }
 
     /// A run with a given noise seed and instruction set.
-    pub fn with_instruction_set(cell: &Arc<Cell>, dt: f64, seed: u64, set: InstructionSet) -> Simulation {
+    pub fn with_instruction_set(cell: &Arc<Cell>, stepping: Stepping, seed: u64, set: InstructionSet) -> Simulation {
         let Cell { model, mesh, rest, .. } = &**cell;
-        let myelin = MyelinState::new(cell, dt, set);
+        let myelin = MyelinState::new(cell, stepping.dt, set);
         let axial = myelin.as_ref().map_or(&mesh.axial[..], MyelinState::axial);
         let initial_voltage = |node: usize| model.initial_potential.unwrap_or_else(|| rest.voltage(node));
         let mut cable = TiledCable::new(mesh, axial, &initial_voltage, seed, set);
@@ -71,7 +70,7 @@ impl Simulation {
         let driven_nodes = drives.iter().flat_map(|drive| drive.nodes(mesh));
         let nodes_beside_myelin = if myelin.is_some() { 0..mesh.len() } else { 0..0 };
         cable.reserve_injections(driven_nodes.chain(nodes_beside_myelin));
-        Simulation { cell: cell.clone(), drives, dt, steps: 0, cable, myelin }
+        Simulation { cell: cell.clone(), drives, clock: Clock::new(stepping), cable, myelin }
     }
 
     /// Raises the voltage of every node.
@@ -83,7 +82,7 @@ impl Simulation {
 
     /// Saves or restores all that changes in a run.
     pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
-        snapshot.count(&mut self.steps);
+        self.clock.visit_state(snapshot);
         self.cable.visit_state(snapshot);
         if let Some(myelin) = &mut self.myelin {
             myelin.visit_state(snapshot);
@@ -93,32 +92,32 @@ impl Simulation {
 
 // The time step.
 impl Simulation {
-    /// Moves the run on by `dt`.
+    /// Takes one step, of at most `dt`.
     pub fn step(&mut self) -> Result<()> {
         self.cell.cancel.check()?;
-        let step = self.next_step();
+        let planned = self.clock.plan(&self.drives);
+        let step = planned.times;
+        if let Some(myelin) = &mut self.myelin {
+            myelin.prepare_for_step(&mut self.cable, &self.cell.mesh, step.dt);
+        }
         let solved = if self.would_ring(step) { self.take_damped_step(step) } else { self.take_smooth_step(step) };
         solved.map_err(|NotFinite { node }| Error::NotFinite {
             time_ms: step.start,
             position_um: Length.to_unit(self.cell.distance(node)),
         })?;
-        self.steps += 1;
+        self.clock.advance(planned);
         Ok(())
-    }
-
-    fn next_step(&self) -> StepTimes {
-        StepTimes { start: self.time(), dt: self.dt }
     }
 
     /// How far the gates are behind the voltage.
     fn gate_lag(&self) -> f64 {
-        if self.steps == 0 { 0.0 } else { 0.5 * self.dt }
+        if self.time() == 0.0 { 0.0 } else { 0.5 * self.last_step() }
     }
 
     /// Whether something jumps in this step or just before it: a stimulus, or the voltage at the very start.
     fn would_ring(&self, step: StepTimes) -> bool {
-        let starts_off_rest = self.steps == 0 && self.cell.model.initial_potential.is_some();
-        starts_off_rest || stimulation::any_jumps(&self.drives, step)
+        let starts_off_rest = self.time() == 0.0 && self.cell.model.initial_potential.is_some();
+        starts_off_rest || stimulation::any_jumps(&self.drives, step, self.clock.is_graded())
     }
 
     /// One Crank-Nicolson step. The gates move to its middle.
@@ -162,19 +161,38 @@ impl Simulation {
         self.cable.threads() > 1
     }
 
-    /// The number of steps taken.
+    /// The longest step.
+    pub fn dt(&self) -> f64 {
+        self.clock.stepping.dt
+    }
+
+    /// The number of steps taken. Short ones that together make up one `dt` of a recorded run count as one.
     pub fn steps(&self) -> u64 {
-        self.steps
+        self.clock.beats
+    }
+
+    /// Whether the last step completed one of [`Self::steps`].
+    pub fn is_on_a_beat(&self) -> bool {
+        self.clock.is_on_a_beat
+    }
+
+    /// The length of the last step.
+    pub fn last_step(&self) -> f64 {
+        self.clock.last_step
+    }
+
+    pub fn step_before_last(&self) -> f64 {
+        self.clock.step_before_last
     }
 
     /// The time that the voltage has reached.
     pub fn time(&self) -> f64 {
-        self.steps as f64 * self.dt
+        self.clock.time
     }
 
     /// Just before [`Self::time`]: a stimulus that switches now has not yet acted on the state.
     pub fn moment_before(&self) -> f64 {
-        self.time() - self.next_step().instant()
+        self.time() - StepTimes { start: self.time(), dt: self.last_step() }.instant()
     }
 
     /// The membrane potential of a node.
@@ -216,6 +234,19 @@ impl Simulation {
                 place += 1;
             }
         }
+    }
+
+    /// What all the channels of a node did together in the middle of the last step, when it was at `voltage`.
+    /// `state_buffer` is overwritten.
+    pub fn channels_in_last_step(&self, node: usize, voltage: f64, state_buffer: &mut [f64]) -> ChannelReading {
+        self.cable.read_state(node, state_buffer);
+        state_buffer[VOLTAGE] = voltage;
+        let mut total = ChannelReading { conductance: 0.0, current: 0.0 };
+        for channel in self.channels(node, state_buffer) {
+            total.conductance += channel.conductance;
+            total.current += channel.current;
+        }
+        total
     }
 
     /// What each channel of a node does in `state`, which comes from [`Self::read_state`].

@@ -66,6 +66,13 @@ impl TiledCable {
         }
     }
 
+    /// Joins the nodes by other conductances. Those through myelin depend on the length of the time step.
+    pub fn rejoin(&mut self, mesh: &Mesh, axial: &[f64]) {
+        for (index, tile) in self.tiles.iter_mut().enumerate() {
+            Arc::make_mut(&mut tile.coefficients).rejoin(&self.layout.occupants(mesh, axial, index));
+        }
+    }
+
     /// The number of threads that share a solve.
     pub fn threads(&self) -> usize {
         self.scratch.len()

@@ -63,7 +63,7 @@ impl Index<usize> for CoefficientRows<'_> {
 }
 
 /// All the coefficients of a tile.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Coefficients {
     /// The area of the membrane, in cm2.
     pub area: Coefficient,
@@ -101,6 +101,11 @@ impl Coefficients {
             rate_factor: scheme.gates.iter().map(rate_factor).collect(),
             kinds: if scheme.reads_kinds() { membranes.kinds() } else { Vec::new() },
         }
+    }
+
+    /// Takes the axial conductances anew from `occupants`.
+    pub fn rejoin(&mut self, occupants: &[[Occupant; LANES]]) {
+        self.axial = Coefficient::new(rows_of(occupants, &|occupant| occupant.axial));
     }
 
     /// The membrane of a slot. It is known only if [`ChannelScheme::reads_kinds`].

@@ -82,6 +82,11 @@ impl Internodes {
         Self::new(sheath, 2.0 / dt, set)
     }
 
+    /// The same internodes, in the same state, for another time step.
+    pub fn retimed(&self, sheath: &Sheath, dt: f64) -> Internodes {
+        Internodes { potentials: self.potentials.clone(), ..Self::for_time_step(sheath, dt, self.set) }
+    }
+
     /// For the steady state, in which no current goes into capacitances.
     pub fn for_steady_state(sheath: &Sheath, set: InstructionSet) -> Internodes {
         Self::new(sheath, 0.0, set)

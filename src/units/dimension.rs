@@ -1,6 +1,6 @@
 //! The kinds of quantity, and the units in which each is printed.
 
-use super::print::{exact_digits, significant_figures, times_power_of_ten};
+use super::print::{exact_digits, significant_figures, times_power_of_ten, with_error};
 
 /// The significant figures of a quantity that is shown to a person.
 const SHOWN_FIGURES: usize = 5;
@@ -135,6 +135,13 @@ impl Dimension {
         let unit = self.unit_for_size(value);
         let number = significant_figures(times_power_of_ten(value, unit.power), SHOWN_FIGURES);
         format!("{number} {}", unit.symbol)
+    }
+
+    /// As [`Self::show`], with the figures that the `error` allows.
+    pub fn show_with_error(self, value: f64, error: f64) -> String {
+        let unit = self.unit_for_size(value);
+        let [value, error] = [value, error].map(|number| times_power_of_ten(number, unit.power));
+        format!("{} {}", with_error(value, error), unit.symbol)
     }
 
     /// A unit that suits the size of an internal value. Only lengths (in cm) and currents (in uA) have a choice.

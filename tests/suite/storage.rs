@@ -200,6 +200,40 @@ fn checkpoints_of_format_version_1_still_resume() {
 }
 
 #[test]
+fn a_checkpoint_goes_on_with_the_automatic_values_that_it_was_made_with() {
+    let folder = Folder::with("m.toml", include_bytes!("../fixtures/version-1-electrode.toml"));
+    folder.write("r.h5.checkpoint", include_bytes!("../fixtures/version-1-electrode.checkpoint"));
+    folder.write("r.h5.checkpoint.data", include_bytes!("../fixtures/version-1-electrode.checkpoint.data"));
+    let resumed = folder.json("run m.toml -o r.h5 --resume");
+    // These are of the unbroken run of loligo 1.0.0.
+    assert_eq!(resumed["compartments"], 1401);
+    assert_near(folder.recording("r.h5").spike_times_ms(0)[39], 392.1067212073778, 1e-6);
+    assert_ne!(folder.json("check m.toml")["model"], folder.json("check r.h5")["model"]);
+
+    folder.write("thin.toml", "axon.radius = \"1 um\"\n");
+    folder.write("t.csv.checkpoint", include_bytes!("../fixtures/version-1-sweep.checkpoint"));
+    let sweep = folder.json("sweep threshold thin.toml --vary temperature=0degC:30degC:6 -o t.csv --resume");
+    assert!(sweep["rows"][0]["error_ua"].is_null());
+    assert_close(column(&sweep, "/threshold_ua")[5], 0.00318432, 1e-3);
+}
+
+#[test]
+fn a_result_with_a_setting_is_its_original_model_with_that_setting() {
+    let folder = Folder::with("old.h5", include_bytes!("../fixtures/version-1-set.h5"));
+    let original = "squid --set axon.radius=100um --set stimulus.0.duration=0.5ms --set record.at=[5cm]";
+    folder.json(&format!("run {original} -o new.h5"));
+    folder.json("run new.h5 -o again.h5");
+    for line in
+        ["check MODEL --set membrane.model=connor-stevens", "check MODEL --set axon.radius=1mm", "threshold MODEL"]
+    {
+        let expected = folder.json(&line.replace("MODEL", original));
+        for stored in ["old.h5", "new.h5", "again.h5"] {
+            assert_eq!(folder.json(&line.replace("MODEL", stored)), expected, "{line} on {stored}");
+        }
+    }
+}
+
+#[test]
 fn a_file_of_a_newer_format_is_refused_by_name() {
     let folder = Folder::with("new.h5", include_bytes!("../fixtures/version-999.h5"));
     folder.refuses("plot new.h5 -o p.png", &["new.h5", "format version 999"]);

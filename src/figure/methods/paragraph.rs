@@ -107,8 +107,14 @@ fn numerics_sentence(setup: &Setup, compartments: u64) -> String {
     } else {
         String::new()
     };
+    let grading = match (setup.step_sizes.dx_grading > 0.0, setup.step_sizes.dt_grading > 0.0) {
+        (true, true) => " Compartments were shorter near the stimulus, and steps shorter around its pulses.",
+        (true, false) => " Compartments were shorter near the stimulus.",
+        (false, true) => " Steps were shorter around the pulses.",
+        (false, false) => "",
+    };
     format!(
-        "The equations were solved by the Crank–Nicolson method{gates}{mesh}, with Δt\u{a0}=\u{a0}{}, for {}.",
+        "The equations were solved by the Crank–Nicolson method{gates}{mesh}, with Δt\u{a0}=\u{a0}{}, for {}.{grading}",
         typeset_value(setup.step_sizes.dt, Time),
         typeset_value(setup.steps as f64 * setup.step_sizes.dt, Time),
     )

@@ -15,12 +15,15 @@ impl Excerpt<'_> {
     /// Spike times against position, with the stimuli.
     pub fn raster_figure(&self, appearance: &Appearance) -> Result<Figure> {
         let spikes = self.distinct_spikes(appearance.finest_grid())?;
-        let threshold = typeset_quantity(self.run.model.record.spike_threshold, "mV");
+        let what = match self.run.model.record.spike_threshold {
+            Some(threshold) => format!("upward crossings of {}", typeset_quantity(threshold, "mV")),
+            None => "spikes".to_owned(),
+        };
         let negation = if spikes.is_empty() { "no " } else { "" };
 
         let positions = widened(self.position_span(), MARGIN * self.position_span().width());
         let mut panel = Panel::new(self.time_axis(), self.position_axis().within(positions));
-        panel.add(Mark::Specks(spikes), series_colour(0, 1), format!("{negation}upward crossings of {threshold}"));
+        panel.add(Mark::Specks(spikes), series_colour(0, 1), format!("{negation}{what}"));
         self.point_at_pulses(&mut panel);
         Ok(self.titled_figure([panel]))
     }

@@ -41,6 +41,7 @@ fn rounded_line(fact: &Fact, error: Option<f64>) -> Option<Line> {
         (Value::Range([from, to]), _) => format!("{} to {}", rounded(from), rounded(to)),
         (Value::Numbers(numbers), _) => numbers.iter().map(rounded).collect::<Vec<_>>().join(", "),
         (Value::Whole(number), _) => number.to_string(),
+        (Value::Flag(flag), _) => if *flag { "yes" } else { "no" }.to_owned(),
         (Value::Text(text), _) => text.clone(),
         (Value::Words(words), _) if !words.is_empty() => words.join(", "),
         _ => return None,

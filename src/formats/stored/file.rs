@@ -92,6 +92,7 @@ fn read_provenance(reader: &Reader, datasets: &[String]) -> Hdf5Result<Provenanc
     Ok(Provenance {
         model: reader.text_attribute(ROOT, "model")?,
         source: reader.text_attribute(ROOT, "model_source")?,
+        as_set: reader.text_attribute(ROOT, "model_as_set").ok(),
         version: reader.text_attribute(ROOT, "loligo_version")?,
         instruction_set: reader.text_attribute(ROOT, "instruction_set")?,
         inputs,

@@ -9,6 +9,8 @@ use serde::Deserialize;
 /// Of every stored file. It rises only with a migration of the older ones.
 pub const FORMAT_VERSION: i64 = 1;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// The release whose automatic values are those of [`Rules::FirstRelease`](crate::model::Rules).
+pub const FIRST_RELEASE: &str = "1.0.0";
 
 /// The format version in the JSON `header` of a stored file, if it is later than this one.
 pub fn newer_format(header: &[u8]) -> Option<i64> {
@@ -27,6 +29,8 @@ pub struct Provenance {
     pub model: String,
     /// The model as it was written.
     pub source: String,
+    /// The model as it was written and set, with no defaults. Results of the first release do not have it.
+    pub as_set: Option<String>,
     /// The files that the model names.
     pub inputs: Vec<InputFile>,
     pub version: String,
@@ -38,6 +42,7 @@ impl Provenance {
         Ok(Provenance {
             model: built.to_toml(),
             source: document.text.to_string(),
+            as_set: Some(document.to_toml()),
             inputs: document.files.all(),
             ..Provenance::without_model()?
         })
@@ -47,6 +52,7 @@ impl Provenance {
         Ok(Provenance {
             model: String::new(),
             source: String::new(),
+            as_set: None,
             inputs: Vec::new(),
             version: VERSION.into(),
             instruction_set: InstructionSet::chosen()?.name.into(),
@@ -71,7 +77,9 @@ impl Provenance {
         if maker == this_maker {
             return None;
         }
-        Some(format!("{part} was made by {}, the rest by {this_maker}; the last digits may differ", excerpt(maker)))
+        let is_same_release = maker.split(' ').nth(1) == Some(&self.version);
+        let what = if is_same_release { "the last digits" } else { "automatic values and errors" };
+        Some(format!("{part} was made by {}, the rest by {this_maker}; {what} may differ", excerpt(maker)))
     }
 
     /// Begins an HDF5 file of `kind` with this.
@@ -82,6 +90,9 @@ impl Provenance {
         file.text_attribute(ROOT, "instruction_set", &self.instruction_set)?;
         file.text_attribute(ROOT, "model_source", &self.source)?;
         file.text_attribute(ROOT, "model", &self.model)?;
+        if let Some(as_set) = &self.as_set {
+            file.text_attribute(ROOT, "model_as_set", as_set)?;
+        }
         if !self.inputs.is_empty() {
             file.group("inputs")?;
         }

@@ -66,7 +66,7 @@ struct CsvHeader {
 type ListedProvenance = (String, String, Vec<(String, String)>, String, String);
 
 fn encode_provenance(provenance: &Provenance) -> String {
-    let Provenance { model, source, inputs, version, instruction_set } = provenance;
+    let Provenance { model, source, inputs, version, instruction_set, .. } = provenance;
     let inputs: Vec<[&str; 2]> = inputs.iter().map(|input| [&*input.name, &*input.text]).collect();
     BASE64_STANDARD.encode(serde_json::json!([model, source, inputs, version, instruction_set]).to_string())
 }
@@ -75,7 +75,7 @@ fn decode_provenance(encoded: &str) -> Option<Provenance> {
     let listed: ListedProvenance = serde_json::from_slice(&BASE64_STANDARD.decode(encoded).ok()?).ok()?;
     let (model, source, inputs, version, instruction_set) = listed;
     let inputs = inputs.into_iter().map(|(name, text)| InputFile { name, text: text.into() }).collect();
-    Some(Provenance { model, source, inputs, version, instruction_set })
+    Some(Provenance { model, source, as_set: None, inputs, version, instruction_set })
 }
 
 /// A sweep, or one shard of it, with what it was made from.

@@ -5,7 +5,6 @@ use super::values::{read_positive, read_values, read_voltages};
 use crate::error::{Error, Result, read_option};
 use crate::figure::bench::{clamp::clamp_figure, firing::firing_figure, gates::gates_figure};
 use crate::formats::output::file::OutputFile;
-use crate::formats::stored::provenance::Provenance;
 use crate::formats::stored::table::{TABLE_FORMATS, write_table};
 use crate::jobs::completed::Completed;
 use crate::jobs::job::Job;
@@ -81,6 +80,17 @@ impl Default for ClampOptions {
 }
 
 impl ClampOptions {
+    /// The default voltages suit a membrane that rests near -65 mV, and not one whose voltage counts from rest.
+    fn holding_warning(&self, membrane: &Membrane, holding: f64) -> Option<String> {
+        /// In mV.
+        const FAR_FROM_REST: f64 = 45.0;
+        let rest = membrane.resting_potential().ok()?;
+        let is_default = self.holding == ClampOptions::default().holding && self.block.is_empty();
+        (is_default && (rest - holding).abs() > FAR_FROM_REST).then(|| {
+            format!("this membrane rests at {rest:.1} mV, far from the holding level of {holding} mV; give --holding and --steps")
+        })
+    }
+
     fn protocol(&self) -> Result<Protocol> {
         let default_steps = if self.prepulse.is_some() { "0mV" } else { "-60mV:80mV:8" };
         Ok(Protocol {
@@ -113,7 +123,7 @@ struct Specimen {
 impl Specimen {
     fn of(source: &Source, outputs: &Outputs, job: &Job) -> Result<Specimen> {
         let built = source.build(job)?;
-        let provenance = Provenance::new(&source.document, &built)?;
+        let provenance = source.provenance(&built)?;
         Ok(Specimen {
             membrane: built.model.membrane().clone(),
             name: built.membrane_name().to_owned(),
@@ -149,6 +159,7 @@ pub fn clamp(source: &Source, options: &ClampOptions, job: Job) -> Result<Comple
         read_option("--block", blocked, |blocked| clamp::block(&mut membrane, blocked))?;
     }
     let protocol = options.protocol()?;
+    job.warn(options.holding_warning(&membrane, protocol.holding));
     let check = |path: &PathBuf| OutputFile::new(path, &TABLE_FORMATS, &source.input_paths());
     let traces_output = options.traces.as_ref().map(check).transpose()?;
 

@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::provenance::{FORMAT_VERSION, Provenance, newer_format};
 use crate::formats::stored::run::RunLayout;
-use crate::jobs::lock::LockedFile;
+use crate::jobs::lock::{LockedFile, read_header};
+use crate::model::Rules;
 use crate::simulation::recorder::Block;
 use serde::{Deserialize, Serialize};
 use std::io::{self, Write};
@@ -26,6 +27,42 @@ struct Header {
     maker: String,
     spool_bytes: u64,
     spool_crc32: u32,
+    /// Those of loligo 1.0.0 have none, and nor have those that went on from one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    choices: Option<Choices>,
+}
+
+/// The automatic values of a run, so that a later release can go on with them.
+#[derive(Clone, Serialize, Deserialize)]
+struct Choices {
+    /// Of the model as it was written and set.
+    identity: String,
+    /// With every default filled in.
+    model: String,
+}
+
+/// What fixes the values with which a checkpoint goes on.
+pub enum Precedent {
+    /// There is no checkpoint of this model that can be read.
+    None,
+    /// The text of the full model.
+    Model(String),
+    FirstRules,
+}
+
+fn identity_as_set(provenance: &Provenance) -> String {
+    let as_set = provenance.as_set.as_ref().unwrap_or(&provenance.source);
+    Provenance { model: as_set.clone(), ..provenance.clone() }.identity("")
+}
+
+/// Looks at the checkpoint of `output`, for a run of the model of `provenance`.
+pub fn find_precedent(output: &OutputFile, provenance: &Provenance) -> Precedent {
+    let Some(header) = read_header::<Header>(&output.with_ending("checkpoint").path) else { return Precedent::None };
+    match header.choices {
+        None => Precedent::FirstRules,
+        Some(choices) if choices.identity == identity_as_set(provenance) => Precedent::Model(choices.model),
+        Some(_) => Precedent::None,
+    }
 }
 
 /// What an earlier run left.
@@ -41,6 +78,7 @@ pub struct Checkpoint {
     spool: Spool,
     identity: String,
     maker: String,
+    choices: Option<Choices>,
 }
 
 fn write_state(file: &mut impl Write, header: &Header, state: &[u64]) -> io::Result<()> {
@@ -68,12 +106,14 @@ fn read_state(bytes: &[u8], header_length: usize) -> Option<Vec<u64>> {
 
 impl Checkpoint {
     /// Takes the lock on `output`, and leaves any earlier checkpoint as it is.
-    pub fn claim(output: &OutputFile, layout: &RunLayout, provenance: &Provenance) -> Result<Checkpoint> {
+    pub fn claim(output: &OutputFile, layout: &RunLayout, provenance: &Provenance, rules: Rules) -> Result<Checkpoint> {
+        let choices = Choices { identity: identity_as_set(provenance), model: provenance.model.clone() };
         Ok(Checkpoint {
             spool: Spool::new(LockedFile::open(output.with_ending(SPOOL_ENDING), output)?, layout.clone()),
             place: output.with_ending("checkpoint"),
             identity: provenance.identity(""),
             maker: provenance.maker(),
+            choices: (rules == Rules::Current).then_some(choices),
         })
     }
 
@@ -141,6 +181,7 @@ impl Checkpoint {
             maker: self.maker.clone(),
             spool_bytes: samples.bytes,
             spool_crc32: samples.crc32,
+            choices: self.choices.clone(),
         };
         let mut draft = self.place.reusable_draft()?;
         write_state(draft.as_file_mut(), &header, state).map_err(|cause| self.place.failure(cause))?;

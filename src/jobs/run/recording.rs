@@ -120,7 +120,8 @@ impl Recording {
         ArrayView2::from_shape(shape, &samples.values).ok()
     }
 
-    /// When the voltage in `column` rose through the model's `record.spike_threshold`.
+    /// When a spike came to the position in `column`; or, if the model has a `record.spike_threshold`, when the voltage
+    /// rose through that.
     ///
     /// ```
     /// let recording = loligo::Model::load("all-or-none")?.run()?;

@@ -1,10 +1,12 @@
 //! What `loligo run` does: simulate, store, draw and summarise.
 
+use super::checkpoint::{Precedent, find_precedent};
 use super::start::start_run;
 use super::store::{Checkpoints, RunStore};
 use crate::control::Event;
 use crate::error::{Error, Result, read_option};
 use crate::figure::run::{Excerpt, Selection};
+use crate::formats::input::model::Built;
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::file::ResultFile;
 use crate::formats::stored::provenance::Provenance;
@@ -55,13 +57,25 @@ fn check_outputs(source: &Source, options: &RunOptions, job: &Job) -> Result<Che
     Ok(outputs)
 }
 
+/// A run goes on with the automatic values that it began with, whichever release chose them.
+fn with_values_of_checkpoint(source: &Source, built: Built, output: &OutputFile) -> Result<Built> {
+    match find_precedent(output, &source.provenance(&built)?) {
+        Precedent::None => Ok(built),
+        Precedent::Model(text) => source.document.with_text("the checkpoint", &text)?.build(),
+        Precedent::FirstRules => Ok(source.as_first_release_read_it().document.build()?.under_first_rules()),
+    }
+}
+
 pub fn simulate(source: &Source, options: &RunOptions, job: Job) -> Result<Completed<RunSummary>> {
     let mut built = source.build(&job)?;
     let outputs = check_outputs(source, options, &job)?;
     let interval = read_option("--checkpoint-every", &options.checkpoint_every, parse_wall_time)?;
     let checkpoints = Checkpoints { interval, resume: options.resume };
+    if let Some(output) = outputs.data.as_ref().filter(|_| options.resume) {
+        built = with_values_of_checkpoint(source, built, output)?;
+    }
     let mut run = start_run(source, &mut built, &job)?;
-    let provenance = Provenance::new(&source.document, &built)?;
+    let provenance = source.provenance(&built)?;
     if outputs.figure.is_some() && run.recorder.variables.is_empty() {
         let fault = Error::input("nothing is recorded, so there is nothing to draw").key("record.variables");
         return source.locate(Err(fault));

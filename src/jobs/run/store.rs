@@ -106,7 +106,7 @@ impl RunStore {
     ) -> Result<RunStore> {
         check_room(output, run)?;
         let layout = RunLayout::of(run);
-        let mut checkpoint = Checkpoint::claim(output, &layout, provenance)?;
+        let mut checkpoint = Checkpoint::claim(output, &layout, provenance, run.setup.model.rules)?;
         let saved = if checkpoints.resume && checkpoint.exists() { Some(checkpoint.load()?) } else { None };
         let draft = output.reusable_draft()?;
         let mut writer = RunWriter::create(draft.path(), layout, provenance).map_err(|cause| output.failure(cause))?;

@@ -1,7 +1,7 @@
 //! What `loligo sweep` does: measure every point, keep a journal, store the table and draw it.
 
 use super::finish::draw_and_complete;
-use super::journal::Journal;
+use super::journal::{Journal, rules_of_journal};
 use super::plan::SweepPlan;
 use crate::control::Event;
 use crate::error::{Error, Result, read_option};
@@ -17,6 +17,7 @@ use crate::jobs::source::Source;
 use crate::measure::AnyMeasure;
 use crate::measure::result::Row;
 use crate::measure::sweep::{Collector, Shard, Sweep, SweepHeader};
+use crate::model::Rules;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
@@ -119,7 +120,12 @@ impl FinishedPoints {
 pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: Job) -> Result<Completed<Sweep>> {
     let points = options.read_points()?;
     let shard = options.shard.as_ref().map_or(Ok(Shard::WHOLE), |text| read_option("--shard", text, Shard::parse))?;
-    let plan = SweepPlan::new(source.document.clone(), points, measure)?;
+    let rules = options.outputs.data.as_deref().filter(|_| options.resume).map_or(Rules::Current, rules_of_journal);
+    let source = &match rules {
+        Rules::Current => source.original(),
+        Rules::FirstRelease => source.as_first_release_read_it(),
+    };
+    let plan = SweepPlan::new(source.document.clone(), points, measure, rules)?;
     let (provenance, header) = plan.describe(shard)?;
     let mut inputs = source.input_paths();
     inputs.extend(options.points.clone());
@@ -131,8 +137,8 @@ pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: 
         None => FinishedPoints::default(),
     };
     let computed = finished.compute_the_rest(&plan, &header, &job);
-    job.warn(plan.into_warnings());
     let stored = StoredSweep { sweep: Sweep::new(header, finished.collector.into_table()), provenance };
+    job.warn(plan.into_warnings(&stored.sweep));
 
     if let (Err(Error::Interrupted), Some(output)) = (&computed, &outputs.data) {
         let partial = output.partial();

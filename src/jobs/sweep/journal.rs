@@ -6,14 +6,16 @@
 use crate::error::{Error, Result};
 use crate::formats::output::file::OutputFile;
 use crate::formats::output::json;
-use crate::formats::stored::provenance::{FORMAT_VERSION, Provenance, newer_format};
+use crate::formats::stored::provenance::{FIRST_RELEASE, FORMAT_VERSION, Provenance, newer_format};
 use crate::jobs::job::Job;
-use crate::jobs::lock::LockedFile;
+use crate::jobs::lock::{LockedFile, read_header};
 use crate::measure::result::{Heading, Row};
 use crate::measure::sweep::{Collector, SweepHeader};
+use crate::model::Rules;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
 use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
 
 const CHECKSUM_DIGITS: usize = 8;
 
@@ -54,6 +56,13 @@ fn parse_point(line: &[u8]) -> Option<(usize, Row)> {
         row.push(Heading::of_stored_column(key), json::to_datum(value));
     }
     Some((point, row))
+}
+
+/// Whose rules the journal of the table at `path` was begun under.
+pub fn rules_of_journal(path: &Path) -> Rules {
+    let header = read_header::<Header>(&path.with_added_extension("checkpoint"));
+    let is_first = header.is_some_and(|header| header.maker.split(' ').nth(1) == Some(FIRST_RELEASE));
+    if is_first { Rules::FirstRelease } else { Rules::Current }
 }
 
 impl Journal {

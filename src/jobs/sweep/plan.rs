@@ -10,8 +10,9 @@ use crate::measure::AnyMeasure;
 use crate::measure::conditions::Conditions;
 use crate::measure::procedure::Request;
 use crate::measure::result::{Describe, Row};
-use crate::measure::sweep::{FailedPoint, Shard, SweepHeader};
+use crate::measure::sweep::{FailedPoint, Shard, Sweep, SweepHeader};
 use crate::model::myelin::MyelinGeometry;
+use crate::model::{Model, Rules};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
@@ -24,14 +25,22 @@ pub struct SweepPlan {
     document: Document,
     points: Points,
     measure: AnyMeasure,
+    rules: Rules,
+    /// The model that the points are varied from; if that is not whole by itself, the first point.
+    basis: Model,
     /// Each once, however many points it holds for.
     warnings: Mutex<BTreeSet<String>>,
 }
 
+fn idle_warning(key: &str) -> String {
+    format!("this measure does not use {key}, so varying it changes nothing")
+}
+
 impl SweepPlan {
     /// Refuses bad values before any computing.
-    pub fn new(document: Document, points: Points, measure: AnyMeasure) -> Result<SweepPlan> {
-        let mut plan = SweepPlan { document, points, measure, warnings: Mutex::default() };
+    pub fn new(document: Document, points: Points, measure: AnyMeasure, rules: Rules) -> Result<SweepPlan> {
+        let basis = document.build().or_else(|_| points.apply(0, &document)?.build())?.model;
+        let mut plan = SweepPlan { document, points, measure, rules, basis, warnings: Mutex::default() };
         // A curve would have a kink where it went from the table's dimensions to the fitted ones.
         if plan.check_points()?.contains(&MyelinGeometry::Interpolated) {
             plan.document.set("a sweep keeps to one geometry:", "myelinated.geometry", "interpolated")?;
@@ -57,8 +66,11 @@ impl SweepPlan {
 
     /// What the sweep is made from, going by its first point, and the header of `shard` of it.
     pub fn describe(&self, shard: Shard) -> Result<(Provenance, SweepHeader)> {
-        let first = self.points.apply(0, &self.document)?.build()?;
-        let provenance = Provenance::new(&self.document, &first)?;
+        let first_document = self.points.apply(0, &self.document)?;
+        let first = first_document.build()?;
+        let provenance = Provenance::new(&first_document, &first)?;
+        // Shards of every release match, so the identity rests on a text that does not change with the defaults.
+        let lasting = Provenance::new(&first_document, &first.under_first_rules())?;
         let name = self.measure.about().name;
         let options = format!("{name} {} {}", self.measure.signature(&first.model)?, self.points.signature());
         let header = SweepHeader {
@@ -66,7 +78,7 @@ impl SweepPlan {
             parameters: self.points.keys().count(),
             shard,
             points: self.points.len(),
-            identity: provenance.identity(&options),
+            identity: lasting.identity(&options),
         };
         Ok((provenance, header))
     }
@@ -95,8 +107,12 @@ impl SweepPlan {
 
     fn measure_point(&self, point: usize, cancel: &Cancel) -> Result<Row> {
         let document = self.points.apply(point, &self.document)?;
-        let model = document.build()?.model;
-        let finding = self.measure.apply(&model, &Request { cancel, is_for_figure: false })?;
+        let built = document.build()?;
+        let (model, basis) = match self.rules {
+            Rules::Current => (built.model, Some(&self.basis)),
+            Rules::FirstRelease => (built.under_first_rules().model, None),
+        };
+        let finding = self.measure.apply(&model, &Request { basis, ..Request::new(cancel) })?;
         self.warn_of_idle_parameters(&written_among(&document, finding.ignored_keys));
         self.warn(finding.warnings);
         let mut results = finding.result.facts().to_sweep_row();
@@ -105,8 +121,11 @@ impl SweepPlan {
     }
 
     fn warn_of_idle_parameters(&self, unused_settings: &[String]) {
-        let idle = self.points.keys().filter(|key| unused_settings.iter().any(|unused| key.starts_with(unused)));
-        self.warn(idle.map(|key| format!("this measure does not use {key}, so varying it changes nothing")));
+        let is_within = |key: &str, unused: &str| {
+            key.strip_prefix(unused).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let idle = self.points.keys().filter(|key| unused_settings.iter().any(|unused| is_within(key, unused)));
+        self.warn(idle.map(idle_warning));
     }
 
     fn warn(&self, warnings: impl IntoIterator<Item = String>) {
@@ -115,7 +134,11 @@ impl SweepPlan {
         kept.extend(warnings.into_iter().take(room));
     }
 
-    pub fn into_warnings(self) -> BTreeSet<String> {
-        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    /// Those of the points, and one for each parameter that has turned out to change nothing in `sweep`.
+    pub fn into_warnings(self, sweep: &Sweep) -> BTreeSet<String> {
+        let mut warnings = self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let idle = self.points.keys().enumerate().filter(|&(column, _)| sweep.is_idle(column));
+        warnings.extend(idle.map(|(_, key)| idle_warning(key)));
+        warnings
     }
 }

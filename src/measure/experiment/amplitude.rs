@@ -1,13 +1,9 @@
 //! Which stimulus a search varies, and first guesses at how strong it must be.
 
-use super::goal::Goal;
-use super::judge::verdict_without_running;
 use super::trial::Trial;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::model::Model;
 use crate::model::stimulus::{Action, Stimulus};
-use crate::numerics::Interval;
-use crate::numerics::search::{Search, Transition};
 use crate::simulation::Cell;
 use crate::simulation::drive::{Drive, Target};
 
@@ -16,29 +12,68 @@ pub const TYPICAL_THRESHOLD: f64 = 15.0;
 /// In mV: the greatest outside potential of a probing electrode.
 const PROBING_POTENTIAL: f64 = 0.1;
 
-/// The index of the stimulus that `key` names; by default the first electrode, else the first stimulus.
-pub fn find_target(model: &Model, key: Option<&str>) -> Result<usize> {
-    let stimuli = &model.stimuli;
-    let index = match key {
-        Some(key) => find_stimulus(stimuli, key)?,
-        None => stimuli.iter().position(Stimulus::is_electrode).unwrap_or(0),
-    };
-    let Some(target) = stimuli.get(index) else {
-        let fault = Error::input("there is no stimulus to search with");
-        return Err(fault.key("stimulus").help("add one, or leave the key out"));
-    };
-    if target.action == Action::Clamp && model.geometry.is_patch() {
-        let fault = Error::input("a clamped patch cannot fire, so it has no threshold");
-        return Err(fault.key(&target.key).help("inject a current"));
-    }
-    Ok(index)
+/// One of several stimuli that are scaled together.
+#[derive(Debug, Clone, Copy)]
+pub struct Member {
+    /// Its index in the model.
+    pub stimulus: usize,
+    /// Its amplitude over that of the first.
+    pub proportion: f64,
 }
 
-fn find_stimulus(stimuli: &[Stimulus], key: &str) -> Result<usize> {
-    stimuli.iter().position(|stimulus| stimulus.key.eq_ignore_ascii_case(key.trim())).ok_or_else(|| {
-        Error::input(format!("the model has no `{}`", excerpt(key)))
-            .help(suggest("", stimuli.iter().map(|stimulus| stimulus.key.as_str())))
-    })
+impl Member {
+    pub fn alone(stimulus: usize) -> Member {
+        Member { stimulus, proportion: 1.0 }
+    }
+}
+
+/// The indices of the stimuli that `keys` names, in a list with commas; by default the first electrode, else the first
+/// stimulus. There is at least one.
+pub fn find_targets(model: &Model, keys: Option<&str>) -> Result<Vec<usize>> {
+    let stimuli = &model.stimuli;
+    if stimuli.is_empty() && keys.is_none() {
+        let fault = Error::input("there is no stimulus to search with");
+        return Err(fault.key("stimulus").help("add one, or leave the key out"));
+    }
+    let targets = match keys {
+        Some(keys) => find_stimuli(stimuli, keys)?,
+        None => vec![stimuli.iter().position(Stimulus::is_electrode).unwrap_or(0)],
+    };
+    for clamp in targets.iter().map(|&index| &stimuli[index]).filter(|target| target.action == Action::Clamp) {
+        if model.geometry.is_patch() {
+            let fault = Error::input("a clamped patch cannot fire, so it has no threshold");
+            return Err(fault.key(&clamp.key).help("inject a current"));
+        }
+        if targets.len() > 1 {
+            let fault = Error::input("a voltage clamp cannot be scaled in proportion with other stimuli");
+            return Err(fault.key(&clamp.key).help("name it alone, or leave it out of --target"));
+        }
+    }
+    let first = &stimuli[targets[0]];
+    if targets.len() > 1 && first.amplitude == Some(0.0) {
+        let fault = Error::input("the others are scaled in proportion to this one, so it cannot be zero");
+        return Err(fault.key(&first.key).help("give it a current, or name another first"));
+    }
+    Ok(targets)
+}
+
+/// A key with no index, such as `electrode`, stands for all of its list.
+fn find_stimuli(stimuli: &[Stimulus], keys: &str) -> Result<Vec<usize>> {
+    let mut found = Vec::new();
+    for key in keys.split(',').map(str::trim) {
+        let is_named = |&index: &usize| {
+            let own = stimuli[index].key.as_str();
+            own.eq_ignore_ascii_case(key) || own.split('.').next().is_some_and(|list| list.eq_ignore_ascii_case(key))
+        };
+        let mut named: Vec<usize> = (0..stimuli.len()).filter(is_named).collect();
+        if named.is_empty() {
+            return Err(Error::input(format!("the model has no `{}`", excerpt(key)))
+                .help(suggest("", stimuli.iter().map(|stimulus| stimulus.key.as_str()))));
+        }
+        named.retain(|index| !found.contains(index));
+        found.extend(named);
+    }
+    Ok(found)
 }
 
 /// An amplitude for `drive`, lasting `span`, that is small enough for the membrane to stay linear and large enough to
@@ -57,12 +92,13 @@ fn probing_amplitude(cell: &Cell, drive: &Drive, span: f64) -> Option<f64> {
     }
 }
 
-/// The most that `drive` alone moves the voltage at any station, within `span` from now.
-fn greatest_response(trial: &Trial, drive: Drive, span: f64) -> Result<f64> {
+/// The most that `drives` alone move the voltage at any station, within `span` from now.
+fn greatest_response(trial: &Trial, drives: Vec<Drive>, span: f64) -> Result<f64> {
     let mut driven = trial.simulation.clone();
-    driven.drives = vec![drive];
+    driven.drives = drives.clone();
+    // With the same timings, it takes the same steps.
     let mut undriven = trial.simulation.clone();
-    undriven.drives = Vec::new();
+    undriven.drives = drives.into_iter().map(|drive| Drive { amplitude: 0.0, ..drive }).collect();
     let end = trial.time() + span;
     let mut greatest = 0.0f64;
     while driven.time() < end {
@@ -78,38 +114,28 @@ fn greatest_response(trial: &Trial, drive: Drive, span: f64) -> Result<f64> {
 /// The amplitude at which the stimulus with the index `stimulus` moves the voltage by `height` at most, were the
 /// membrane linear. It is cathodic for an electrode.
 pub fn amplitude_for_response(trial: &Trial, stimulus: usize, height: f64) -> Result<f64> {
-    let cell = trial.cell();
-    let mut drive = trial.simulation.drives[stimulus].clone();
-    drive.timing.start = trial.time();
-    // An active membrane fires early in a long pulse, if at all.
-    let time_constants = if cell.model.is_active() { 3.0 } else { 10.0 };
-    let span = drive.timing.pulse_length().min(time_constants * trial.scales.settling_time);
-    let Some(probe) = probing_amplitude(cell, &drive, span) else { return Ok(height) };
-    drive.amplitude = probe;
-
-    let amplitude = probe * height / greatest_response(trial, drive, span)?;
-    if !amplitude.is_finite() {
-        return Err(Error::input("this stimulus has no effect on the membrane").key(&cell.model.stimuli[stimulus].key));
-    }
-    Ok(amplitude)
+    amplitude_for_joint_response(trial, &[Member::alone(stimulus)], height)
 }
 
-/// The threshold of the only stimulus of `start`, to a tenth. If it has none, an amplitude that should do.
-pub fn estimate_threshold(start: &Trial) -> Result<f64> {
-    /// Of the factor on the linear guess.
-    const SEARCH: Search = Search { start: 1.0, bounds: Interval::new(0.02, 16.0), tolerance: 0.1 };
-    let guess = amplitude_for_response(start, 0, TYPICAL_THRESHOLD)?;
-    if !start.scales.excitable || verdict_without_running(start.cell())?.is_some() {
-        return Ok(guess);
+/// The same for the first of several `members` that act together. Their pulses are taken to start at once.
+pub fn amplitude_for_joint_response(trial: &Trial, members: &[Member], height: f64) -> Result<f64> {
+    let cell = trial.cell();
+    let mut drives: Vec<Drive> =
+        members.iter().map(|member| trial.simulation.drives[member.stimulus].clone()).collect();
+    // An active membrane fires early in a long pulse, if at all.
+    let time_constants = if cell.model.is_active() { 3.0 } else { 10.0 };
+    let longest_pulse = drives.iter().map(|drive| drive.timing.pulse_length()).fold(0.0, f64::max);
+    let span = longest_pulse.min(time_constants * trial.scales.settling_time);
+    let Some(probe) = probing_amplitude(cell, &drives[0], span) else { return Ok(height) };
+    for (drive, member) in drives.iter_mut().zip(members) {
+        drive.timing.start = trial.time();
+        drive.amplitude = probe * member.proportion;
     }
-    let goal = Goal::of(start, 0);
-    let transition = SEARCH.first_true(|factor| {
-        let mut trial = start.clone();
-        trial.simulation.drives[0].amplitude = factor * guess;
-        trial.run_until(|trial| trial.fired_at(goal.near))
-    })?;
-    Ok(match transition {
-        Transition::Between { below, above } => guess * (0.5 * (below + above)),
-        Transition::Never | Transition::Always => guess,
-    })
+
+    let amplitude = probe * height / greatest_response(trial, drives, span)?;
+    if !amplitude.is_finite() {
+        let key = &cell.model.stimuli[members[0].stimulus].key;
+        return Err(Error::input("this stimulus has no effect on the membrane").key(key));
+    }
+    Ok(amplitude)
 }

@@ -1,11 +1,12 @@
 //! Where a spike has to arrive in order to count, in a search for a threshold or a refractory period.
 
+use super::judge::{LAUNCH_ZONE, Outcome};
+use super::stations::Routes;
 use super::trial::Trial;
 use crate::error::Result;
+use crate::model::Rules;
 use crate::numerics::Point;
 
-/// The relative width to which a search narrows its bracket.
-pub const SEARCH_TOLERANCE: f64 = 2e-4;
 /// A spike has propagated when it has gone this share of the way to the farthest tip.
 const FAR: f64 = 0.8;
 /// A spike that has gone this many front widths seldom fails, so most trials stop there.
@@ -21,6 +22,21 @@ pub struct Goal {
     pub near: usize,
     /// Where the spike counts.
     pub far: usize,
+    /// How many stations a spike has fired when it is at `near`.
+    pub stations_to_near: usize,
+    /// From the stimulus to `far`.
+    pub distance: f64,
+}
+
+/// The tip that is farthest away. Of two that are about as far, as from the middle of a fibre, it is the later.
+fn farthest_tip(trial: &Trial, routes: &Routes) -> Option<usize> {
+    const ABOUT_AS_FAR: f64 = 0.999;
+    let tips = trial.station_tree.tips(routes);
+    let farthest = routes.farthest(tips.iter().copied())?;
+    if trial.cell().model.rules == Rules::FirstRelease {
+        return Some(farthest);
+    }
+    tips.into_iter().rfind(|&tip| routes.distance[tip] >= ABOUT_AS_FAR * routes.distance[farthest])
 }
 
 /// The voltage against time at the far station, in two trials on either side of a threshold.
@@ -39,16 +55,32 @@ impl Goal {
         let tree = &trial.station_tree;
         let origin = tree.stimulated[stimulus];
         let routes = tree.routes_from(origin);
-        let tip = routes.farthest(tree.tips(&routes)).unwrap_or(origin);
+        let tip = farthest_tip(trial, &routes).unwrap_or(origin);
         let mut path = routes.path_to(tip);
         path.retain(|&station| trial.cell().mesh.membrane(tree.nodes[station]).is_active());
 
-        let far = FAR * routes.distance[tip];
-        let near = far.min(NEAR * trial.scales.length);
-        Goal {
-            near: routes.first_beyond(&path, near).unwrap_or(tip),
-            far: routes.first_beyond(&path, far).unwrap_or(tip),
-        }
+        let far = routes.first_beyond(&path, FAR * routes.distance[tip]).unwrap_or(tip);
+        Goal::at(trial, stimulus, far)
+    }
+
+    /// With this `far` station.
+    pub fn at(trial: &Trial, stimulus: usize, far: usize) -> Goal {
+        let tree = &trial.station_tree;
+        let routes = tree.routes_from(tree.stimulated[stimulus]);
+        let mut path = routes.path_to(far);
+        path.retain(|&station| trial.cell().mesh.membrane(tree.nodes[station]).is_active());
+        let near = routes.first_beyond(&path, NEAR * trial.scales.length).unwrap_or(far);
+        let stations_to_near = 1 + path.iter().take_while(|&&station| station != near).count();
+        Goal { near, far, stations_to_near, distance: routes.distance[far] }
+    }
+
+    /// Whether the cell is too small for a spike to leave its stimulus behind, as a patch is.
+    pub fn is_under_the_stimulus(&self, trial: &Trial) -> bool {
+        self.distance < LAUNCH_ZONE * trial.scales.length
+    }
+
+    pub fn outcome_of_success(&self, trial: &Trial) -> Outcome {
+        if self.is_under_the_stimulus(trial) { Outcome::Fires } else { Outcome::Conducts }
     }
 
     /// Where the far station is, unless on a patch.
@@ -73,7 +105,7 @@ impl Goal {
     /// The voltage until `end`, which is brought forward once the `spikes` have come.
     fn trace(&self, mut trial: Trial, spikes: u64, end: &mut f64) -> Result<Vec<Point>> {
         let node = trial.station_tree.nodes[self.far];
-        let latest = trial.time() + MOST_STEPS_IN_A_TRACE * trial.simulation.dt;
+        let latest = trial.time() + MOST_STEPS_IN_A_TRACE * trial.simulation.dt();
         let mut trace = Vec::new();
         while trial.time() < end.min(latest) {
             trace.push(Point::new(trial.time(), trial.simulation.voltage(node)));

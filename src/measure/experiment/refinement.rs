@@ -6,10 +6,18 @@ use std::ops::RangeInclusive;
 const MOST_GRIDS: u32 = 12;
 /// No grid follows one of this many compartment-steps.
 const MOST_WORK: f64 = 2.5e9;
+/// Nor one of this many compartments.
+const MOST_COMPARTMENTS: usize = 2_000_000;
+/// Grids that differ on whether there is anything to measure are given up at this level.
+const LAST_LEVEL_OF_DISAGREEMENT: u32 = 5;
 /// After this many grids, an error that no grid can mend is not going to shrink.
 const GRIDS_BEFORE_GIVING_UP: usize = 4;
 /// An observed order in this range is that of the method.
 const SECOND_ORDER: RangeInclusive<f64> = 1.85..=2.15;
+/// At any order in this range, an extrapolation is nearer to the limit than to the one before. This share of the last
+/// change is allowed besides.
+const NEARLY_SECOND_ORDER: RangeInclusive<f64> = 1.5..=2.6;
+const SHARE_WHEN_NEARLY: f64 = 0.1;
 /// The extrapolations converge at third or fourth order, so the last is at most a seventh of their difference from the
 /// limit. This share is allowed.
 const SHARE_OF_EXTRAPOLATIONS: f64 = 0.25;
@@ -23,6 +31,7 @@ pub struct OnGrid {
     pub dx: Option<f64>,
     pub dt: f64,
     pub compartments: usize,
+    /// In all the trials that it took.
     pub steps: u64,
     pub value: f64,
     /// Its error from other causes than the grid.
@@ -40,6 +49,15 @@ pub struct Limit {
     pub grids: Vec<OnGrid>,
 }
 
+/// Why there is no limit.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum NoLimit {
+    /// The finest grids agree that there is nothing to measure.
+    NothingToMeasure,
+    /// Some grids have something to measure, and some have not.
+    GridsDisagree,
+}
+
 /// The limit of a second-order method, from two grids.
 pub fn extrapolate(coarse: f64, fine: f64) -> f64 {
     fine + (fine - coarse) / 3.0
@@ -55,6 +73,8 @@ fn limit_of(grids: &[OnGrid], tolerance: f64) -> Option<Limit> {
     let observed_order = (first_change / last_change).log2();
     let grid_error = if SECOND_ORDER.contains(&observed_order) {
         SHARE_OF_EXTRAPOLATIONS * between_extrapolations + SHARE_OF_LAST_CHANGE * last_change.abs()
+    } else if NEARLY_SECOND_ORDER.contains(&observed_order) {
+        between_extrapolations + SHARE_WHEN_NEARLY * last_change.abs()
     } else {
         // With no second order to lean on, the whole of every difference counts.
         between_extrapolations + last_change.abs() + 0.25 * first_change.abs()
@@ -70,7 +90,7 @@ fn limit_of(grids: &[OnGrid], tolerance: f64) -> Option<Limit> {
 pub fn refine_until_converged(
     tolerance: f64,
     mut measure: impl FnMut(u32) -> Result<Option<OnGrid>>,
-) -> Result<Option<Limit>> {
+) -> Result<Result<Limit, NoLimit>> {
     let mut grids = Vec::new();
     let mut failures_in_a_row = 0;
     for level in 0..MOST_GRIDS {
@@ -78,17 +98,26 @@ pub fn refine_until_converged(
             grids.clear();
             failures_in_a_row += 1;
             if failures_in_a_row >= 2 && level >= 2 {
-                return Ok(None);
+                return Ok(Err(NoLimit::NothingToMeasure));
+            }
+            if level >= LAST_LEVEL_OF_DISAGREEMENT {
+                break;
             }
             continue;
         };
         failures_in_a_row = 0;
         grids.push(grid);
-        let is_too_costly = grid.compartments as f64 * grid.steps as f64 > MOST_WORK;
+        let is_too_costly =
+            grid.compartments as f64 * grid.steps as f64 > MOST_WORK || grid.compartments > MOST_COMPARTMENTS;
         let is_hopeless = grid.other_error > tolerance * grid.value.abs() && grids.len() > GRIDS_BEFORE_GIVING_UP;
-        if limit_of(&grids, tolerance).is_some_and(|limit| limit.converged || is_too_costly || is_hopeless) {
+        let has_started_anew = grids.len() <= level as usize;
+        let is_done = match limit_of(&grids, tolerance) {
+            Some(limit) => limit.converged || is_too_costly || is_hopeless,
+            None => is_too_costly && has_started_anew,
+        };
+        if is_done {
             break;
         }
     }
-    Ok(limit_of(&grids, tolerance))
+    Ok(limit_of(&grids, tolerance).ok_or(NoLimit::GridsDisagree))
 }

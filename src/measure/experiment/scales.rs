@@ -1,11 +1,12 @@
 //! The natural time and length of a model, from which every automatic setting follows.
 
 use crate::error::{Error, Result};
-use crate::mesh::diffusivities;
+use crate::mesh::{Grid, diffusivities};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane, VOLTAGE};
 use crate::numerics::{Interval, round_down};
+use crate::simulation::Stepping;
 
 /// In mV above rest: the voltage steps with which a membrane's excitability is probed.
 const PROBING_STEPS: [f64; 5] = [20.0, 35.0, 50.0, 65.0, 80.0];
@@ -20,8 +21,32 @@ const LEAST_SCALE: f64 = 1e-12;
 pub struct StepSizes {
     /// The longest compartment, in cm.
     pub dx: f64,
-    /// The time step, in ms.
+    /// The longest time step, in ms.
     pub dt: f64,
+    /// How much shorter each is near a stimulus: see [`Grid::grading`] and [`Stepping::grading`].
+    pub dx_grading: f64,
+    pub dt_grading: f64,
+}
+
+impl StepSizes {
+    /// With no grading.
+    pub fn even(dx: f64, dt: f64) -> StepSizes {
+        StepSizes { dx, dt, dx_grading: 0.0, dt_grading: 0.0 }
+    }
+
+    pub fn grid(&self) -> Grid {
+        Grid { grading: self.dx_grading, ..Grid::new(self.dx) }
+    }
+
+    /// For a run that is sampled at even times.
+    pub fn on_the_beat(&self) -> Stepping {
+        Stepping { dt: self.dt, grading: self.dt_grading, keeps_the_beat: true }
+    }
+
+    /// For a trial that is only watched. Its error then does not depend on where a pulse falls among the beats.
+    pub fn off_the_beat(&self) -> Stepping {
+        Stepping { keeps_the_beat: false, ..self.on_the_beat() }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -142,9 +167,14 @@ impl Scales {
         0.5 * self.least_length / self.time
     }
 
-    /// Round steps of at most `length / per_length` and `time / per_time`.
+    /// Round steps of at most `length / per_length` and `time / per_time`, with as many to a stimulus.
     pub fn step_sizes(&self, per_length: f64, per_time: f64) -> StepSizes {
-        StepSizes { dx: round_down(self.length / per_length), dt: round_down(self.time / per_time) }
+        StepSizes {
+            dx: round_down(self.length / per_length),
+            dt: round_down(self.time / per_time),
+            dx_grading: 1.0 / per_length,
+            dt_grading: 1.0 / per_time,
+        }
     }
 
     /// A grid that is good to about a per cent.

@@ -4,7 +4,7 @@ use super::scales::Scales;
 use crate::error::Result;
 use crate::mesh::Grid;
 use crate::model::Model;
-use crate::simulation::{Cell, Simulation};
+use crate::simulation::{Cell, Simulation, Stepping};
 
 /// In mV: small enough for the membrane to be linear.
 const NUDGE: f64 = 1e-3;
@@ -38,7 +38,8 @@ fn nudge_grows(cell: &Cell) -> Result<bool> {
     let undisturbed = Model { stimuli: Vec::new(), initial_potential: None, ..cell.model.without_noise() };
     let scales = Scales::of(&undisturbed)?;
     let step = scales.coarse_step_sizes();
-    let mut simulation = Simulation::new(&Cell::new(undisturbed, &Grid::new(step.dx), &cell.cancel)?, step.dt)?;
+    let mut simulation =
+        Simulation::new(&Cell::new(undisturbed, &Grid::new(step.dx), &cell.cancel)?, Stepping::even(step.dt))?;
     simulation.nudge(NUDGE);
 
     let period = (TIME_CONSTANTS_IN_A_PERIOD * scales.settling_time).max(SHORTEST_PERIOD);

@@ -1,5 +1,6 @@
 //! The nodes at which a spike is timed. They are called stations, and form a small tree along the cell.
 
+use super::landmarks::{Landmark, find_landmarks};
 use super::scales::Scales;
 use crate::simulation::Cell;
 use crate::simulation::drive::{Drive, Target};
@@ -28,6 +29,8 @@ pub struct StationTree {
     pub stimulated: Vec<usize>,
     /// The longest way from one station to the next.
     pub widest_gap: f64,
+    /// Where regions repeat, the like places. Each has a station.
+    pub landmarks: Vec<Landmark>,
 }
 
 /// The ways from one station, the origin, to all the others.
@@ -77,10 +80,13 @@ fn station_spacing(cell: &Cell, scales: &Scales) -> f64 {
 impl StationTree {
     /// Stations about a front's width apart, and at every tip, fork and stimulus, and at the nodes `extra`.
     pub fn new(cell: &Cell, drives: &[Drive], scales: &Scales, extra: &[usize]) -> StationTree {
-        let stimulated_nodes: Vec<usize> = drives.iter().map(|drive| drive.focus(&cell.mesh)).collect();
+        let stimulated_nodes: Vec<usize> = drives.iter().map(Drive::focus).collect();
+        let landmarks = find_landmarks(cell);
         let mut required = [&stimulated_nodes, extra].concat();
+        required.extend(landmarks.iter().map(|landmark| landmark.node));
         required.sort_unstable();
         let mut tree = StationTree::spaced(cell, station_spacing(cell, scales), &required);
+        tree.landmarks = landmarks;
         tree.stimulated = stimulated_nodes.iter().map(|&node| tree.station_at(node)).collect();
 
         // Passive dendrites are no block.
@@ -106,6 +112,7 @@ impl StationTree {
             must_fire: Vec::new(),
             stimulated: Vec::new(),
             widest_gap: 0.0,
+            landmarks: Vec::new(),
         };
         let mut last_station = 0;
         for node in live.clone().skip(1) {

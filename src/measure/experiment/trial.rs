@@ -5,8 +5,8 @@ use super::stations::StationTree;
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::limits;
-use crate::mesh::Grid;
-use crate::model::Model;
+use crate::model::geometry::Position;
+use crate::model::{Model, Rules};
 use crate::numerics::Interval;
 use crate::simulation::watch::{SpikeWatch, Station};
 use crate::simulation::{Cell, Simulation};
@@ -15,6 +15,8 @@ use std::sync::Arc;
 
 /// Within this many mV of rest, nothing is under way.
 pub const CALM: f64 = 2.0;
+/// In mV, of either sign: no real membrane survives more.
+pub const LETHAL_VOLTAGE: f64 = 1e3;
 
 /// A clone is a saved state.
 #[derive(Debug, Clone)]
@@ -24,21 +26,24 @@ pub struct Trial {
     pub scales: Scales,
     /// The voltage farthest from zero that there has been under a stimulus.
     pub extreme_voltage: f64,
+    /// A factor on every wait for a spike that may yet come.
+    pub patience: f64,
     watch: SpikeWatch,
 }
 
 impl Trial {
-    /// The model at time zero, on a plain grid.
+    /// The model at time zero, with steps that need not keep a beat.
     pub fn new(model: Model, steps: StepSizes, scales: &Scales, cancel: &Cancel) -> Result<Trial> {
-        let cell = Cell::new(model, &Grid::new(steps.dx), cancel)?;
-        Ok(Trial::watching(Simulation::new(&cell, steps.dt)?, scales, &[]))
+        let steps = if model.rules == Rules::FirstRelease { StepSizes::even(steps.dx, steps.dt) } else { steps };
+        let cell = Cell::new(model, &steps.grid(), cancel)?;
+        Ok(Trial::watching(Simulation::new(&cell, steps.off_the_beat())?, scales, &[]))
     }
 
     /// With stations also at the nodes `extra`.
     pub fn watching(simulation: Simulation, scales: &Scales, extra: &[usize]) -> Trial {
         let station_tree = Arc::new(StationTree::new(&simulation.cell, &simulation.drives, scales, extra));
         let watch = SpikeWatch::new(&simulation, station_tree.nodes.iter().copied());
-        Trial { simulation, station_tree, scales: *scales, extreme_voltage: 0.0, watch }
+        Trial { simulation, station_tree, scales: *scales, extreme_voltage: 0.0, patience: 1.0, watch }
     }
 
     pub fn cell(&self) -> &Cell {
@@ -54,6 +59,11 @@ impl Trial {
         &self.watch.stations
     }
 
+    /// Makes [`Station::own_height`] follow each spike at `station` to its end.
+    pub fn measure_own_height_at(&mut self, station: usize) {
+        self.watch.stations[station].measures_own_height = true;
+    }
+
     pub fn fired_at(&self, station: usize) -> bool {
         self.stations()[station].fired()
     }
@@ -61,6 +71,12 @@ impl Trial {
     /// When the first spike came to `station`; NaN if none has.
     pub fn arrival_at(&self, station: usize) -> f64 {
         self.stations()[station].arrival
+    }
+
+    /// The station at the node that is nearest to `place`, which has to be watched.
+    pub fn station_near(&self, place: Position) -> usize {
+        let cell = self.cell();
+        self.station_tree.station_at(cell.mesh.nearest_live_node(&cell.model.geometry, place))
     }
 
     /// Where `station` is, in words.
@@ -85,10 +101,22 @@ impl Trial {
         Ok(())
     }
 
-    /// Steps as far as it can without feeling anything that starts at `time`.
+    /// Steps on to the end of the next beat.
+    pub fn step_to_next_beat(&mut self) -> Result<()> {
+        self.step()?;
+        while !self.simulation.is_on_a_beat() {
+            self.step()?;
+        }
+        Ok(())
+    }
+
+    /// Steps until shortly before `time`, so that a stimulus which starts then may still be changed or added.
     pub fn advance_before(&mut self, time: f64) -> Result<()> {
-        check_steps(time, self.simulation.dt)?;
-        while self.time() + self.simulation.dt <= time {
+        /// The last steps before a pulse are shared out evenly, so they are left for later.
+        const STEPS_LEFT: f64 = 3.0;
+        let dt = self.simulation.dt();
+        check_steps(time, dt)?;
+        while self.time() + STEPS_LEFT * dt <= time {
             self.step()?;
         }
         Ok(())

@@ -57,8 +57,8 @@ impl Waiting {
             may_rebound: !drives().all(only_depolarises) || model.initial_potential.is_some(),
             is_noisy: model.noise_seed.is_some(),
             has_time_limit: time_limit.is_finite(),
-            one_wait: trial.longest_delay() + WAITING_TIME_CONSTANTS * trial.scales.settling_time,
-            steps_between_looks: (trial.scales.time / trial.simulation.dt).clamp(4.0, 1e3) as u64,
+            one_wait: trial.patience * (trial.longest_delay() + WAITING_TIME_CONSTANTS * trial.scales.settling_time),
+            steps_between_looks: (trial.scales.time / trial.simulation.dt()).clamp(4.0, 1e3) as u64,
             spikes_seen: 0,
             time_of_last_spike: start,
             time_of_last_activity: start,
@@ -105,7 +105,7 @@ impl Waiting {
             self.time_of_last_activity = trial.time();
         }
         let calm_needed = if self.may_rebound { REBOUND_TIME_CONSTANTS * trial.scales.settling_time } else { 0.0 };
-        trial.time() > self.time_of_last_activity + calm_needed
+        trial.time() > self.time_of_last_activity + trial.patience * calm_needed
     }
 
     /// A voltage that still creeps may yet fire: near a saddle-node the delay has no bound. False if it is not worth it.
@@ -115,10 +115,11 @@ impl Waiting {
         self.after_last_wait = depolarisations;
         self.waits += 1.0;
 
-        let creeps = change > CREEP * self.one_wait;
+        let creeps = change > CREEP * self.one_wait / trial.patience.powi(2);
         let fires_repeatedly =
             !self.all_stimuli_end && trial.stations().iter().any(|station| station.spikes > SPIKES_THAT_ARE_NEWS);
-        let has_waited_too_long = !self.has_time_limit && trial.time() > self.time_of_last_spike + LONGEST_WAIT;
+        let has_waited_too_long =
+            !self.has_time_limit && trial.time() > self.time_of_last_spike + trial.patience * LONGEST_WAIT;
         creeps && !fires_repeatedly && !self.is_noisy && !has_waited_too_long
     }
 }
@@ -132,7 +133,7 @@ impl Trial {
     /// As [`Self::run_until`], but no further than `time_limit`.
     pub fn run_within(&mut self, time_limit: f64, mut has_happened: impl FnMut(&Trial) -> bool) -> Result<bool> {
         let mut waiting = Waiting::new(self, time_limit);
-        check_steps(waiting.last_edge.min(time_limit), self.simulation.dt)?;
+        check_steps(waiting.last_edge.min(time_limit), self.simulation.dt())?;
         while self.time() < time_limit {
             self.step()?;
             if has_happened(self) {

@@ -1,6 +1,7 @@
 //! Length constants, the time constant and the input resistance, by theory and by experiment.
 
 mod decay;
+mod input;
 mod procedure;
 mod response;
 mod result;

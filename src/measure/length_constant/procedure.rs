@@ -1,20 +1,20 @@
 //! Measuring the length constant: the theory where there is one, and beside it a simulated small current.
 
 use super::decay::{Decay, fit_length_constant};
+use super::input::input_impedance;
 use super::response::Response;
 use super::result::{LengthConstant, SinusoidResponse};
 use super::theory::Theory;
 use crate::control::Cancel;
 use crate::error::{Error, Result, read_option};
-use crate::measure::experiment::scales::Scales;
-use crate::measure::experiment::setup::choose_length;
+use crate::measure::experiment::prepared::Experiment;
+use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::measure::experiment::stability::is_unstable;
 use crate::measure::procedure::{About, AboutOption, Finding, OptionKind, Procedure, Request};
 use crate::measure::result::finite;
-use crate::mesh::{Grid, diffusivities};
+use crate::mesh::diffusivities;
 use crate::model::Model;
 use crate::model::geometry::{Geometry, Position};
-use crate::simulation::Cell;
 use crate::units::Dimension::{Frequency, Length};
 use crate::units::OHMS_IN_KOHM;
 
@@ -27,6 +27,8 @@ const COMPARTMENTS_IN_A_LENGTH_CONSTANT: f64 = 100.0;
 /// Of a uniform axon.
 const FEWEST_COMPARTMENTS: f64 = 50.0;
 const MOST_COMPARTMENTS: f64 = 1e6;
+/// The level of the grid that has those compartments, on which the profile is found.
+const LEVEL_OF_PROFILE: u32 = 3;
 
 /// How to measure the length constant.
 #[derive(Debug, Clone, Default)]
@@ -80,29 +82,48 @@ impl Procedure for LengthConstantOptions {
     }
 
     fn apply(&self, model: &Model, request: &Request) -> Result<Finding<LengthConstant>> {
-        Ok(Finding::new(measure(model, self.read_frequency()?, request.cancel)?, IGNORED_KEYS))
+        let experiment = set_up(model, request.cancel)?;
+        let warnings = Vec::from_iter(experiment.length_warning());
+        let result = measure(experiment, model.geometry.has_open_length(), self.read_frequency()?)?;
+        Ok(Finding { result, warnings, ignored_keys: IGNORED_KEYS })
     }
 }
 
-fn measure(model: &Model, frequency: Option<f64>, cancel: &Cancel) -> Result<LengthConstant> {
-    let mut model = model.without_noise();
-    let scales = choose_length(&mut model)?;
-    model.stimuli.clear();
-    let length = model.geometry.section_length(0);
-    let explanation = explain(&model);
+/// The model at rest, with nothing but its cell.
+fn set_up<'a>(model: &Model, cancel: &'a Cancel) -> Result<Experiment<'a>> {
+    let mut model = Model {
+        stimuli: Vec::new(),
+        duration: None,
+        dx: None,
+        dt: None,
+        dx_grading: None,
+        dt_grading: None,
+        ..model.without_noise()
+    };
+    model.record.at = None;
+    Experiment::at_rest(model, cancel)
+}
 
-    let of_cable = model.geometry.cable().and_then(|cable| diffusivities(&model, cable));
+fn measure(mut experiment: Experiment, is_endless: bool, frequency: Option<f64>) -> Result<LengthConstant> {
+    let model = &mut experiment.model;
+    let length = model.geometry.section_length(0);
+    let explanation = explain(model);
+
+    let of_cable = model.geometry.cable().and_then(|cable| diffusivities(model, cable));
     let diffusivity = of_cable.map_or(1.0, |range| range.high);
-    let theory = Theory::of(&model, diffusivity, frequency)?;
-    let mut dx = (diffusivity / fastest_leak(&model, &scales, frequency)).sqrt() / COMPARTMENTS_IN_A_LENGTH_CONSTANT;
+    let theory = Theory::of(model, diffusivity, frequency)?;
+    let shortest_decay = (diffusivity / fastest_leak(model, &experiment.scales, frequency)).sqrt();
+    let mut dx = shortest_decay / COMPARTMENTS_IN_A_LENGTH_CONSTANT;
     if let Some(theory) = theory {
-        let simulated_length = length.min(ENDLESS * theory.longest_decay());
+        let endless = ENDLESS * theory.longest_decay();
+        let simulated_length = if is_endless { endless } else { length.min(endless) };
         model.geometry = model.geometry.resized(simulated_length);
         model.regions = model.regions.cleared();
-        dx = dx.max(simulated_length / MOST_COMPARTMENTS).min(length / FEWEST_COMPARTMENTS);
+        dx = dx.max(simulated_length / MOST_COMPARTMENTS).min(simulated_length / FEWEST_COMPARTMENTS);
     }
+    experiment.coarsest = StepSizes::even(dx * f64::from(1 << LEVEL_OF_PROFILE), experiment.coarsest.dt);
 
-    let cell = Cell::new(model, &Grid::new(dx), cancel)?;
+    let cell = experiment.on_level(LEVEL_OF_PROFILE).cell()?;
     let input = cell.mesh.nearest_live_node(&cell.model.geometry, Position::START);
     let mut found = LengthConstant::unknown(cell.rest.voltage(input), frequency, length);
     if is_unstable(&cell)? {
@@ -111,7 +132,10 @@ fn measure(model: &Model, frequency: Option<f64>, cancel: &Cancel) -> Result<Len
         return Ok(found);
     }
     found.explanation = explanation.into();
-    found.add_response(Response::of(&cell, input, frequency)?);
+    let response = Response::of(&cell, input, None)?;
+    found.time_constant_ms = finite(response.time_constant);
+    found.decay.profile = response.profile;
+    found.add_input_impedances(&experiment, frequency)?;
     if let Some(theory) = theory {
         found.add_theory(theory, cell.model.geometry.section_length(0));
     }
@@ -148,6 +172,7 @@ impl LengthConstant {
             frequency_hz: Frequency.to_unit(frequency),
             ac_length_constant_um: None,
             input_impedance_ohm: None,
+            input_impedance_error_ohm: None,
             input_phase_degrees: None,
         });
         LengthConstant {
@@ -157,6 +182,7 @@ impl LengthConstant {
             time_constant_ms: None,
             electrotonic_length: None,
             input_resistance_ohm: None,
+            input_resistance_error_ohm: None,
             semi_infinite_input_resistance_ohm: None,
             resting_potential_mv,
             sinusoid,
@@ -165,14 +191,20 @@ impl LengthConstant {
         }
     }
 
-    fn add_response(&mut self, response: Response) {
-        self.time_constant_ms = finite(response.time_constant);
-        self.input_resistance_ohm = finite(OHMS_IN_KOHM * response.input_resistance);
-        if let (Some(sinusoid), Some(impedance)) = (&mut self.sinusoid, response.input_impedance) {
-            sinusoid.input_impedance_ohm = finite(OHMS_IN_KOHM * impedance.norm_sqr().sqrt());
-            sinusoid.input_phase_degrees = finite(impedance.im.atan2(impedance.re).to_degrees());
+    fn add_input_impedances(&mut self, experiment: &Experiment, frequency: Option<f64>) -> Result<()> {
+        if let Some(steady) = input_impedance(experiment, None)? {
+            self.input_resistance_ohm = finite(OHMS_IN_KOHM * steady.limit.value);
+            self.input_resistance_error_ohm = finite(OHMS_IN_KOHM * steady.limit.error);
         }
-        self.decay.profile = response.profile;
+        if let Some(sinusoid) = &mut self.sinusoid
+            && let Some(alternating) = input_impedance(experiment, frequency)?
+        {
+            sinusoid.input_impedance_ohm = finite(OHMS_IN_KOHM * alternating.limit.value);
+            sinusoid.input_impedance_error_ohm = finite(OHMS_IN_KOHM * alternating.limit.error);
+            let on_finest_grid = alternating.details.input_impedance;
+            sinusoid.input_phase_degrees = on_finest_grid.and_then(|z| finite(z.im.atan2(z.re).to_degrees()));
+        }
+        Ok(())
     }
 
     /// Adds the closed forms, and the fit to the profile, which was simulated on `simulated_length` of the axon.
@@ -185,6 +217,7 @@ impl LengthConstant {
         self.measured_length_constant_um = self.decay.fitted.and_then(in_um);
         self.chord_length_constant_um = in_um(theory.chord_length_constant);
         self.electrotonic_length = finite(self.decay.length / theory.length_constant);
+        self.decay.length = simulated_length;
         self.semi_infinite_input_resistance_ohm = finite(OHMS_IN_KOHM * theory.semi_infinite_resistance);
         if let Some(sinusoid) = &mut self.sinusoid {
             sinusoid.ac_length_constant_um = theory.ac_length_constant.and_then(in_um);

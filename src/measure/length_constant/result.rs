@@ -18,9 +18,11 @@ result! {
         pub time_constant_ms: Option<f64> => label("time constant").unit(Time).main(),
         /// The fibre's length, in length constants.
         pub electrotonic_length: Option<f64> => label("electrotonic length"),
-        /// At the start of the fibre, or at the soma.
+        /// At the start of the fibre, or at the soma. A fibre with no written length has no far end.
         pub input_resistance_ohm: Option<f64> => label("input resistance").unit(Unit::OHM).headline(),
-        /// What that would be if the fibre had no far end.
+        /// How far that may be from the exact solution of the model.
+        pub input_resistance_error_ohm: Option<f64> => label("input resistance error").unit(Unit::OHM).error(),
+        /// What the input resistance would be if the fibre had no far end.
         pub semi_infinite_input_resistance_ohm: Option<f64> => label("semi infinite input resistance").unit(Unit::OHM),
         /// Where the current goes in.
         pub resting_potential_mv: f64 => label("resting potential").unit(Voltage),
@@ -41,6 +43,8 @@ result! {
         pub ac_length_constant_um: Option<f64> => label("AC length constant").unit(Length).main(),
         /// The amplitude of the voltage over that of the current, where it goes in.
         pub input_impedance_ohm: Option<f64> => label("input impedance").unit(Unit::OHM).main(),
+        /// How far that may be from the exact solution of the model.
+        pub input_impedance_error_ohm: Option<f64> => label("input impedance error").unit(Unit::OHM).error(),
         /// By how much the voltage leads the current.
         pub input_phase_degrees: Option<f64> => label("input phase degrees"),
     }

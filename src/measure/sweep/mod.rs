@@ -1,6 +1,7 @@
 //! A measure over many models: the table that comes of it, its power law, and its shards.
 
 mod collector;
+mod idle;
 mod merge;
 mod power_law;
 mod shard;

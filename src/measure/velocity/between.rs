@@ -1,184 +1,140 @@
 //! The mean speed between two points of a model as it is written.
 
 use super::conduction::Conduction;
+use super::influence::influence_of_launch_and_end;
 use super::result::SpikeShape;
 use super::spike::Spike;
+use super::timing::{explain_no_front, front_between, nodes_of_window, time_across};
 use crate::control::Cancel;
-use crate::error::{Error, Result};
-use crate::measure::experiment::judge::{Front, FrontEnd, Outcome, Verdict, judge};
-use crate::measure::experiment::refinement::{OnGrid, refine_until_converged};
-use crate::measure::experiment::scales::{Scales, StepSizes};
-use crate::measure::experiment::setup;
+use crate::error::Result;
+use crate::measure::experiment::convergence::{Converged, Expectation, Meter, Reading, converge};
+use crate::measure::experiment::judge::{Front, Outcome, Verdict, judge};
+use crate::measure::experiment::prepared::{Discretised, Experiment, LEVEL_OF_A_RUN};
 use crate::measure::experiment::trial::Trial;
-use crate::mesh::Grid;
 use crate::model::Model;
 use crate::model::geometry::Position;
-use crate::simulation::{Cell, Simulation};
+use crate::units::significant_figures;
 
-/// The refinement starts from a grid this many times coarser than the default one.
-const COARSENING: f64 = 4.0;
+/// If the launch and the end may change the speed by more than this share, it is not the fibre's own.
+const MOST_INFLUENCE: f64 = 0.1;
 
-/// A model with its length and its stimuli chosen, and its grid left open.
-pub struct WrittenFibre<'a> {
-    pub model: Model,
-    pub scales: Scales,
-    pub cancel: &'a Cancel,
+/// The model with its length and its stimuli chosen. A fibre that has no length is given room for the `window`.
+pub fn set_up<'a>(model: &Model, window: Option<[Position; 2]>, cancel: &'a Cancel) -> Result<Experiment<'a>> {
+    let mut model = Model { duration: None, dx: None, dt: None, dx_grading: None, dt_grading: None, ..model.clone() };
+    model.record.at = window.map(Vec::from);
+    let mut experiment = Experiment::new(model, cancel)?;
+    experiment.marks = window.map_or(Vec::new(), Vec::from);
+    experiment.choose_amplitudes()?;
+    Ok(experiment)
 }
 
-impl<'a> WrittenFibre<'a> {
-    /// A fibre that has no length is given room for the `window`.
-    pub fn new(model: &Model, window: Option<[Position; 2]>, cancel: &'a Cancel) -> Result<WrittenFibre<'a>> {
-        let mut model = Model { duration: None, dx: None, dt: None, ..model.clone() };
-        model.record.at = window.map(Vec::from);
-        model.record.interval = None;
-        let scales = setup::choose_length(&mut model)?;
-        setup::choose_pulse_durations(&mut model, &scales);
-        // This refuses a fibre that is too large, before any trial.
-        setup::choose_step_sizes(&model, &scales)?;
-        setup::choose_amplitudes(&mut model, &scales, cancel)?;
-        Ok(WrittenFibre { model, scales, cancel })
-    }
+/// Times the spike between the first two marks of an experiment, which move with it when it is enlarged.
+struct SpeedMeter;
 
-    /// The model at time zero, on `steps` each cut into `parts`. It has a station at both ends of any `window`, whose
-    /// nodes are given too.
-    fn trial(&self, steps: StepSizes, parts: usize, window: Option<[Position; 2]>) -> Result<TimedTrial> {
-        let grid = Grid { dx: steps.dx, refinement: parts, marks: window.map_or(Vec::new(), Vec::from) };
-        let cell = Cell::new(self.model.clone(), &grid, self.cancel)?;
-        let window = window.map(|window| nodes_of_window(&cell, window)).transpose()?;
-        let simulation = Simulation::new(&cell, steps.dt / parts as f64)?;
-        Ok(TimedTrial {
-            trial: Trial::watching(simulation, &self.scales, window.as_ref().map_or(&[], |nodes| nodes)),
-            window,
-        })
-    }
-
-    /// The speed across `window` on the grid of `level`, and the front that gave it.
-    fn speed_on(&self, coarsest: StepSizes, level: u32, window: [Position; 2]) -> Result<Option<(OnGrid, Front)>> {
-        let parts = 1 << level;
-        let TimedTrial { mut trial, window: Some(nodes) } = self.trial(coarsest, parts, Some(window))? else {
-            return Ok(None);
-        };
-        trial.run_until(|trial| trial.has_passed(nodes))?;
-        let Some(front) = front_between(&trial, nodes) else { return Ok(None) };
-        let grid = OnGrid {
-            dx: self.model.geometry.cable().map(|_| coarsest.dx / parts as f64),
-            dt: trial.simulation.dt,
-            compartments: trial.cell().mesh.compartments(),
-            steps: trial.simulation.steps(),
-            value: front.speed,
-            other_error: 0.0,
-        };
-        Ok(Some((grid, front)))
-    }
+fn window_of(experiment: &Experiment) -> [Position; 2] {
+    [experiment.marks[0], experiment.marks[1]]
 }
 
-/// A trial, and the nodes between which its spike is to be timed, if they are given.
-struct TimedTrial {
-    trial: Trial,
-    window: Option<[usize; 2]>,
-}
+impl Meter for SpeedMeter {
+    type Details = Front;
 
-pub fn nodes_of_window(cell: &Cell, window: [Position; 2]) -> Result<[usize; 2]> {
-    let [from, to] = window.map(|place| cell.mesh.nearest_live_node(&cell.model.geometry, place));
-    if from == to {
-        return Err(Error::input("--from and --to are the same place").help("give two places, some way apart"));
+    /// Each arrival is interpolated between two steps.
+    const IRREGULARITY: f64 = 0.01;
+
+    fn read(&mut self, on: &Discretised, _expected: Option<Expectation>) -> Result<Option<Reading<Front>>> {
+        let window = window_of(on.experiment);
+        let mut trial = on.start(&window)?;
+        let Some(front) = time_across(&mut trial, window)? else { return Ok(None) };
+        Ok(Some(Reading {
+            on_grid: on.found(trial.cell(), trial.simulation.steps(), front.speed, 0.0),
+            details: front,
+        }))
     }
-    Ok([from, to])
-}
-
-/// The front of one spike that went from one of `nodes` to the other, if one did.
-pub fn front_between(trial: &Trial, nodes: [usize; 2]) -> Option<Front> {
-    let tree = &trial.station_tree;
-    let [from, to] = nodes.map(|node| {
-        let station = tree.station_at(node);
-        FrontEnd { node, distance: tree.distance[station], time: trial.arrival_at(station) }
-    });
-    let routes = tree.routes_from(tree.station_at(from.node));
-    let last_station = tree.station_at(to.node);
-    let speed = routes.distance[last_station] / (to.time - from.time).abs();
-
-    // Where two fronts part or meet on the way, some station fires before both ends or after both.
-    let is_out_of_turn = |&station: &usize| {
-        trial.arrival_at(station) < from.time.min(to.time) || trial.arrival_at(station) > from.time.max(to.time)
-    };
-    let is_one_front = !routes.path_to(last_station).iter().any(is_out_of_turn);
-    (speed.is_finite() && is_one_front).then_some(Front { speed, from, to })
-}
-
-/// Why no spike went from one of `nodes` to the other, in a trial that as a whole got `verdict`.
-pub fn explain_no_front(trial: &Trial, nodes: [usize; 2], verdict: Verdict) -> Verdict {
-    if !matches!(verdict.outcome, Outcome::Conducts | Outcome::Unsteady) {
-        return verdict;
-    }
-    let why = match nodes.into_iter().find(|&node| !trial.fired_at(trial.station_tree.station_at(node))) {
-        Some(silent) => {
-            let place = trial.cell().describe(silent);
-            let explanation = format!(
-                "There was no spike to time at {place}. If a stimulus drives that place, choose one further on."
-            );
-            Verdict::new(Outcome::NoSpike, explanation)
-        }
-        None => {
-            let explanation = "No single spike ran from one point to the other: two fronts part or meet between them.";
-            Verdict::new(Outcome::SeveralFronts, explanation)
-        }
-    };
-    Verdict { arrivals: verdict.arrivals, ..why }
 }
 
 /// Runs the whole experiment, as `run` would. The verdict has a front if a spike crossed the window.
-fn judge_whole_run(start: &TimedTrial) -> Result<Verdict> {
-    let mut trial = start.trial.clone();
+fn judge_whole_run(trial: &mut Trial, window: Option<[Position; 2]>) -> Result<Verdict> {
+    let nodes = window.map(|window| nodes_of_window(trial.cell(), window)).transpose()?;
     if trial.cell().model.is_active() {
         trial.run_until(Trial::has_crossed)?;
     }
-    let verdict = judge(&trial)?;
-    let Some(nodes) = start.window else { return Ok(verdict) };
+    let verdict = judge(trial)?;
+    let Some(nodes) = nodes else { return Ok(verdict) };
     if matches!(verdict.outcome, Outcome::Spontaneous | Outcome::Passive) {
         return Ok(verdict);
     }
-    Ok(match front_between(&trial, nodes) {
+    Ok(match front_between(trial, nodes) {
         Some(front) => Verdict { front: Some(front), ..verdict },
-        None => explain_no_front(&trial, nodes, verdict),
+        None => explain_no_front(trial, nodes, verdict),
     })
 }
 
-/// The shape of the spike of `start` halfway along `front`.
-fn shape_halfway(start: Trial, front: Front) -> Result<Option<SpikeShape>> {
-    let (cell, tree) = (start.simulation.cell.clone(), &start.station_tree);
+/// The shape of the spike halfway across the window, at a place that fired in the `whole_run`.
+fn shape_halfway(experiment: &Experiment, whole_run: &Trial, front: Front) -> Result<Option<SpikeShape>> {
+    let tree = &whole_run.station_tree;
     let routes = tree.routes_from(tree.station_at(front.from.node));
     let end = tree.station_at(front.to.node);
-    let node = tree.nodes[routes.on_the_way_to(end, 0.5 * routes.distance[end])];
-    Ok(Spike::observe(start, node)?.map(|spike| spike.shape(&cell.model, cell.mesh.position(node))))
+    let mut path = routes.path_to(end);
+    path.retain(|&station| whole_run.fired_at(station));
+    let halfway = routes.first_beyond(&path, 0.5 * routes.distance[end]).unwrap_or(end);
+    let place = whole_run.cell().mesh.position(tree.nodes[halfway]);
+
+    let observe_on = |level: u32| {
+        let trial = experiment.on_level(level).on_the_beat().start(&[place])?;
+        let node = trial.station_tree.nodes[trial.station_near(place)];
+        Spike::observe(trial, node)
+    };
+    let (Some(coarse), Some(fine)) = (observe_on(LEVEL_OF_A_RUN - 1)?, observe_on(LEVEL_OF_A_RUN)?) else {
+        return Ok(None);
+    };
+    let mut shape = coarse.extrapolated(fine).shape(&experiment.model, place);
+    // Where regions repeat, one place does not stand for a length of fibre.
+    shape.atp_per_cm.take_if(|_| !tree.landmarks.is_empty());
+    Ok(Some(shape))
+}
+
+/// Adds to the error what the launch and the end may do to the speed, or if that is too much withdraws the speed.
+fn allow_for_influence(conduction: &mut Conduction, influence: f64, tolerance: f64) {
+    let Some(speed) = &mut conduction.speed else { return };
+    speed.error += influence * speed.value;
+    let per_cent = significant_figures(100.0 * influence, 2);
+    if influence > MOST_INFLUENCE {
+        conduction.speed = None;
+        conduction.verdict.outcome = Outcome::Unsteady;
+        conduction.verdict.explanation = format!(
+            "The stimulus and the end may change the speed by {per_cent} %. \
+             Lengthen the fibre, or give two places, with --from and --to."
+        );
+    } else if influence > tolerance {
+        conduction.verdict.explanation += &format!(
+            " The error includes {per_cent} % for what the stimulus and the end may do to it, which is less on a longer fibre."
+        );
+    }
 }
 
 /// With no `window`, the spike is timed where `run` would time it.
 pub fn measure(model: &Model, window: Option<[Position; 2]>, tolerance: f64, cancel: &Cancel) -> Result<Conduction> {
-    let fibre = WrittenFibre::new(model, window, cancel)?;
-    let default_steps = setup::default_step_sizes(&fibre.model, &fibre.scales);
-    let start = fibre.trial(default_steps, 1, window)?;
-    let verdict = judge_whole_run(&start)?;
+    let mut experiment = set_up(model, window, cancel)?;
+    let mut whole_run = experiment.on_level(LEVEL_OF_A_RUN).start(&experiment.marks)?;
+    let verdict = judge_whole_run(&mut whole_run, window)?;
     let Some(first_front) = verdict.front else { return Ok(Conduction::new(verdict)) };
+    experiment.marks = first_front.ends().map(|end| whole_run.cell().mesh.position(end.node)).into();
+    let as_first_run = experiment.clone();
 
-    let window = first_front.ends().map(|end| start.trial.cell().mesh.position(end.node));
-    let coarsest = StepSizes { dx: COARSENING * default_steps.dx, dt: COARSENING * default_steps.dt };
-    let mut finest_front = first_front;
-    let limit = refine_until_converged(tolerance, |level| {
-        let Some((grid, front)) = fibre.speed_on(coarsest, level, window)? else { return Ok(None) };
-        finest_front = front;
-        Ok(Some(grid))
-    })?;
-    let Some(limit) = limit else {
-        let explanation = "The spike passes on some grids and fails on others: this fibre is on the edge of block.";
-        return Ok(Conduction::new(Verdict::new(Outcome::NotConverged, explanation)));
+    let Ok(Converged { limit, .. }) = converge(&mut experiment, tolerance, &mut SpeedMeter)? else {
+        return Ok(Conduction::on_the_edge_of_block());
     };
-
-    let [from, to] = window.map(|place| fibre.model.geometry.describe(place));
+    let [from, to] = window_of(&as_first_run).map(|place| as_first_run.model.geometry.describe(place));
     let explanation = format!("The mean speed of the first spike between {from} and {to}.");
-    let verdict = Verdict { arrivals: verdict.arrivals, ..Verdict::conducts(finest_front, explanation) };
+    let verdict = Verdict { arrivals: verdict.arrivals, ..Verdict::conducts(first_front, explanation) };
     let mut conduction = Conduction::from_limit(verdict, limit, tolerance);
+    conduction.warnings.extend(experiment.length_warning());
+    if window.is_none() && conduction.speed.is_some() {
+        let influence = influence_of_launch_and_end(&as_first_run, &whole_run, first_front)?;
+        allow_for_influence(&mut conduction, influence, tolerance);
+    }
     if conduction.speed.is_some() {
-        conduction.spike = shape_halfway(start.trial, first_front)?;
+        conduction.spike = shape_halfway(&as_first_run, &whole_run, first_front)?;
     }
     Ok(conduction)
 }

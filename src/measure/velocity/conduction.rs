@@ -1,11 +1,12 @@
 //! What the ways of measuring a velocity hand back, and how that becomes the result.
 
 use super::result::{NoisyTrials, SpikeShape, Velocity, VelocityMethod, VelocityOnGrid};
+use crate::measure::experiment::convergence::explain_miss;
 use crate::measure::experiment::judge::{Outcome, Verdict};
 use crate::measure::experiment::refinement::{Limit, OnGrid};
 use crate::measure::result::finite;
 use crate::numerics::Point;
-use crate::units::{Dimension::Length, M_PER_S_IN_CM_PER_MS, significant_figures, with_error};
+use crate::units::{Dimension::Length, M_PER_S_IN_CM_PER_MS, with_error};
 
 /// In cm/ms.
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +30,7 @@ pub struct Conduction {
     pub spike: Option<SpikeShape>,
     pub noise: Option<NoisyTrials>,
     pub wave: Vec<Point>,
+    pub warnings: Vec<String>,
 }
 
 impl Conduction {
@@ -42,19 +44,21 @@ impl Conduction {
             spike: None,
             noise: None,
             wave: Vec::new(),
+            warnings: Vec::new(),
         }
+    }
+
+    pub fn on_the_edge_of_block() -> Conduction {
+        let explanation = "The spike passes on some grids and fails on others: this fibre is on the edge of block.";
+        Conduction::new(Verdict::new(Outcome::NotConverged, explanation))
     }
 
     /// The `limit` of the speed of a spike that conducts. If that misses the `tolerance`, the verdict says so instead.
     pub fn from_limit(mut verdict: Verdict, limit: Limit, tolerance: f64) -> Conduction {
         if !limit.converged {
             let best = with_error(in_m_per_s(limit.value), in_m_per_s(limit.error));
-            let within_reach = significant_figures(1.5 * limit.error / limit.value, 1);
             verdict.outcome = Outcome::NotConverged;
-            verdict.explanation = format!(
-                "The finest grids gave {best} m/s, which misses the tolerance of {tolerance:e}. \
-                 Try --tolerance {within_reach}."
-            );
+            verdict.explanation = explain_miss(&limit, &format!("{best} m/s"), tolerance);
         }
         Conduction {
             speed: limit.converged.then_some(Speed { value: limit.value, error: limit.error }),
@@ -65,7 +69,7 @@ impl Conduction {
     }
 
     pub fn into_result(self, method: VelocityMethod) -> Velocity {
-        let Conduction { verdict, speed, observed_order, grids, spike, noise, wave } = self;
+        let Conduction { verdict, speed, observed_order, grids, spike, noise, wave, .. } = self;
         let front = verdict.front.filter(|_| speed.is_some());
         Velocity {
             outcome: verdict.outcome,

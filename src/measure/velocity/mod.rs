@@ -2,12 +2,14 @@
 
 mod between;
 mod conduction;
+mod influence;
 mod noisy;
 mod procedure;
 mod result;
 mod spike;
 mod steady;
 mod test_fibre;
+mod timing;
 mod wave;
 
 pub use procedure::VelocityOptions;

@@ -1,9 +1,10 @@
 //! The speed of a fibre with channel noise: a mean and a scatter over trials.
 
-use super::between::{WrittenFibre, explain_no_front, front_between, nodes_of_window};
 use super::conduction::{Conduction, Speed, in_m_per_s};
 use super::result::NoisyTrials;
 use super::test_fibre::TestFibre;
+use super::timing::{explain_no_front, front_between, nodes_of_window, time_across};
+use super::{between, steady};
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::measure::experiment::judge::{Front, Outcome, Verdict, judge, verdict_without_running};
@@ -15,18 +16,30 @@ use crate::model::Model;
 use crate::model::geometry::Position;
 use crate::numerics::fit::{mean_and_deviation, student_95};
 use crate::simulation::{Cell, Simulation};
+use crate::units::significant_figures;
 use rayon::prelude::*;
 
-/// The trials use the default grid of a smooth fibre, whose relative error is below this.
-const GRID_ERROR: f64 = 1e-3;
+/// The trials all use one grid and one window. What those leave of error is found on the same fibre with no noise, to
+/// this tolerance, and is taken to be no less.
+const SMOOTH_TOLERANCE: f64 = 1e-3;
 /// On a test fibre the spike is timed between these shares of the usable length.
 const WINDOW_ON_A_TEST_FIBRE: [f64; 2] = [0.4, 1.0];
+
+/// A fibre with its length and its stimuli chosen.
+struct NoisyFibre<'a> {
+    model: Model,
+    scales: Scales,
+    cancel: &'a Cancel,
+    /// What it does with no noise, in the limit of fine grids.
+    smooth: Conduction,
+}
 
 /// Of a uniform kind of fibre.
 pub fn measure_on_test_fibre(model: &Model, trials: usize, cancel: &Cancel) -> Result<Conduction> {
     let fibre = TestFibre::new(model, cancel)?;
     let window = WINDOW_ON_A_TEST_FIBRE.map(|share| Position::at(0, share * fibre.usable_length()));
-    measure(WrittenFibre { model: fibre.model(), scales: fibre.scales, cancel }, Some(window), trials)
+    let smooth = steady::measure(&model.without_noise(), SMOOTH_TOLERANCE, cancel)?;
+    measure(NoisyFibre { model: fibre.model(), scales: fibre.scales, cancel, smooth }, Some(window), trials)
 }
 
 /// Of the model as it is written. With no `window`, the spike is timed where it would be with no noise.
@@ -36,19 +49,21 @@ pub fn measure_on_model(
     trials: usize,
     cancel: &Cancel,
 ) -> Result<Conduction> {
-    measure(WrittenFibre::new(model, window, cancel)?, window, trials)
+    let experiment = between::set_up(model, window, cancel)?;
+    let smooth = between::measure(&model.without_noise(), window, SMOOTH_TOLERANCE, cancel)?;
+    measure(NoisyFibre { model: experiment.model, scales: experiment.scales, cancel, smooth }, window, trials)
 }
 
-fn measure(fibre: WrittenFibre, window: Option<[Position; 2]>, trials: usize) -> Result<Conduction> {
-    let WrittenFibre { model, scales, cancel } = fibre;
-    let smooth = model.without_noise();
-    let steps = default_step_sizes(&smooth, &scales);
-    let mut pilot = Trial::new(smooth, steps, &scales, cancel)?;
+fn measure(fibre: NoisyFibre, window: Option<[Position; 2]>, trials: usize) -> Result<Conduction> {
+    let NoisyFibre { model, scales, cancel, smooth } = fibre;
+    let steps = default_step_sizes(&model.without_noise(), &scales);
+    let mut pilot = Trial::new(model.without_noise(), steps, &scales, cancel)?;
     if let Some(verdict) = verdict_without_running(pilot.cell())? {
         return Ok(without_speed(verdict, trials, 0));
     }
     let window = match window {
         Some(window) => window,
+        None if smooth.verdict.outcome == Outcome::Unsteady => return Ok(without_speed(smooth.verdict, trials, 0)),
         None => {
             pilot.run_until(Trial::has_crossed)?;
             let verdict = judge(&pilot)?;
@@ -57,11 +72,21 @@ fn measure(fibre: WrittenFibre, window: Option<[Position; 2]>, trials: usize) ->
         }
     };
 
-    let cell = Cell::new(model, &Grid { marks: window.into(), ..Grid::new(steps.dx) }, cancel)?;
-    let nodes = nodes_of_window(&cell, window)?;
-    let run = |number: usize| judge_one_trial(Simulation::for_trial(&cell, steps.dt, number as u64)?, &scales, nodes);
+    let grid = Grid { marks: window.into(), ..steps.grid() };
+    let smooth_cell = Cell::new(model.without_noise(), &grid, cancel)?;
+    let nodes = nodes_of_window(&smooth_cell, window)?;
+    let mut smooth_trial = Trial::watching(Simulation::new(&smooth_cell, steps.off_the_beat())?, &scales, &nodes);
+    let bias = match (time_across(&mut smooth_trial, window)?, smooth.speed) {
+        (Some(front), Some(limit)) => ((front.speed - limit.value).abs() + limit.error) / limit.value,
+        _ => 0.0,
+    };
+
+    let cell = Cell::new(model, &grid, cancel)?;
+    let run = |number: usize| {
+        judge_one_trial(Simulation::for_trial(&cell, steps.off_the_beat(), number as u64)?, &scales, nodes)
+    };
     let verdicts = (0..trials).into_par_iter().map(run).collect::<Result<Vec<Verdict>>>()?;
-    Ok(summarise(&verdicts))
+    Ok(Conduction { warnings: smooth.warnings, ..summarise(&verdicts, bias.max(SMOOTH_TOLERANCE)) })
 }
 
 /// The verdict has a front if the stimulus's spike went from one of `nodes` to the other.
@@ -83,7 +108,8 @@ fn without_speed(verdict: Verdict, trials: usize, conducting_trials: usize) -> C
 }
 
 /// The fibre conducts if at least half the trials do. The rest of the verdict is that of the first trial that agrees.
-fn summarise(verdicts: &[Verdict]) -> Conduction {
+/// `bias` is the relative error that all trials share.
+fn summarise(verdicts: &[Verdict], bias: f64) -> Conduction {
     let fronts: Vec<Front> = verdicts.iter().filter_map(|verdict| verdict.front).collect();
     let (conducting, trials) = (fronts.len(), verdicts.len());
     let conducts = conducting >= 2 && 2 * conducting >= trials;
@@ -101,10 +127,11 @@ fn summarise(verdicts: &[Verdict]) -> Conduction {
     let error_of_mean = student_95(conducting - 1) * speed.deviation / (conducting as f64).sqrt();
     verdict.explanation = format!(
         "The mean of the {conducting} trials, of {trials}, that conducted; \
-         the error is its 95 % interval and the grid's 0.1 %."
+         the error is its 95 % interval and {} % for the grid and the window.",
+        significant_figures(100.0 * bias, 2)
     );
     Conduction {
-        speed: Some(Speed { value: speed.mean, error: error_of_mean + GRID_ERROR * speed.mean }),
+        speed: Some(Speed { value: speed.mean, error: error_of_mean + bias * speed.mean }),
         noise: Some(NoisyTrials {
             trials,
             conducting_trials: conducting,

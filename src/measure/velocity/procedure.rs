@@ -12,7 +12,14 @@ use crate::model::place::parse_position;
 const DEFAULT_TRIALS: usize = 32;
 
 /// What a measurement on the model as it is written chooses for itself.
-const IGNORED_ON_THE_MODEL: &[&str] = &["simulation.duration", "simulation.dx", "simulation.dt", "record"];
+const IGNORED_ON_THE_MODEL: &[&str] = &[
+    "simulation.duration",
+    "simulation.dx",
+    "simulation.dt",
+    "simulation.dx_grading",
+    "simulation.dt_grading",
+    "record",
+];
 /// What a measurement of a kind of fibre, on a fibre of its own, has no use for.
 const IGNORED_ON_A_TEST_FIBRE: &[&str] = &[
     "axon.length",
@@ -22,6 +29,9 @@ const IGNORED_ON_A_TEST_FIBRE: &[&str] = &[
     "simulation.duration",
     "simulation.dx",
     "simulation.dt",
+    "simulation.dx_grading",
+    "simulation.dt_grading",
+    "simulation.ends",
     "simulation.initial_potential",
     "record",
 ];
@@ -92,7 +102,7 @@ impl Procedure for VelocityOptions {
                 "tolerance",
                 "TOLERANCE",
                 OptionKind::Number,
-                "The relative error of the velocity to reach [default: 1e-4]",
+                "The relative error to reach [default: 1e-4 for a velocity]",
             ),
             AboutOption::new(
                 "method",
@@ -172,6 +182,6 @@ impl Procedure for VelocityOptions {
             (_, None) => between::measure(model, window, self.tolerance, cancel)?,
         };
         let ignored_keys = if is_of_kind { IGNORED_ON_A_TEST_FIBRE } else { IGNORED_ON_THE_MODEL };
-        Ok(Finding::new(conduction.into_result(self.method), ignored_keys))
+        Ok(Finding { warnings: conduction.warnings.clone(), result: conduction.into_result(self.method), ignored_keys })
     }
 }

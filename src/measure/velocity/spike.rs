@@ -204,6 +204,9 @@ impl Spike {
         if !trial.run_until(|trial| trial.depolarisation(node) > FOOT)? {
             return Ok(None);
         }
+        if !trial.simulation.is_on_a_beat() {
+            trial.step_to_next_beat()?;
+        }
         let cell = trial.simulation.cell.clone();
         let mut passage = Passage::new(cell.mesh.membrane(node), cell.rest.voltage(node));
         let mut state = trial.simulation.blank_state();
@@ -212,7 +215,7 @@ impl Spike {
         while trial.time() < latest && !passage.is_over() && !passage.second_spike_has_begun() {
             trial.simulation.read_state(node, &mut state);
             passage.add_sample(trial.time() - start, &state);
-            trial.step()?;
+            trial.step_to_next_beat()?;
         }
         Ok(if trial.fired_at(trial.station_tree.station_at(node)) { passage.spike() } else { None })
     }
@@ -235,13 +238,15 @@ impl Spike {
     pub fn shape(self, model: &Model, place: Position) -> SpikeShape {
         const MOL_IN_A_PMOL: f64 = 1e-12;
         let area = excitable_area_per_length(model, place);
+        // The afterpotentials of a myelinated fibre spread over hundreds of nodes, and so feel the ends of any that is run.
+        let has_own_tail = !matches!(model.geometry, Geometry::Myelinated(_));
         SpikeShape {
             peak_mv: finite(self.peak),
-            trough_mv: self.trough,
+            trough_mv: self.trough.filter(|_| has_own_tail),
             max_rise_v_per_s: finite(self.fastest_rise),
             half_width_ms: self.half_width,
             sodium_entry_pmol_per_cm2: self.sodium_entry,
-            potassium_exit_pmol_per_cm2: self.potassium_exit,
+            potassium_exit_pmol_per_cm2: self.potassium_exit.filter(|_| has_own_tail),
             sodium_entry_over_minimum: self.sodium_entry.map(|sodium| sodium / self.least_sodium_entry),
             atp_per_cm: self
                 .sodium_entry

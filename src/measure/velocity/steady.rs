@@ -7,7 +7,7 @@ use super::test_fibre::{Crossing, TestFibre};
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::measure::experiment::judge::{Outcome, Verdict};
-use crate::measure::experiment::refinement::{OnGrid, refine_until_converged};
+use crate::measure::experiment::refinement::{NoLimit, OnGrid, refine_until_converged};
 use crate::model::Model;
 use crate::model::geometry::Position;
 use crate::numerics::Point;
@@ -41,7 +41,7 @@ impl Refinement<'_> {
         let simulation = &crossing.trial.simulation;
         let grid = OnGrid {
             dx: simulation.cell.model.geometry.cable().map(|_| self.fibre.step_sizes(level).dx),
-            dt: simulation.dt,
+            dt: simulation.dt(),
             compartments: simulation.cell.mesh.compartments(),
             steps: simulation.steps(),
             value: crossing.front.speed,
@@ -96,7 +96,10 @@ pub fn measure(model: &Model, tolerance: f64, cancel: &Cancel) -> Result<Conduct
     }
     let mut refinement = Refinement { fibre, tolerance, first_spike: None, finest: None, finest_level: 0 };
     let limit = refine_until_converged(tolerance, |level| refinement.measure_on(level))?;
-    let (Some(limit), Some(crossing)) = (limit, &refinement.finest) else {
+    if matches!(limit, Err(NoLimit::GridsDisagree)) {
+        return Ok(Conduction::on_the_edge_of_block());
+    }
+    let (Ok(limit), Some(crossing)) = (limit, &refinement.finest) else {
         let explanation = "This fibre cannot carry a spike: even after a strong stimulus, the response dies away.";
         return Ok(Conduction::new(Verdict::new(Outcome::NoSpike, explanation)));
     };

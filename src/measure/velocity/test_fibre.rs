@@ -116,7 +116,7 @@ fn time_arrivals(trial: &mut Trial, stations: &[usize]) -> Result<Option<Vec<Poi
     }
     let height = stations.iter().map(|&station| trial.stations()[station].height).fold(f64::INFINITY, f64::min);
     let arrival = |(rise, &station): (&Rise, &usize)| {
-        Point::new(trial.station_tree.distance[station], rise.arrival(height, trial.simulation.dt))
+        Point::new(trial.station_tree.distance[station], rise.arrival(height, trial.simulation.dt()))
     };
     Ok(Some(rises.iter().zip(stations).map(arrival).collect()))
 }
@@ -177,7 +177,7 @@ impl<'a> TestFibre<'a> {
     /// Each `level` is twice as fine as the one before.
     pub fn step_sizes(&self, level: u32) -> StepSizes {
         let steps = COARSEST_STEPS * f64::from(1 << level);
-        StepSizes { dx: self.scales.length / steps, dt: self.scales.time / steps }
+        StepSizes::even(self.scales.length / steps, self.scales.time / steps)
     }
 
     fn trial(&self, level: u32) -> Result<Trial> {

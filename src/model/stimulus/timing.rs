@@ -105,6 +105,60 @@ impl Timing {
         }
     }
 
+    /// The moments, counted from the start of a pulse, at which the factor may jump. Some may be the same.
+    pub fn edges_of_a_pulse(&self) -> [f64; 4] {
+        let end = self.pulse_length();
+        match &self.shape {
+            Shape::Monophasic => [0.0, end, end, end],
+            Shape::Biphasic { gap } => [0.0, self.duration, self.duration + gap, end],
+            Shape::Waveform(waveform) => [0.0, waveform.span().low.min(end), end, end],
+        }
+    }
+
+    /// The first moment after `time` at which the factor may jump. It is infinite if there is none.
+    pub fn next_edge(&self, time: f64) -> f64 {
+        let pulse = self.locate(time).pulse;
+        let pulse_start = self.start + pulse * self.period;
+        let is_last_pulse = pulse + 1.0 >= self.count as f64;
+        let mut next = if is_last_pulse { f64::INFINITY } else { pulse_start + self.period };
+        for edge in self.edges_of_a_pulse().map(|edge| pulse_start + edge) {
+            if edge > time {
+                next = next.min(edge);
+            }
+        }
+        next
+    }
+
+    /// The time since the factor may last have jumped. It is infinite before the first pulse.
+    pub fn time_since_edge(&self, time: f64) -> f64 {
+        let elapsed = self.locate(time).elapsed;
+        let since = self.edges_of_a_pulse().map(|edge| elapsed - edge);
+        since.into_iter().filter(|&since| since >= 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// How long the stimulus takes to change, around `time`: the length of a phase, plus the time since the last
+    /// pulse ended, because what a pulse leaves behind spreads and slows. Only this `share` of a phase counts.
+    pub fn time_scale(&self, time: f64, share: f64) -> f64 {
+        let elapsed = self.locate(time).elapsed;
+        if elapsed < 0.0 {
+            return f64::INFINITY;
+        }
+        let in_pulse = elapsed.min(self.pulse_length());
+        let of_pulse = match &self.shape {
+            Shape::Waveform(waveform) => waveform.time_scale(in_pulse).min(self.duration),
+            _ => self.duration,
+        };
+        share * of_pulse + (elapsed - in_pulse)
+    }
+
+    /// The least that [`Self::time_scale`] ever is.
+    pub fn shortest_time_scale(&self) -> f64 {
+        match &self.shape {
+            Shape::Waveform(waveform) => waveform.shortest_time_scale().min(self.duration),
+            _ => self.duration,
+        }
+    }
+
     fn locate(&self, time: f64) -> PlaceInTrain {
         let since_start = time - self.start;
         let pulse = if self.count > 1 {

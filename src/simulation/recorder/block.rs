@@ -29,6 +29,13 @@ pub struct SpikeTime {
     pub site: usize,
 }
 
+impl SpikeTime {
+    /// By time, and then by site.
+    pub fn in_order(&self, other: &SpikeTime) -> std::cmp::Ordering {
+        self.time.total_cmp(&other.time).then(self.site.cmp(&other.site))
+    }
+}
+
 /// Consecutive samples.
 #[derive(Debug, Clone, Default)]
 pub struct Block {

@@ -78,9 +78,10 @@ fn weight_of_drive(mesh: &Mesh, target: &Target, transfer: &[f64], layers: &[Lay
     match *target {
         Target::Current { node, scale } => scale * transfer[mesh.compartment_of_node(node)],
         Target::Clamp { node } => transfer[mesh.compartment_of_node(node)],
-        Target::Field { ref potential, .. } => {
+        Target::Field { ref potential, ref end_currents, .. } => {
             let pairs = layers.iter().flat_map(|layer| layer.weights.iter().zip(potential));
-            pairs.map(|(weight, outside)| weight * outside).sum()
+            let along_fibre: f64 = pairs.map(|(weight, outside)| weight * outside).sum();
+            along_fibre + end_currents.iter().map(|end| transfer[end.compartment] * end.current).sum::<f64>()
         }
     }
 }

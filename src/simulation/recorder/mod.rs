@@ -4,6 +4,7 @@ mod block;
 mod extracellular;
 mod positions;
 mod probe;
+mod spike_log;
 
 pub use block::{Block, Columns, RecordedVariable, SpikeTime};
 
@@ -18,6 +19,7 @@ use crate::solver::Snapshot;
 use extracellular::ExtracellularProbe;
 use positions::recorded_positions;
 use probe::Probe;
+use spike_log::SpikeLog;
 
 /// About how many values of one variable a block holds.
 const BLOCK_VALUES: usize = 1 << 17;
@@ -45,6 +47,9 @@ pub struct Recorder {
     probes: Vec<Probe>,
     /// The voltage at each probe when it was last observed.
     voltages: Vec<f64>,
+    /// The voltage at each probe one step earlier.
+    earlier_voltages: Vec<f64>,
+    spike_log: SpikeLog,
     /// The indices of the clamps among the drives.
     clamps: Vec<usize>,
     meter: CurrentMeter,
@@ -64,9 +69,13 @@ impl Recorder {
         let widest = variables.iter().map(|variable| variable.width).max().unwrap_or(1);
         let mut recorder = Recorder {
             block_rows: (BLOCK_VALUES / widest).clamp(1, MOST_BLOCK_ROWS),
-            steps_per_sample: record.interval.map_or(1, |interval| (interval / simulation.dt).round().max(1.0) as u64),
+            steps_per_sample: record
+                .interval
+                .map_or(1, |interval| (interval / simulation.dt()).round().max(1.0) as u64),
             block: Block::default(),
             voltages: probes.iter().map(|probe| probe.voltage(simulation)).collect(),
+            earlier_voltages: vec![0.0; probes.len()],
+            spike_log: SpikeLog::new(simulation, &probes),
             meter: current_meter(simulation, &probes, &clamps),
             contacts: ExtracellularProbe::all(simulation),
             state: simulation.blank_state(),
@@ -101,26 +110,16 @@ impl Recorder {
 
     /// Looks for spikes, and takes a sample if one is due. To be called at the start and after every step.
     pub fn observe(&mut self, simulation: &Simulation) {
-        self.note_threshold_crossings(simulation);
-        if simulation.steps().is_multiple_of(self.steps_per_sample) {
+        if simulation.time() > 0.0 {
+            std::mem::swap(&mut self.voltages, &mut self.earlier_voltages);
+            for (voltage, probe) in self.voltages.iter_mut().zip(&self.probes) {
+                *voltage = probe.voltage(simulation);
+            }
+            self.spike_log.observe(simulation, &self.earlier_voltages, &self.voltages, &mut self.block.spikes);
+        }
+        if simulation.is_on_a_beat() && simulation.steps().is_multiple_of(self.steps_per_sample) {
             self.take_sample(simulation);
         }
-    }
-
-    /// Reads the voltage at every probe, and notes a spike where it has risen through the threshold in this step.
-    fn note_threshold_crossings(&mut self, simulation: &Simulation) {
-        let threshold = simulation.cell.model.record.spike_threshold;
-        let spikes = &mut self.block.spikes;
-        let first_new = spikes.len();
-        for (site, (probe, previous)) in self.probes.iter().zip(&mut self.voltages).enumerate() {
-            let voltage = probe.voltage(simulation);
-            if voltage >= threshold && *previous < threshold {
-                let time_since = simulation.dt * (voltage - threshold) / (voltage - *previous);
-                spikes.push(SpikeTime { time: simulation.time() - time_since, site });
-            }
-            *previous = voltage;
-        }
-        spikes[first_new..].sort_unstable_by(|a, b| a.time.total_cmp(&b.time).then(a.site.cmp(&b.site)));
     }
 
     /// Adds a row to every variable of the block.
@@ -159,6 +158,7 @@ impl Recorder {
         for voltage in &mut self.voltages {
             snapshot.number(voltage);
         }
+        self.spike_log.visit_state(snapshot);
     }
 }
 
@@ -192,7 +192,7 @@ fn current_meter(simulation: &Simulation, probes: &[Probe], clamps: &[usize]) ->
     if !record.variables.iter().any(is_current) && record.contacts.is_empty() {
         return CurrentMeter::default();
     }
-    let mut nodes: Vec<usize> = clamps.iter().map(|&clamp| simulation.drives[clamp].focus(mesh)).collect();
+    let mut nodes: Vec<usize> = clamps.iter().map(|&clamp| simulation.drives[clamp].focus()).collect();
     for probe in probes {
         if let Probe::Bare(site) = probe {
             nodes.extend([site.before, site.after]);

@@ -1,9 +1,10 @@
 //! Watching nodes for spikes, with no fixed voltage threshold.
 //!
-//! A spike is an excursion of at least 20 mV during which the node's own ionic current turns inward.
-//! Passive spread from a stimulus, however tall, is therefore none. A spike is timed where it crosses
-//! half its height above the node's rest.
+//! A spike is an excursion of at least 20 mV that is the work of the node's own channels, as `regeneration` defines
+//! it. Passive spread from a stimulus, however tall, is therefore none. A spike arrives when it crosses half its height
+//! above the node's rest.
 
+mod regeneration;
 mod station;
 mod upstroke;
 

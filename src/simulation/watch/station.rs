@@ -3,11 +3,13 @@
 //! It goes through the states of [`Activity`] in their order, and from any of them back to the first:
 //!
 //! 1. An excursion begins when the voltage rises [`FOOT`] above rest, and above its last trough.
-//! 2. It is regenerative once the node's own ionic current has turned inward.
+//! 2. It is regenerative once the node's own channels have done enough: see [`Regeneration`].
 //! 3. It is a spike once it has also had a peak that is high enough.
 //! 4. It ends when the voltage has fallen half way back.
 
+use super::regeneration::{Regeneration, is_regenerative_by_first_rules};
 use super::upstroke::{self, Upstroke};
+use crate::model::Rules;
 use crate::numerics::Point;
 use crate::numerics::interpolate::vertex;
 use crate::simulation::cell::Cell;
@@ -56,7 +58,9 @@ impl TimedPeak {
 #[derive(Debug, Clone, Copy)]
 struct Observation {
     time: f64,
+    /// The length of this step, and of the one before.
     dt: f64,
+    earlier_dt: f64,
     voltage: f64,
 }
 
@@ -70,6 +74,14 @@ pub struct Station {
     pub arrival: f64,
     /// The height of the first spike above rest.
     pub height: f64,
+    /// When the latest spike crossed half its height.
+    pub latest_arrival: f64,
+    /// Whether [`Self::own_height`] is followed to the end of each spike. Otherwise only until the spike is certain.
+    pub measures_own_height: bool,
+    /// Whether the node has any gated channels.
+    can_fire: bool,
+    rules: Rules,
+    regeneration: Regeneration,
     /// The node's resting potential.
     rest: f64,
     /// The least height of a spike at this node.
@@ -94,6 +106,11 @@ impl Station {
             spikes: 0,
             arrival: f64::NAN,
             height: 0.0,
+            latest_arrival: f64::NAN,
+            measures_own_height: false,
+            can_fire: simulation.cell.mesh.membrane(node).is_active(),
+            rules: simulation.cell.model.rules,
+            regeneration: Regeneration::default(),
             rest,
             least_height: least_spike_height(&simulation.cell, node),
             activity: Activity::Quiet,
@@ -106,6 +123,11 @@ impl Station {
         }
     }
 
+    /// How far the voltage was above rest when it was last looked at.
+    pub fn depolarisation(&self) -> f64 {
+        self.one_step_ago
+    }
+
     /// Whether there has been a spike.
     pub fn fired(&self) -> bool {
         self.spikes > 0
@@ -114,6 +136,11 @@ impl Station {
     /// Whether the first spike is over, so that its arrival and height are final.
     pub fn has_fired_and_fallen(&self) -> bool {
         self.spikes > 1 || (self.spikes == 1 && self.activity != Activity::Spiking)
+    }
+
+    /// How high the node's channels alone would have taken it in the spike that is under way, if one is.
+    pub fn own_height(&self) -> Option<f64> {
+        (self.activity == Activity::Spiking).then_some(self.regeneration.own_height)
     }
 
     /// Takes in the voltage after a step. `state_buffer` is overwritten.
@@ -130,7 +157,12 @@ impl Station {
 
     /// Moves through the states of [`Activity`], as far as this step's voltage allows.
     fn follow(&mut self, simulation: &Simulation, voltage: f64, state_buffer: &mut [f64]) {
-        let now = Observation { time: simulation.time(), dt: simulation.dt, voltage };
+        let now = Observation {
+            time: simulation.time(),
+            dt: simulation.last_step(),
+            earlier_dt: simulation.step_before_last(),
+            voltage,
+        };
         if self.activity == Activity::Quiet {
             self.trough = self.trough.min(voltage);
             if voltage < self.baseline() + FOOT {
@@ -139,10 +171,7 @@ impl Station {
             self.begin_excursion(now);
         }
         self.look_for_peak(now);
-        if self.activity == Activity::Passive
-            && voltage >= LEAST_HEIGHT
-            && is_regenerative(simulation, self.node, state_buffer)
-        {
+        if self.has_just_regenerated(simulation, voltage, state_buffer) {
             self.activity = Activity::Regenerative;
         }
         if self.activity != Activity::Passive && self.peak_is_high_enough() {
@@ -153,6 +182,19 @@ impl Station {
         }
     }
 
+    fn has_just_regenerated(&mut self, simulation: &Simulation, voltage: f64, state_buffer: &mut [f64]) -> bool {
+        let is_undecided = self.activity == Activity::Passive;
+        if self.rules == Rules::FirstRelease {
+            return is_undecided
+                && voltage >= LEAST_HEIGHT
+                && is_regenerative_by_first_rules(simulation, self.node, state_buffer);
+        }
+        if self.can_fire && (is_undecided || self.measures_own_height) {
+            self.regeneration.follow(simulation, self.node, [self.one_step_ago, voltage], state_buffer);
+        }
+        is_undecided && self.regeneration.makes_a_spike(self.baseline())
+    }
+
     /// What an excursion starts from: rest, or the last trough if that is higher.
     fn baseline(&self) -> f64 {
         self.trough.max(0.0)
@@ -161,6 +203,7 @@ impl Station {
     fn begin_excursion(&mut self, now: Observation) {
         self.activity = Activity::Passive;
         self.peak = TimedPeak::NONE;
+        self.regeneration = Regeneration::starting_at(self.baseline());
         self.upstroke.restart(Point::new(now.time - now.dt, self.one_step_ago));
     }
 
@@ -198,7 +241,7 @@ impl Station {
     /// Finds the height of a peak at the step before, by a parabola, and when the upstroke crossed half of it.
     fn time_peak(&mut self, now: Observation) {
         let last_three = [
-            Point::new(now.time - 2.0 * now.dt, self.two_steps_ago),
+            Point::new(now.time - (now.dt + now.earlier_dt), self.two_steps_ago),
             Point::new(now.time - now.dt, self.one_step_ago),
             Point::new(now.time, now.voltage),
         ];
@@ -216,6 +259,7 @@ impl Station {
         if self.activity != Activity::Spiking {
             self.activity = Activity::Spiking;
             self.spikes += 1;
+            self.latest_arrival = self.peak.arrival;
         }
         if self.spikes == 1 {
             self.arrival = self.peak.arrival;
@@ -237,6 +281,9 @@ impl Station {
         snapshot.count(&mut self.spikes);
         self.visit_activity(snapshot);
         snapshot.points(&mut self.upstroke.samples, upstroke::MOST_SAMPLES);
+        if self.rules == Rules::Current {
+            self.regeneration.visit_state(snapshot);
+        }
     }
 
     /// A checkpoint holds the activity as two flags, which count only while `highest` is not zero.
@@ -269,24 +316,4 @@ fn least_spike_height(cell: &Cell, node: usize) -> f64 {
         }
     }
     least
-}
-
-/// Whether the node's own channels are driving its voltage up. They never are while a clamp holds it.
-fn is_regenerative(simulation: &Simulation, node: usize, state_buffer: &mut [f64]) -> bool {
-    if simulation.clamp_holding(node).is_some() {
-        return false;
-    }
-    let cell = &simulation.cell;
-    simulation.read_state(node, state_buffer);
-    let mut net_outward = 0.0;
-    let mut gated_inward = 0.0;
-    for (reading, channel) in simulation.channels(node, state_buffer).zip(&cell.mesh.membrane(node).channels) {
-        net_outward += reading.current;
-        if !channel.gates.is_empty() {
-            gated_inward -= reading.current.min(0.0);
-        }
-    }
-    // All of a patch's injected current must leave through its channels, which keeps their sum outward.
-    let bar = if cell.model.geometry.is_patch() { gated_inward } else { 0.0 };
-    net_outward < bar
 }

@@ -11,11 +11,14 @@ use super::record::read_record;
 use super::regions::read_regions;
 use super::stimuli::read_stimuli;
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::geometry::{Ends, Geometry};
+use crate::model::{Model, Rules};
 use crate::units::Dimension::Temperature;
 
 /// The seed of a `[noise]` table that names none.
 const DEFAULT_SEED: i64 = 1;
+
+const GRADINGS: std::ops::RangeInclusive<f64> = 1e-3..=1.0;
 
 impl Document {
     /// Reads the files that the document names, fills in the defaults, and checks that all of it fits together.
@@ -32,10 +35,27 @@ impl Document {
         let duration = simulation.number("duration");
         let dx = simulation.number("dx");
         let dt = simulation.number("dt");
+        let dx_grading = read_grading(simulation, "dx_grading")?;
+        let dt_grading = read_grading(simulation, "dt_grading")?;
+        let ends = read_ends(simulation, &geometry)?;
         let initial_potential = simulation.number("initial_potential");
 
         let record = read_record(full.table_or_insert("record"), &geometry, &regions, &stimuli, &self.files)?;
-        let model = Model { geometry, regions, stimuli, duration, dx, dt, initial_potential, record, noise_seed };
+        let model = Model {
+            geometry,
+            regions,
+            stimuli,
+            duration,
+            dx,
+            dt,
+            dx_grading,
+            dt_grading,
+            ends,
+            initial_potential,
+            record,
+            noise_seed,
+            rules: Rules::Current,
+        };
         let warnings = find_warnings(&self.written, &model);
         Ok(Built { model, warnings, full })
     }
@@ -50,6 +70,23 @@ fn write_out_membrane(full: &mut Item, written: &Item, files: &Files) -> Result<
     apply_changes(full, written, files)?;
     full.quantity_or_insert("temperature", membrane.temperature, Temperature);
     Ok(())
+}
+
+fn read_grading(simulation: &Item, key: &str) -> Result<Option<f64>> {
+    let Some(item) = simulation.get(key) else { return Ok(None) };
+    match item.as_number() {
+        Some(share) if share == 0.0 || GRADINGS.contains(&share) => Ok(Some(share)),
+        _ => Err(item.fault("a grading is a share from 0.001 to 1, or 0 for even steps")),
+    }
+}
+
+fn read_ends(simulation: &Item, geometry: &Geometry) -> Result<Option<Ends>> {
+    let Some(item) = simulation.get("ends") else { return Ok(None) };
+    let ends = Ends::ALL.into_iter().find(|ends| ends.name() == item.text_or_empty());
+    if ends != Some(Ends::Sealed) && (geometry.is_patch() || geometry.is_tree()) {
+        return Err(item.fault("only a fibre with no branches can go on beyond its ends"));
+    }
+    Ok(ends)
 }
 
 fn read_seed(noise: &mut Item) -> u64 {

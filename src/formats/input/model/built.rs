@@ -5,11 +5,11 @@ use super::item::{Item, Value};
 use super::membrane::preparation_of;
 use super::print;
 use super::schema::TOP_LEVEL_KEYS;
-use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::ions::{Ion, Solutions};
 use crate::model::stimulus::{Action, Stimulus};
-use crate::units::Dimension::{self, Length, Time};
+use crate::model::{Model, Rules};
+use crate::units::Dimension::{self, Length, Time, Voltage};
 
 /// A model, and the document that gives exactly it.
 #[derive(Debug, Clone)]
@@ -77,9 +77,35 @@ impl Built {
         self.adopt_quantity("simulation", "duration", chosen.duration, Time);
         self.adopt_quantity("simulation", "dx", chosen.dx, Length);
         self.adopt_quantity("simulation", "dt", chosen.dt, Time);
+        self.adopt_local_settings(chosen);
         self.adopt_quantity("record", "interval", chosen.record.interval, Time);
         self.adopt_quantity("record", "spacing", chosen.record.spacing, Length);
         self.model = chosen.clone();
+    }
+
+    /// Fills in the settings that only some experiments need. Beside a written grid and length, they are otherwise off.
+    fn adopt_local_settings(&mut self, chosen: &Model) {
+        let simulation = self.full.table_or_insert("simulation");
+        for (key, grading) in [("dx_grading", chosen.dx_grading), ("dt_grading", chosen.dt_grading)] {
+            if let Some(share) = grading.filter(|&share| share > 0.0) {
+                simulation.set(key, Value::Number(share));
+            }
+        }
+        if let Some(ends) = chosen.ends {
+            simulation.set("ends", ends.name());
+        }
+    }
+
+    /// The same model as loligo 1.0.0 built it. Checkpoints and shards of that release are matched by its text.
+    pub fn under_first_rules(&self) -> Built {
+        /// In mV.
+        const SPIKE_THRESHOLD: f64 = -20.0;
+        let mut built = self.clone();
+        let record = built.full.table_or_insert("record");
+        built.model.record.spike_threshold =
+            Some(record.quantity_or_insert("spike_threshold", SPIKE_THRESHOLD, Voltage));
+        built.model.rules = Rules::FirstRelease;
+        built
     }
 
     /// Fills in the length of an axon, or the number of nodes of a myelinated fibre.

@@ -26,6 +26,11 @@ impl Document {
         Ok(Document { text: text.into(), files: Arc::new(files), written })
     }
 
+    /// Another text that names the same files.
+    pub fn with_text(&self, name: &str, text: &str) -> Result<Document> {
+        Ok(Document { files: self.files.clone(), ..Document::parse(name, text, Files::default())? })
+    }
+
     /// A patch of the default membrane.
     pub fn patch() -> Result<Document> {
         Document::parse("patch", "[patch]\narea = \"1000 um2\"\n", Files::default())

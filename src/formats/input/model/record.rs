@@ -10,10 +10,6 @@ use crate::model::geometry::{Geometry, Position};
 use crate::model::place::parse_position;
 use crate::model::record::{Contact, Record, Variable};
 use crate::model::stimulus::{Action, Stimulus};
-use crate::units::Dimension::Voltage;
-
-/// The voltage, in mV, whose upward crossings are stored as spikes.
-const DEFAULT_SPIKE_THRESHOLD: f64 = -20.0;
 
 /// Reads the table, and fills its defaults into it.
 pub fn read_record(
@@ -30,7 +26,7 @@ pub fn read_record(
         at: read_sites(table, geometry)?,
         contacts: read_contacts(table, geometry, files)?,
         double_precision: table.get_or_insert("precision", "single").text_or_empty() == "double",
-        spike_threshold: table.quantity_or_insert("spike_threshold", DEFAULT_SPIKE_THRESHOLD, Voltage),
+        spike_threshold: table.number("spike_threshold"),
     })
 }
 

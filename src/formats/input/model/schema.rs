@@ -5,6 +5,7 @@ use super::kind::Kind::{
     Choice, Expression, Flag, List, Named, Number, OneOrList, Position, Quantity, Reversal, Table, Text, Whole,
 };
 use super::kind::{Key, Kind};
+use crate::model::geometry::Ends;
 use crate::units::Dimension::{
     Area, Concentration, Conductance, ConductanceDensity, Conductivity, Current, CurrentDensity, Fraction, Length,
     Permeability, ResistancePerLength, Resistivity, SpecificCapacitance, SpecificResistance, Temperature, Time,
@@ -183,10 +184,19 @@ const ELECTRODE: Kind = Table(&[
     WAVEFORM,
 ]);
 
+const ENDS: [&str; 3] = [Ends::Sealed.name(), Ends::SemiInfinite.name(), Ends::Infinite.name()];
+
 const SIMULATION: Kind = Table(&[
     key("duration", TIME_SPAN, "By default until the spike has crossed, or the cable has settled"),
     key("dx", SIZE, "Longest compartment"),
     key("dt", TIME_SPAN, "Time step"),
+    key(
+        "dx_grading",
+        Number(NotNegative),
+        "Near a stimulus, the longest compartment over the stimulus's width; 0 is even",
+    ),
+    key("dt_grading", Number(NotNegative), "In a brief pulse, the longest step over the pulse's duration; 0 is even"),
+    key("ends", Choice(&ENDS), "Whether, for an electrode, the fibre goes on beyond its far end or beyond both"),
     key("initial_potential", VOLTAGE, "In place of the computed resting state"),
 ]);
 
@@ -196,7 +206,7 @@ const RECORD: Kind = Table(&[
     key("spacing", SIZE, "Distance between recorded positions"),
     key("at", List(&Position), "In place of a spacing: exactly these positions"),
     key("precision", Choice(&["single", "double"]), "Of the stored data"),
-    key("spike_threshold", VOLTAGE, "The voltage whose upward crossings are stored"),
+    key("spike_threshold", VOLTAGE, "In place of the spikes, store the upward crossings of this voltage"),
     key("extracellular", List(&Table(&[AT, BRANCH, DISTANCE, CONDUCTIVITY])), "Points in the medium to record at"),
 ]);
 

@@ -12,6 +12,8 @@ use std::path::Path;
 /// Chunks of one column that are smaller than this compress badly.
 const LEAST_TIMES_IN_A_CHUNK: usize = 1024;
 const SPIKES_IN_A_CHUNK: usize = 2048;
+/// A spike is known only once it has peaked, so spikes come a little out of order. This many wait to be sorted.
+const SPIKES_HELD_BACK: usize = 32_768;
 
 const SPIKE_NUMBER: &str = "spikes/spike";
 const SPIKE_TIME: &str = "spikes/time";
@@ -54,6 +56,7 @@ pub struct RunWriter {
     file: Writer,
     pub layout: RunLayout,
     spikes_written: usize,
+    waiting_spikes: Vec<SpikeTime>,
 }
 
 /// Adds a dimension whose coordinate counts from zero.
@@ -118,7 +121,7 @@ impl RunWriter {
         for (dataset, unit) in [("time", "ms"), ("x", "um"), (SPIKE_TIME, "ms"), (SPIKE_X, "um")] {
             file.text_attribute(dataset, "units", unit)?;
         }
-        Ok(RunWriter { file, layout, spikes_written: 0 })
+        Ok(RunWriter { file, layout, spikes_written: 0, waiting_spikes: Vec::new() })
     }
 
     pub fn append(&mut self, block: &Block) -> Hdf5Result<()> {
@@ -126,10 +129,19 @@ impl RunWriter {
         for (variable, values) in self.layout.variables.iter().zip(&block.values) {
             self.file.append(&variable.name, values)?;
         }
-        self.append_spikes(&block.spikes)
+        // One at a time, so that the file does not depend on where the blocks end.
+        for &spike in &block.spikes {
+            self.waiting_spikes.push(spike);
+            if self.waiting_spikes.len() == 2 * SPIKES_HELD_BACK {
+                self.write_earliest_spikes(SPIKES_HELD_BACK)?;
+            }
+        }
+        Ok(())
     }
 
-    fn append_spikes(&mut self, spikes: &[SpikeTime]) -> Hdf5Result<()> {
+    fn write_earliest_spikes(&mut self, count: usize) -> Hdf5Result<()> {
+        self.waiting_spikes.sort_by(SpikeTime::in_order);
+        let spikes: Vec<SpikeTime> = self.waiting_spikes.drain(..count).collect();
         let times: Vec<f64> = spikes.iter().map(|spike| spike.time).collect();
         let sites: Vec<f64> = spikes.iter().map(|spike| spike.site as f64).collect();
         // A damaged checkpoint may name a site that is not there. It is refused once it has been read to its end.
@@ -145,6 +157,7 @@ impl RunWriter {
 
     /// A run that was cut short has no `summary`.
     pub fn close(mut self, summary: Option<&RunSummary>) -> Hdf5Result<()> {
+        self.write_earliest_spikes(self.waiting_spikes.len())?;
         let facts = summary.map(RunSummary::facts).unwrap_or_default();
         self.file.whole_attribute("complete", summary.is_some().into())?;
         self.file.text_attribute(ROOT, "summary", &json::of_facts(&facts).to_string())?;

@@ -1,6 +1,6 @@
 //! Following the first spike of a trial to its end.
 
-use super::origins::{LAUNCH_ZONE, find_origins, is_behind_launch, judge_origins};
+use super::origins::{LAUNCH_ZONE, find_origins, is_behind_launch, judge_origins, may_be_stopped_by_a_stimulus};
 use super::outcome::Outcome;
 use super::speed::{Ending, Journey};
 use super::verdict::Verdict;
@@ -86,6 +86,10 @@ impl<'a> Propagation<'a> {
             Verdict::new(Outcome::Unsteady, explanation)
         } else if self.stayed_local() {
             Verdict::new(Outcome::NoSpike, "The stimulus made a local response, but no spike travelled.")
+        } else if model.is_uniform() && model.noise_seed.is_none() && !may_be_stopped_by_a_stimulus(trial, last) {
+            // Nothing stands in its way, so it was never a spike that could keep itself up. That is heat block.
+            let explanation = format!("No spike travelled: the response had died away by {}.", trial.describe(last));
+            Verdict::new(Outcome::NoSpike, explanation)
         } else {
             let explanation = format!("The spike got as far as {} and failed there.", trial.describe(last));
             Verdict {

@@ -5,8 +5,10 @@ mod origins;
 mod outcome;
 mod speed;
 mod verdict;
+mod window;
 
 pub use fate::{judge, verdict_without_running};
+pub use origins::LAUNCH_ZONE;
 pub use outcome::Outcome;
-pub use speed::END_MARGIN;
 pub use verdict::{Front, FrontEnd, Verdict};
+pub use window::END_MARGIN;

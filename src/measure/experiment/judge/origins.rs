@@ -84,6 +84,15 @@ pub fn judge_origins(trial: &Trial, origins: &[usize]) -> Option<Verdict> {
     Some(Verdict::new(Outcome::SeveralFronts, explanation))
 }
 
+/// Whether some stimulus may have stopped the spike that was last seen at `station`: one other than that which
+/// launched it, or an electrode that was still on.
+pub fn may_be_stopped_by_a_stimulus(trial: &Trial, station: usize) -> bool {
+    let is_field_on = |cause: Cause| {
+        matches!(*cause.drive.target, Target::Field { .. }) && cause.drive.timing.end() > trial.arrival_at(station)
+    };
+    causes(trial).count() > 1 || causes(trial).any(is_field_on)
+}
+
 /// Whether `tip` is silent only because the spike started beyond it. Under a strong stimulus the
 /// membrane is driven, not fired, and a stimulus may also go into a stretch that cannot fire.
 pub fn is_behind_launch(trial: &Trial, routes: &Routes, tip: usize) -> bool {

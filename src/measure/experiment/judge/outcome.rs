@@ -7,9 +7,9 @@ use crate::measure::result::{Facts, Field, Heading};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {
-    /// A spike travelled, and its speed was measured.
+    /// A spike travelled, and was measured.
     Conducts,
-    /// No spike left the stimulus.
+    /// No spike left the stimulus, or the fibre cannot carry one, as in heat block.
     NoSpike,
     /// A spike set out and failed on the way.
     Blocked,
@@ -17,7 +17,7 @@ pub enum Outcome {
     SeveralFronts,
     /// The speed had not settled.
     Unsteady,
-    /// Finer grids did not agree to the tolerance.
+    /// Finer grids did not agree to the tolerance, or on whether there is a spike.
     NotConverged,
     /// The fibre fires with no stimulus, or its rest is unstable.
     Spontaneous,

@@ -3,14 +3,13 @@
 use super::origins::LAUNCH_ZONE;
 use super::outcome::Outcome;
 use super::verdict::{Front, FrontEnd, Verdict};
+use super::window::{END_MARGIN, timing_window};
 use crate::measure::experiment::stations::{ROUNDING, Routes};
 use crate::measure::experiment::trial::Trial;
 use crate::numerics::fit::Line;
 use crate::numerics::{Interval, Point, extent};
 use crate::units::{Dimension::Length, significant_figures};
 
-/// A sealed end speeds a spike up within this many front widths.
-pub const END_MARGIN: f64 = 7.0;
 /// The speeds in the two halves of a steady window agree to this share.
 const STEADY: f64 = 2e-3;
 const STEADY_IN_NOISE: f64 = 0.02;
@@ -65,7 +64,7 @@ impl Journey<'_> {
         }
     }
 
-    /// On any other: the mean speed over the middle half of the way.
+    /// On any other: the mean speed over the middle of the way.
     fn judge_mean_speed(&self) -> Verdict {
         let fired: Vec<usize> = self.path.iter().copied().filter(|&station| self.trial.fired_at(station)).collect();
         let arrivals = extent(fired.iter().map(|&station| self.trial.arrival_at(station))).unwrap_or_default();
@@ -73,13 +72,13 @@ impl Journey<'_> {
             let explanation = "The cell is so compact that it fired almost all at once, so there is no velocity.";
             return Verdict::new(Outcome::Fires, explanation);
         }
-        let at =
-            |share: f64| fired.iter().copied().find(|&station| self.routes.distance[station] >= share * self.length());
-        let (Some(from), Some(to)) = (at(0.25), at(0.75)) else { return self.too_short() };
-        match self.front_through(&[from, to]) {
-            Some(front) => self.conducts("mean", front),
-            None => self.too_short(),
+        let Some(window) = timing_window(self.trial, self.routes, self.path) else { return self.too_short() };
+        let Some(front) = self.front_through(&window.stations) else { return self.too_short() };
+        let mut verdict = self.conducts("mean", front);
+        if !window.is_clear {
+            verdict.explanation += " On so short a way, the stimulus and the end affect it.";
         }
+        verdict
     }
 
     /// The line through the arrivals at the stations whose distance from the origin is in `window`.
@@ -119,6 +118,11 @@ impl Journey<'_> {
             (None, Ending::AtTip) => "Lengthen the fibre",
             (None, Ending::WithTheRun) => "Lengthen the run",
         };
-        Verdict::new(Outcome::Unsteady, format!("{why} {remedy}, or let `loligo velocity` choose its own."))
+        let other_remedy = if self.trial.cell().model.is_uniform() {
+            "let `loligo velocity` choose its own"
+        } else {
+            "give `loligo velocity` two places, with --from and --to"
+        };
+        Verdict::new(Outcome::Unsteady, format!("{why} {remedy}, or {other_remedy}."))
     }
 }

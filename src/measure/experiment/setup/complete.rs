@@ -3,13 +3,13 @@
 use super::duration::choose_duration;
 use super::grid::{choose_step_sizes, coarse_grid_warning};
 use super::length::choose_length;
-use super::record::choose_sampling;
+use super::record::{choose_interval, choose_interval_for_pulses, choose_spacing};
 use super::stimuli::{choose_amplitudes, choose_pulse_durations};
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::measure::experiment::trial::check_steps;
-use crate::model::Model;
+use crate::model::{Model, Rules};
 use crate::numerics::steps_in;
 
 /// A model in which every setting has a value.
@@ -22,11 +22,23 @@ pub struct Setup {
     pub warnings: Vec<String>,
 }
 
+/// Lets a cell that has no rest be run from its initial potential, which then stands for that.
+fn allow_for_no_rest(model: &mut Model) {
+    if model.initial_potential.is_some()
+        && model.materials().all(|material| material.membrane.resting_potential().is_err())
+    {
+        for entry in &mut model.regions.materials {
+            entry.material.membrane.stand_in_for_rest = model.initial_potential;
+        }
+    }
+}
+
 impl Setup {
     pub fn choose(mut model: Model, cancel: &Cancel) -> Result<Setup> {
+        allow_for_no_rest(&mut model);
         let scales = choose_length(&mut model)?;
         choose_pulse_durations(&mut model, &scales);
-        let step_sizes = choose_step_sizes(&model, &scales)?;
+        let mut step_sizes = choose_step_sizes(&model, &scales)?;
         let mut warnings = Vec::from_iter(coarse_grid_warning(&model, &scales));
         choose_amplitudes(&mut model, &scales, cancel)?;
 
@@ -34,16 +46,23 @@ impl Setup {
             Some(duration) => duration,
             None => choose_duration(&model, &scales, cancel)?,
         };
+        choose_spacing(&mut model, step_sizes.dx);
+        if model.record.interval.is_none() && model.rules == Rules::Current {
+            warnings.extend(choose_interval_for_pulses(&mut model, &scales, step_sizes, duration));
+            step_sizes = choose_step_sizes(&model, &scales)?;
+        }
         check_steps(duration, step_sizes.dt).map_err(|error| error.key("simulation.duration"))?;
         let steps = steps_in(duration, step_sizes.dt);
-        warnings.extend(choose_sampling(&mut model, &scales, step_sizes, steps));
+        warnings.extend(choose_interval(&mut model, &scales, step_sizes.dt, steps));
 
         if model.geometry.cable().is_some() {
             model.dx = Some(step_sizes.dx);
+            model.dx_grading = Some(step_sizes.dx_grading);
         } else if model.dx.is_some() {
             warnings.push("simulation.dx has no effect: this geometry has compartments of its own".into());
         }
         model.dt = Some(step_sizes.dt);
+        model.dt_grading = Some(step_sizes.dt_grading);
         model.duration = Some(duration);
         Ok(Setup { model, scales, step_sizes, steps: steps as u64, warnings })
     }

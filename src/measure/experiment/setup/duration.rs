@@ -1,12 +1,13 @@
 //! The duration of a run that was given none: until the last spike has crossed and the fibre has begun to recover, or
 //! until it has settled.
 
+use super::stimuli::pulses_that_sum;
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::measure::experiment::scales::Scales;
 use crate::measure::experiment::trial::Trial;
-use crate::model::Model;
 use crate::model::stimulus::{Shape, Timing};
+use crate::model::{Model, Rules};
 use crate::numerics::{round_down, round_figures, steps_in};
 
 /// A membrane has settled after this many time constants.
@@ -16,7 +17,7 @@ const TIME_CONSTANTS_TO_FIRE: f64 = 60.0;
 /// The pilot's grid is coarse, so the spike may take this many times as long on the real one.
 const PILOT_MARGIN: f64 = 1.05;
 
-/// What a coarse run of the first pulse of each stimulus shows.
+/// What a coarse run of the first pulses of each stimulus shows.
 struct Pilot {
     /// From the first stimulus to the last arrival of its spike.
     crossing_time: f64,
@@ -27,13 +28,22 @@ struct Pilot {
 
 impl Pilot {
     fn run(model: &Model, scales: &Scales, cancel: &Cancel) -> Result<Pilot> {
+        let of_one_pulse = Pilot::with_pulses(1, model, scales, cancel)?;
+        let may_sum = model.rules == Rules::Current && timings(model).any(|timing| pulses_that_sum(timing, scales) > 1);
+        if of_one_pulse.has_crossed || !may_sum {
+            return Ok(of_one_pulse);
+        }
+        Pilot::with_pulses(u64::MAX, model, scales, cancel)
+    }
+
+    fn with_pulses(most: u64, model: &Model, scales: &Scales, cancel: &Cancel) -> Result<Pilot> {
         let mut shortened = model.without_noise();
         let first_start = timings(model).map(|timing| timing.start).fold(f64::INFINITY, f64::min);
         // Nothing new happens in a wait, or in a pulse, that is longer than this.
         let longest = (100.0 * scales.settling_time).max(1e3);
         for timing in shortened.stimuli.iter_mut().map(|stimulus| &mut stimulus.timing) {
             timing.start = (timing.start - first_start).min(longest);
-            timing.count = 1;
+            timing.count = pulses_that_sum(timing, scales).min(most);
             if timing.shape == Shape::Monophasic && timing.duration.is_finite() {
                 timing.duration = timing.duration.min(longest);
             }

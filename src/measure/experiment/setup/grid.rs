@@ -4,8 +4,9 @@ use crate::error::Result;
 use crate::limits;
 use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::measure::experiment::trial::check_steps;
-use crate::model::Model;
-use crate::model::stimulus::{Shape, Timing};
+use crate::mesh::narrowest_stimulus;
+use crate::model::stimulus::{Shape, Stimulus, Timing};
+use crate::model::{Model, Rules};
 use crate::numerics::{round_down, round_figures, steps_in};
 use crate::units::Dimension::{Length, Time};
 
@@ -15,6 +16,11 @@ const LEAST_STEPS_IN_A_RUN: f64 = 100.0;
 /// A brief pulse or run shortens the membrane's own step by this factor at most.
 const MOST_SHORTENING: f64 = 20.0;
 const LEAST_COMPARTMENTS: f64 = 20.0;
+/// A stimulus has this many steps to its width and to its duration. A passive response is known more exactly.
+const GRADING: f64 = 1.0 / 16.0;
+const PASSIVE_GRADING: f64 = 1.0 / 32.0;
+/// About how many steps a graded pulse takes.
+const STEPS_FOR_A_PULSE: f64 = 64.0;
 
 /// The steps that the membrane asks for.
 fn step_sizes_of_membrane(model: &Model, scales: &Scales) -> StepSizes {
@@ -28,7 +34,7 @@ fn step_sizes_of_membrane(model: &Model, scales: &Scales) -> StepSizes {
     }
 }
 
-/// The time step that a stimulus asks for.
+/// The time step that a stimulus asks for under the first rules, which have no grading.
 fn time_step_of_stimulus(timing: &Timing) -> f64 {
     match &timing.shape {
         Shape::Waveform(waveform) => waveform.shortest_interval().max(timing.pulse_length() / MOST_STEPS_IN_A_WAVEFORM),
@@ -36,12 +42,14 @@ fn time_step_of_stimulus(timing: &Timing) -> f64 {
     }
 }
 
-/// The steps that suit the model, whatever it says itself.
-pub fn default_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
+/// The steps that suit the model, whatever it says itself, with gradings whether or not a stimulus needs them.
+pub fn graded_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
     let of_membrane = step_sizes_of_membrane(model, scales);
     let mut dt = of_membrane.dt;
-    for stimulus in &model.stimuli {
-        dt = dt.min(time_step_of_stimulus(&stimulus.timing));
+    let mut grading = if scales.excitable { GRADING } else { PASSIVE_GRADING };
+    if model.rules == Rules::FirstRelease {
+        dt = model.stimuli.iter().map(|stimulus| time_step_of_stimulus(&stimulus.timing)).fold(dt, f64::min);
+        grading = 0.0;
     }
     if let Some(duration) = model.duration {
         dt = dt.min(duration / LEAST_STEPS_IN_A_RUN);
@@ -51,20 +59,74 @@ pub fn default_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
     if total_length > 0.0 {
         dx = dx.min(round_down(total_length / LEAST_COMPARTMENTS));
     }
-    StepSizes { dx, dt: round_down(dt.max(of_membrane.dt / MOST_SHORTENING)) }
+    let dx_grading = if model.noise_seed.is_some() { 2.0 * grading } else { grading };
+    StepSizes { dx, dt: round_down(dt.max(of_membrane.dt / MOST_SHORTENING)), dx_grading, dt_grading: grading }
 }
 
-/// The written steps, with defaults for those that are not. Too many of either are refused.
+/// Whether `timing` changes only at multiples of `step`.
+pub fn has_edges_on(timing: &Timing, step: f64) -> bool {
+    let is_multiple = |time: f64| time.is_infinite() || (time / step - (time / step).round()).abs() < 1e-6;
+    let edges = timing.edges_of_a_pulse().map(|edge| timing.start + edge);
+    edges.into_iter().all(is_multiple) && (timing.count == 1 || is_multiple(timing.period))
+}
+
+/// `steps` without any grading that would change nothing, so that a stored model names only what matters.
+fn without_idle_grading(model: &Model, mut steps: StepSizes) -> StepSizes {
+    // An electrode may be nearer to another branch than to the place that it stands over.
+    let has_electrode_on_tree = model.geometry.is_tree() && model.stimuli.iter().any(Stimulus::is_electrode);
+    if steps.dx_grading * narrowest_stimulus(model) >= steps.dx && !has_electrode_on_tree {
+        steps.dx_grading = 0.0;
+    }
+    let is_resolved = |stimulus: &Stimulus| {
+        let timing = &stimulus.timing;
+        let is_plain = !stimulus.is_electrode() && !matches!(timing.shape, Shape::Biphasic { .. });
+        is_plain && steps.dt_grading * timing.shortest_time_scale() >= steps.dt && has_edges_on(timing, steps.dt)
+    };
+    if model.stimuli.iter().all(is_resolved) {
+        steps.dt_grading = 0.0;
+    }
+    if model.geometry.cable().is_none() {
+        steps.dx_grading = 0.0;
+    }
+    steps
+}
+
+/// The steps that suit the model, whatever it says itself.
+pub fn default_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
+    without_idle_grading(model, graded_step_sizes(model, scales))
+}
+
+/// The written steps, with defaults for those that are not. A written step is even, unless its grading is written too.
+/// Too many steps are refused.
 pub fn choose_step_sizes(model: &Model, scales: &Scales) -> Result<StepSizes> {
-    let mut default = default_step_sizes(model, scales);
+    let mut default = graded_step_sizes(model, scales);
     if let Some(interval) = model.record.interval {
         // A whole number of steps fits between two samples.
         default.dt = round_figures(interval / steps_in(interval, default.dt), 14);
     }
-    let chosen = StepSizes { dx: model.dx.unwrap_or(default.dx), dt: model.dt.unwrap_or(default.dt) };
+    let default = without_idle_grading(model, default);
+    let chosen = StepSizes {
+        dx: model.dx.unwrap_or(default.dx),
+        dt: model.dt.unwrap_or(default.dt),
+        dx_grading: model.dx_grading.unwrap_or(if model.dx.is_some() { 0.0 } else { default.dx_grading }),
+        dt_grading: model.dt_grading.unwrap_or(if model.dt.is_some() { 0.0 } else { default.dt_grading }),
+    };
     check_compartments(model, chosen.dx)?;
     check_time_steps(model, scales, chosen.dt)?;
+    if chosen.dt_grading > 0.0 {
+        check_pulses(model)?;
+    }
     Ok(chosen)
+}
+
+/// Refuses a train whose pulses would take too many graded steps.
+fn check_pulses(model: &Model) -> Result<()> {
+    for Stimulus { key, timing, .. } in &model.stimuli {
+        let pulses = (timing.count as f64).min(model.duration.unwrap_or(f64::INFINITY) / timing.period);
+        limits::check(STEPS_FOR_A_PULSE * pulses, limits::STEPS, "time steps")
+            .map_err(|error| error.key(key).help("give fewer pulses, or write simulation.dt"))?;
+    }
+    Ok(())
 }
 
 fn check_compartments(model: &Model, dx: f64) -> Result<()> {
@@ -89,6 +151,27 @@ fn check_time_steps(model: &Model, scales: &Scales, dt: f64) -> Result<()> {
     Ok(())
 }
 
+/// The gradings that a written grid needs and lacks: for a close electrode, and for a brief pulse of two signs. A
+/// pulse of one sign into the cell delivers its charge on any grid.
+fn missing_gradings(model: &Model, default: StepSizes) -> Vec<String> {
+    /// A stimulus needs at least this many steps.
+    const FEWEST_STEPS: f64 = 2.0;
+    let mut missing = Vec::new();
+    let electrodes = model.stimuli.iter().filter(|stimulus| stimulus.is_electrode()).cloned().collect();
+    let narrowest = narrowest_stimulus(&Model { stimuli: electrodes, ..model.clone() });
+    if model.dx_grading.is_none() && model.dx.is_some_and(|dx| FEWEST_STEPS * dx > narrowest) {
+        missing.push(format!("simulation.dx_grading = {}", default.dx_grading));
+    }
+    let is_unresolved = |stimulus: &Stimulus| {
+        let is_averaged_away = stimulus.is_electrode() || matches!(stimulus.timing.shape, Shape::Biphasic { .. });
+        is_averaged_away && model.dt.is_some_and(|dt| FEWEST_STEPS * dt > stimulus.timing.duration)
+    };
+    if model.dt_grading.is_none() && model.stimuli.iter().any(is_unresolved) {
+        missing.push(format!("simulation.dt_grading = {}", default.dt_grading));
+    }
+    missing
+}
+
 /// A warning for a written grid that cannot be trusted, with a better one.
 pub fn coarse_grid_warning(model: &Model, scales: &Scales) -> Option<String> {
     // The longest step that can be trusted, as a share of its scale.
@@ -103,6 +186,9 @@ pub fn coarse_grid_warning(model: &Model, scales: &Scales) -> Option<String> {
     }
     if model.dt.is_some_and(|dt| dt > trusted_share * scales.time) {
         remedies.push(format!("simulation.dt = \"{}\"", Time.show(default.dt)));
+    }
+    if model.rules == Rules::Current {
+        remedies.extend(missing_gradings(model, graded_step_sizes(model, scales)));
     }
     if remedies.is_empty() {
         return None;

@@ -1,9 +1,11 @@
 //! Where and how often a run is sampled, if its model does not say. The file is kept to a few tens of MB.
 
+use super::grid::has_edges_on;
 use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::myelin::INTERNODE_COMPARTMENTS;
+use crate::model::stimulus::{Shape, Timing};
 use crate::numerics::{round_down, round_figures, steps_in};
 use crate::units::Dimension::Time;
 
@@ -15,6 +17,12 @@ const MOST_NODES_RECORDED_IN_FULL: usize = 101;
 const MOST_VALUES: f64 = 8e6;
 const FEWEST_SAMPLES: f64 = 100.0;
 const MOST_SAMPLES: f64 = 1e6;
+/// A waveform is sampled at least this often, if it changes that fast.
+const SAMPLES_IN_A_WAVEFORM: f64 = 20.0;
+/// Samples that fall on the edges of pulses are looked for down to this share of the interval that would do otherwise.
+const MOST_SHORTENING_FOR_EDGES: f64 = 0.1;
+/// Samples for the sake of pulses may take a run to this many compartment-steps, which is a second or two.
+const MOST_WORK_FOR_PULSES: f64 = 2e8;
 /// Two times that differ by less than this share differ only by rounding.
 const ROUNDING: f64 = 1e-9;
 
@@ -46,12 +54,70 @@ fn default_steps_per_sample(model: &Model, scales: &Scales, dt: f64, steps: f64)
     round_down((wanted / dt).max(1.0)).floor().max((steps / most_samples(model)).ceil())
 }
 
-/// Fills in the record's spacing, and makes its interval a whole number of steps. Returns any warnings.
-pub fn choose_sampling(model: &mut Model, scales: &Scales, step_sizes: StepSizes, steps: f64) -> Vec<String> {
-    let StepSizes { dx, dt } = step_sizes;
+pub fn choose_spacing(model: &mut Model, dx: f64) {
     if model.record.at.is_none() && model.record.spacing.is_none() && model.geometry.total_length() > 0.0 {
         model.record.spacing = Some(default_spacing(&model.geometry, dx));
     }
+}
+
+/// The shortest part of a pulse that the samples should show.
+fn briefest_phase(timing: &Timing) -> f64 {
+    match timing.shape {
+        Shape::Waveform(_) => timing.shortest_time_scale().max(2.0 * timing.pulse_length() / SAMPLES_IN_A_WAVEFORM),
+        _ => timing.duration,
+    }
+}
+
+/// Intervals that would show the peak of the response to a pulse of `phase`, the best first: those that meet its edges,
+/// and failing that the shortest.
+fn intervals_for_peaks(longest: f64, phase: f64, meets_edges: impl Fn(f64) -> bool) -> Vec<f64> {
+    let ever_shorter = std::iter::successors(Some(longest), |interval| Some(round_down(0.99 * interval)));
+    let round: Vec<f64> =
+        ever_shorter.take_while(|&interval| interval >= MOST_SHORTENING_FOR_EDGES * longest).collect();
+    let part_of_phase = round_figures(phase / steps_in(phase, longest), 12);
+    let mut intervals = [&round[..], &[part_of_phase, phase]].concat();
+    intervals.retain(|&interval| meets_edges(interval));
+    intervals.extend(round.iter().rev());
+    intervals
+}
+
+/// Gives a model with no interval one that shows its pulses, if the usual one would not. The response to a pulse peaks
+/// at its end, so a sample falls there if it can. Returns a warning if the file has no room for that.
+pub fn choose_interval_for_pulses(
+    model: &mut Model,
+    scales: &Scales,
+    steps: StepSizes,
+    duration: f64,
+) -> Option<String> {
+    let usual = steps.dt * default_steps_per_sample(model, scales, steps.dt, steps_in(duration, steps.dt));
+    let timings = || model.stimuli.iter().map(|stimulus| &stimulus.timing);
+    let phase = timings().map(briefest_phase).fold(f64::INFINITY, f64::min);
+    let meets_edges = |interval: f64| timings().all(|timing| has_edges_on(timing, interval));
+    // A spike dwarfs what the pulse itself does.
+    if phase.is_infinite() || (2.0 * usual <= phase && (scales.excitable || meets_edges(usual))) {
+        return None;
+    }
+    let compartments = 1.0 + model.geometry.total_length() / steps.dx;
+    let shortest = (duration / most_samples(model)).max(steps.dt.min(duration * compartments / MOST_WORK_FOR_PULSES));
+    let fits = |&interval: &f64| interval >= shortest && model.dt.is_none_or(|dt| is_multiple(interval, dt));
+    let longest = round_down(usual.min(phase / 2.0));
+    let preferred = if scales.excitable { vec![longest] } else { intervals_for_peaks(longest, phase, meets_edges) };
+    let chosen = preferred.into_iter().chain(model.dt.filter(|&dt| dt > longest)).find(fits);
+    model.record.interval = chosen.filter(|&interval| interval < usual);
+
+    let misses_pulses = model.record.interval.unwrap_or(usual) > phase * (1.0 + ROUNDING);
+    (misses_pulses && !scales.excitable && model.dt.is_none()).then(|| {
+        let (usual, phase) = (Time.show(usual), Time.show(phase));
+        format!("samples every {usual} miss the peak of a pulse of {phase}; shorten simulation.duration, or set record.interval")
+    })
+}
+
+fn is_multiple(interval: f64, dt: f64) -> bool {
+    ((interval / dt).round() * dt / interval - 1.0).abs() < ROUNDING
+}
+
+/// Makes the record's interval a whole number of steps. Returns any warnings.
+pub fn choose_interval(model: &mut Model, scales: &Scales, dt: f64, steps: f64) -> Vec<String> {
     let written = model.record.interval;
     let steps_per_sample = match written {
         Some(interval) => (interval / dt).round().max(1.0),

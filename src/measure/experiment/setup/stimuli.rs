@@ -1,17 +1,27 @@
 //! The duration and the amplitude of a stimulus that was given none.
 
+use super::length::choose_length;
 use crate::control::Cancel;
 use crate::error::Result;
-use crate::measure::experiment::amplitude::{amplitude_for_response, estimate_threshold};
+use crate::measure::experiment::amplitude::{Member, TYPICAL_THRESHOLD, amplitude_for_response};
+use crate::measure::experiment::amplitude_trials::{AmplitudeTrials, Reach, Scaling};
+use crate::measure::experiment::goal::Goal;
+use crate::measure::experiment::judge::verdict_without_running;
 use crate::measure::experiment::scales::Scales;
+use crate::measure::experiment::scan::scan;
 use crate::measure::experiment::trial::Trial;
-use crate::model::Model;
-use crate::model::stimulus::Stimulus;
-use crate::numerics::{round_down, round_figures};
+use crate::model::stimulus::{Shape, Stimulus, Timing};
+use crate::model::{Model, Rules};
+use crate::numerics::search::{Search, Transition};
+use crate::numerics::{Interval, round_down, round_figures};
 
 /// An automatic pulse lasts this many rise times of the spike.
 pub const RISE_TIMES_IN_A_PULSE: f64 = 2.0;
 const MULTIPLE_OF_THRESHOLD: f64 = 3.0;
+/// These are tried in turn if that blocks its own spike.
+const LESSER_MULTIPLES: [f64; 3] = [2.0, 1.4, 1.1];
+/// The relative width to which a threshold is estimated.
+const ROUGHLY: f64 = 0.1;
 /// In mV.
 const PASSIVE_RESPONSE: f64 = 10.0;
 
@@ -25,18 +35,71 @@ pub fn choose_pulse_durations(model: &mut Model, scales: &Scales) {
     }
 }
 
+/// The threshold of the only stimulus of `start`, for which `guess` is the linear guess. If it has none, the guess.
+fn estimate_threshold(start: &Trial, guess: f64) -> Result<f64> {
+    /// Of the factor on the guess.
+    const SEARCH: Search = Search { start: 1.0, bounds: Interval::new(0.02, 16.0), tolerance: ROUGHLY };
+    let goal = Goal::of(start, 0);
+    let transition = SEARCH.first_true(|factor| {
+        let mut trial = start.clone();
+        trial.simulation.drives[0].amplitude = factor * guess;
+        trial.run_until(|trial| trial.fired_at(goal.near))
+    })?;
+    Ok(match transition {
+        Transition::Between { below, above } => guess * (0.5 * (below + above)),
+        Transition::Never | Transition::Always => guess,
+    })
+}
+
+/// An amplitude well above threshold for an electrode or a pulse of two signs, which may block their own spike.
+fn amplitude_below_block(start: Trial) -> Result<Option<f64>> {
+    let scaling = Scaling::new(&start, vec![Member::alone(0)], None)?;
+    let goal = Goal::of(&start, 0);
+    let mut trials = AmplitudeTrials::new(start, goal, scaling)?;
+    let Transition::Between { above, .. } = scan(&mut trials, Reach::Near, ROUGHLY)?.transition else {
+        return Ok(None);
+    };
+    for multiple in [MULTIPLE_OF_THRESHOLD].into_iter().chain(LESSER_MULTIPLES) {
+        if trials.succeeds(multiple * above, Reach::Goal)? {
+            return Ok(Some(trials.scaling.amplitude(multiple * above)));
+        }
+    }
+    // It is the fibre that stops the spike, not the stimulus.
+    Ok(Some(trials.scaling.amplitude(MULTIPLE_OF_THRESHOLD * above)))
+}
+
+/// How many of the first pulses of a train come so soon that they may fire together where one alone does not.
+pub fn pulses_that_sum(timing: &Timing, scales: &Scales) -> u64 {
+    const TIME_CONSTANTS: f64 = 3.0;
+    const MOST: f64 = 200.0;
+    timing.count.min(1 + (TIME_CONSTANTS * scales.settling_time / timing.period).min(MOST) as u64)
+}
+
 /// The amplitude that suits one pulse of `stimulus`, given alone to the model at rest.
 fn suitable_amplitude(model: &Model, stimulus: &Stimulus, scales: &Scales, cancel: &Cancel) -> Result<f64> {
     let mut pulse = stimulus.clone();
     pulse.timing.start = 0.0;
     pulse.timing.count = 1;
-    let alone = Model { stimuli: vec![pulse], initial_potential: None, ..model.without_noise() };
-    let trial = Trial::new(alone, scales.coarse_step_sizes(), scales, cancel)?;
-    if model.is_active() {
-        Ok(MULTIPLE_OF_THRESHOLD * estimate_threshold(&trial)?)
-    } else {
-        amplitude_for_response(&trial, 0, PASSIVE_RESPONSE)
+    let alone = Model { stimuli: vec![pulse], initial_potential: None, duration: None, ..model.without_noise() };
+    let mut trial = Trial::new(alone, scales.coarse_step_sizes(), scales, cancel)?;
+    if !model.is_active() {
+        return amplitude_for_response(&trial, 0, PASSIVE_RESPONSE);
     }
+    let guess = amplitude_for_response(&trial, 0, TYPICAL_THRESHOLD)?;
+    if !scales.excitable || verdict_without_running(trial.cell())?.is_some() {
+        return Ok(MULTIPLE_OF_THRESHOLD * guess);
+    }
+    let may_block = stimulus.is_electrode() || stimulus.timing.shape != Shape::Monophasic;
+    if may_block && model.rules == Rules::Current {
+        let mut found = amplitude_below_block(trial.clone())?;
+        let count = pulses_that_sum(&stimulus.timing, scales);
+        if found.is_none() && count > 1 {
+            trial.simulation.drives[0].timing.count = count;
+            found = amplitude_below_block(trial)?;
+        }
+        return Ok(found.unwrap_or(MULTIPLE_OF_THRESHOLD * guess));
+    }
+    Ok(MULTIPLE_OF_THRESHOLD * estimate_threshold(&trial, guess)?)
 }
 
 /// Gives each stimulus with no amplitude about three times its threshold, or on a passive membrane about 10 mV.
@@ -45,6 +108,28 @@ pub fn choose_amplitudes(model: &mut Model, scales: &Scales, cancel: &Cancel) ->
         if model.stimuli[index].amplitude.is_none() {
             let amplitude = suitable_amplitude(model, &model.stimuli[index], scales, cancel)?;
             model.stimuli[index].amplitude = Some(round_figures(amplitude, 2));
+        }
+    }
+    Ok(())
+}
+
+/// Gives the stimuli of `model` what is chosen for those of `basis`, wherever both leave it open. The amplitudes of
+/// the stimuli `scaled` stay open.
+pub fn adopt_automatic_stimuli(model: &mut Model, basis: &Model, scaled: &[usize], cancel: &Cancel) -> Result<()> {
+    let mut chosen = basis.clone();
+    let scales = choose_length(&mut chosen)?;
+    choose_pulse_durations(&mut chosen, &scales);
+    for (index, stimulus) in model.stimuli.iter_mut().enumerate() {
+        let is_same = |other: &Stimulus| other.key == stimulus.key && other.dimension() == stimulus.dimension();
+        let Some(same) = basis.stimuli.iter().position(is_same) else { continue };
+        let pulse = &chosen.stimuli[same];
+        let fits = stimulus.timing.count == 1 || 2.0 * pulse.timing.duration <= stimulus.timing.period;
+        if stimulus.open_duration && basis.stimuli[same].open_duration && basis.is_active() && fits {
+            stimulus.timing.duration = pulse.timing.duration;
+            stimulus.open_duration = false;
+        }
+        if stimulus.amplitude.is_none() && pulse.amplitude.is_none() && !scaled.contains(&index) {
+            stimulus.amplitude = Some(round_figures(suitable_amplitude(&chosen, pulse, &scales, cancel)?, 2));
         }
     }
     Ok(())

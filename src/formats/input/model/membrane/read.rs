@@ -26,6 +26,7 @@ pub fn read_membrane(table: &Item, surroundings: &Surroundings) -> Result<Membra
         capacitance: table.number("capacitance").unwrap_or(DEFAULT_CAPACITANCE),
         calcium: read_calcium_pool(table),
         channels,
+        stand_in_for_rest: None,
     })
 }
 

@@ -1,0 +1,193 @@
+//! An experiment that is ready to be measured on any grid.
+
+use super::goal::Goal;
+use super::refinement::OnGrid;
+use super::scales::{Scales, StepSizes};
+use super::setup;
+use super::trial::Trial;
+use crate::control::Cancel;
+use crate::error::Result;
+use crate::mesh::Grid;
+use crate::model::geometry::Position;
+use crate::model::{Model, Rules};
+use crate::simulation::{Cell, Simulation, Stepping};
+use std::sync::Arc;
+
+/// The coarsest grid is this many times coarser than that of a run.
+const COARSENING: f64 = 4.0;
+pub const LEVEL_OF_A_RUN: u32 = 2;
+
+/// Where the length of a fibre came from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Extent {
+    Written,
+    /// It was chosen, and stands for an endless fibre. On a longer one, all that happens stays at this share of it.
+    Endless {
+        fixed_share: f64,
+    },
+    /// It was chosen, but a longer fibre would be another experiment: it tapers, or has places at several shares.
+    Arbitrary,
+}
+
+/// A model with its length and its pulses chosen, and its grid left open.
+#[derive(Debug, Clone)]
+pub struct Experiment<'a> {
+    pub model: Model,
+    pub scales: Scales,
+    /// The steps of level 0.
+    pub coarsest: StepSizes,
+    /// Places that have a node on every level.
+    pub marks: Vec<Position>,
+    pub cancel: &'a Cancel,
+    extent: Extent,
+    patience: f64,
+}
+
+/// An experiment on one grid.
+pub struct Discretised<'a> {
+    pub experiment: &'a Experiment<'a>,
+    /// Each level is twice as fine as the one before. For a written grid, it is that of the steps that are not written.
+    pub level: u32,
+    grid: Grid,
+    stepping: Stepping,
+}
+
+impl<'a> Experiment<'a> {
+    /// Chooses the length and the durations of the pulses. A fibre that is too large is refused.
+    pub fn new(mut model: Model, cancel: &'a Cancel) -> Result<Experiment<'a>> {
+        if model.rules == Rules::FirstRelease {
+            // Of that release's choices only the stimuli are kept. The others would only add error.
+            let basis = model.clone();
+            setup::adopt_automatic_stimuli(&mut model, &basis, &[], cancel)?;
+            model.rules = Rules::Current;
+        }
+        model.record.interval = None;
+        let experiment = Experiment::at_rest(model, cancel)?;
+        setup::choose_step_sizes(&experiment.model, &experiment.scales)?;
+        Ok(experiment)
+    }
+
+    /// For a measure that takes no time steps, and chooses its own spacing.
+    pub fn at_rest(mut model: Model, cancel: &'a Cancel) -> Result<Experiment<'a>> {
+        let extent = match setup::fixed_share(&model) {
+            _ if !model.geometry.has_open_length() => Extent::Written,
+            Some(fixed_share) => Extent::Endless { fixed_share },
+            None => Extent::Arbitrary,
+        };
+        let scales = setup::choose_length(&mut model)?;
+        setup::choose_pulse_durations(&mut model, &scales);
+
+        let usual = setup::graded_step_sizes(&model, &scales);
+        let coarsest = StepSizes {
+            dx: COARSENING * usual.dx,
+            dt: COARSENING * usual.dt,
+            dx_grading: COARSENING * usual.dx_grading,
+            dt_grading: COARSENING * usual.dt_grading,
+        };
+        Ok(Experiment { model, scales, coarsest, marks: Vec::new(), cancel, extent, patience: 1.0 })
+    }
+
+    /// Gives an amplitude to each stimulus that has none.
+    pub fn choose_amplitudes(&mut self) -> Result<()> {
+        setup::choose_amplitudes(&mut self.model, &self.scales, self.cancel)
+    }
+
+    /// The same with twice the patience and, if it stands for an endless fibre, twice the length.
+    pub fn enlarged(&self) -> Experiment<'a> {
+        let mut enlarged = Experiment { patience: 2.0 * self.patience, ..self.clone() };
+        if let Extent::Endless { fixed_share } = self.extent {
+            let length = self.model.geometry.section_length(0);
+            enlarged.model.geometry = self.model.geometry.resized(2.0 * length);
+            // With nodes at the old ends the old part keeps its grid, so that only the length makes a difference.
+            let added_in_front = fixed_share * length;
+            let old_marks = self.marks.iter().map(|&mark| self.model.geometry.along(mark));
+            let places = old_marks.chain([0.0, length]);
+            enlarged.marks = places.map(|along| Position::at(0, added_in_front + along)).collect();
+        }
+        enlarged
+    }
+
+    /// The warning that is due if a result may depend on a length that nobody chose for a reason.
+    pub fn length_warning(&self) -> Option<String> {
+        (self.extent == Extent::Arbitrary).then(|| setup::arbitrary_length_warning(&self.model.geometry))
+    }
+
+    /// On the grid of `level`. Those of all levels nest.
+    pub fn on_level(&self, level: u32) -> Discretised<'_> {
+        let parts = 1 << level;
+        let coarsest = self.coarsest.off_the_beat();
+        Discretised {
+            experiment: self,
+            level,
+            grid: Grid { refinement: parts, marks: self.marks.clone(), ..self.coarsest.grid() },
+            stepping: Stepping { dt: coarsest.dt / parts as f64, grading: coarsest.grading / parts as f64, ..coarsest },
+        }
+    }
+
+    /// On the grid that the model has written, if it has. What it leaves open is as on `level`.
+    pub fn on_written_grid(&self, level: u32) -> Option<Discretised<'_>> {
+        let model = &self.model;
+        let has_spacing = model.geometry.cable().is_some() && (model.dx.is_some() || model.dx_grading.is_some());
+        let has_step = model.dt.is_some() || model.dt_grading.is_some();
+        let mut discretised = self.on_level(level);
+        let written = StepSizes {
+            dx: model.dx.unwrap_or(discretised.dx()),
+            dt: model.dt.unwrap_or(discretised.stepping.dt),
+            dx_grading: model.dx_grading.unwrap_or(0.0),
+            dt_grading: model.dt_grading.unwrap_or(0.0),
+        };
+        if has_spacing {
+            discretised.grid = written.grid();
+        }
+        if has_step {
+            discretised.stepping = written.on_the_beat();
+        }
+        (has_spacing || has_step).then_some(discretised)
+    }
+}
+
+impl Discretised<'_> {
+    fn dx(&self) -> f64 {
+        self.grid.dx / self.grid.refinement as f64
+    }
+
+    /// The same, for a trial that is sampled at even times.
+    pub fn on_the_beat(self) -> Self {
+        Discretised { stepping: Stepping { keeps_the_beat: true, ..self.stepping }, ..self }
+    }
+
+    pub fn cell(&self) -> Result<Arc<Cell>> {
+        Cell::new(self.experiment.model.clone(), &self.grid, self.experiment.cancel)
+    }
+
+    /// The trial at time zero, with a station at each of the `watched` places.
+    pub fn start(&self, watched: &[Position]) -> Result<Trial> {
+        let cell = self.cell()?;
+        let node_at = |&place: &Position| cell.mesh.nearest_live_node(&cell.model.geometry, place);
+        let nodes: Vec<usize> = watched.iter().map(node_at).collect();
+        let mut trial = Trial::watching(Simulation::new(&cell, self.stepping)?, &self.experiment.scales, &nodes);
+        trial.patience = self.experiment.patience;
+        Ok(trial)
+    }
+
+    /// The trial at time zero, and the goal of the spike of `stimulus`. That is the same place on every level.
+    pub fn start_with_goal(&self, stimulus: usize) -> Result<(Trial, Goal)> {
+        let coarse = self.experiment.on_level(0).start(&[])?;
+        let place = coarse.cell().mesh.position(coarse.station_tree.nodes[Goal::of(&coarse, stimulus).far]);
+        let trial = self.start(&[place])?;
+        let goal = Goal::at(&trial, stimulus, trial.station_near(place));
+        Ok((trial, goal))
+    }
+
+    /// A `value` that was found on `cell` in this many `steps`.
+    pub fn found(&self, cell: &Cell, steps: u64, value: f64, other_error: f64) -> OnGrid {
+        OnGrid {
+            dx: cell.model.geometry.cable().map(|_| self.dx()),
+            dt: self.stepping.dt,
+            compartments: cell.mesh.compartments(),
+            steps,
+            value,
+            other_error,
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The refractory period on one grid, from trials of two pulses at different intervals.
+
+use crate::error::Result;
+use crate::measure::experiment::convergence::{Expectation, IRREGULARITY_OF_A_SEARCH, Meter, Reading, bracket_width};
+use crate::measure::experiment::goal::{Goal, GoalTraces};
+use crate::measure::experiment::judge::{Outcome, Verdict};
+use crate::measure::experiment::prepared::Discretised;
+use crate::measure::experiment::trial::Trial;
+use crate::numerics::Interval;
+use crate::numerics::search::{Bracket, Search, Transition};
+use crate::units::Dimension::Time;
+
+/// The first pause that is tried, in rise times of the spike, and the longest, in membrane time constants.
+const FIRST_PAUSE: f64 = 20.0;
+const LONGEST_PAUSE: f64 = 1e3;
+/// Below the interval that was found, so many shorter ones are tried, each this many times shorter than the last.
+const SHORTER_INTERVALS: i32 = 8;
+const SHORTENING: f64 = 1.12;
+/// Under the stimulus a second response is graded, with no distance to sort spikes from the rest. There it counts if
+/// its own height is this share of the first's.
+const LEAST_SHARE_OF_HEIGHT: f64 = 0.75;
+
+/// `trial` with its pulse given again, `interval` after the first.
+fn with_second_pulse(mut trial: Trial, interval: f64) -> Trial {
+    let mut second = trial.simulation.drives[0].clone();
+    second.timing.start += interval;
+    trial.simulation.drives.push(second);
+    trial
+}
+
+pub struct PulsePairs {
+    pub start: Trial,
+    pub goal: Goal,
+    /// The intervals that may be tried.
+    bounds: Interval,
+    /// The own height that a second response needs. It is zero where it only has to arrive.
+    least_height: f64,
+    /// The state just before the last second pulse that failed. A bisection tries no shorter interval than one that
+    /// failed, so the next trial can start from there.
+    shortcut: Trial,
+    /// How many time steps all the trials so far have taken.
+    steps: u64,
+}
+
+impl PulsePairs {
+    fn new(mut start: Trial, goal: Goal) -> PulsePairs {
+        start.measure_own_height_at(goal.far);
+        let length = start.simulation.drives[0].timing.pulse_length();
+        let bounds = Interval::new(length, length + LONGEST_PAUSE * start.scales.settling_time.max(start.scales.time));
+        PulsePairs { goal, shortcut: start.clone(), start, bounds, least_height: 0.0, steps: 0 }
+    }
+
+    /// What a second pulse has to do, as the end of a sentence.
+    pub fn success_in_words(&self) -> String {
+        let arrives = self.goal.in_words(&self.start);
+        if self.least_height == 0.0 {
+            return arrives;
+        }
+        format!(
+            "{arrives}, and its channels alone would lift the voltage at least three quarters as high as for the first"
+        )
+    }
+
+    /// Gives one pulse alone, and says what is wrong if that does not make exactly one spike.
+    fn try_one_pulse(&mut self) -> Result<Option<Verdict>> {
+        let far = self.goal.far;
+        let mut trial = self.start.clone();
+        let mut height = 0.0f64;
+        let fires_twice = trial.run_until(|trial| {
+            height = height.max(trial.stations()[far].own_height().unwrap_or(0.0));
+            trial.stations()[far].spikes > 1
+        })?;
+        if self.goal.is_under_the_stimulus(&trial) {
+            self.least_height = LEAST_SHARE_OF_HEIGHT * height;
+        }
+        Ok(if fires_twice {
+            Some(Verdict::new(
+                Outcome::SeveralFronts,
+                "One pulse already makes two spikes. Use a briefer or weaker one.",
+            ))
+        } else if !trial.fired_at(far) {
+            let explanation = format!("Not even the first pulse {}. Use a stronger one.", self.goal.in_words(&trial));
+            Some(Verdict::new(Outcome::NoSpike, explanation))
+        } else {
+            None
+        })
+    }
+
+    fn second_pulse_fires(&mut self, interval: f64) -> Result<bool> {
+        let second_start = self.start.simulation.drives[0].timing.start + interval;
+        let mut before = if self.shortcut.time() <= second_start { self.shortcut.clone() } else { self.start.clone() };
+        let steps_before = before.simulation.steps();
+        before.advance_before(second_start)?;
+        let mut trial = with_second_pulse(before.clone(), interval);
+        let fires = trial.run_until(|trial| {
+            let station = &trial.stations()[self.goal.far];
+            station.spikes > 1 && station.own_height().unwrap_or(0.0) >= self.least_height
+        })?;
+        self.steps += trial.simulation.steps() - steps_before;
+        if !fires {
+            self.shortcut = before;
+        }
+        Ok(fires)
+    }
+
+    fn search_from(&mut self, interval: f64, tolerance: f64) -> Result<Transition> {
+        let search = Search { start: interval, bounds: self.bounds, tolerance: bracket_width(tolerance) };
+        search.first_true(|interval| self.second_pulse_fires(interval))
+    }
+
+    fn search_afresh(&mut self, tolerance: f64) -> Result<Transition> {
+        let transition = self.search_from(self.bounds.low + FIRST_PAUSE * self.start.scales.time, tolerance)?;
+        let Transition::Between { below, .. } = transition else { return Ok(transition) };
+        // A membrane that rings as it recovers is more excitable for a while, and doubling may have stepped over that.
+        for power in (1..=SHORTER_INTERVALS).rev() {
+            let interval = below / SHORTENING.powi(power);
+            if interval > SHORTENING * self.bounds.low && self.second_pulse_fires(interval)? {
+                return self.search_from(interval, tolerance);
+            }
+        }
+        Ok(transition)
+    }
+
+    fn search(&mut self, tolerance: f64, expected: Option<Expectation>) -> Result<Transition> {
+        if let Some(expected) = expected {
+            let transition = expected.search(self.bounds, tolerance, |interval| self.second_pulse_fires(interval))?;
+            if matches!(transition, Transition::Between { .. }) {
+                return Ok(transition);
+            }
+        }
+        self.search_afresh(tolerance)
+    }
+
+    /// The voltage at the goal for two intervals, of which only the `later` fires.
+    pub fn traces(&self, sooner: f64, later: f64) -> Result<GoalTraces> {
+        let [sooner, later] =
+            [sooner.max(self.bounds.low), later].map(|interval| with_second_pulse(self.start.clone(), interval));
+        self.goal.traces(sooner, later, 2)
+    }
+}
+
+/// The trials on one grid, and the two intervals between which the second pulse begins to fire.
+pub struct BracketedPairs {
+    pub pairs: PulsePairs,
+    pub bracket: Bracket,
+}
+
+pub struct RefractoryMeter {
+    pub tolerance: f64,
+    /// Why the last grid that had no period had none.
+    pub failure: Option<Verdict>,
+}
+
+impl Meter for RefractoryMeter {
+    type Details = BracketedPairs;
+
+    const IRREGULARITY: f64 = IRREGULARITY_OF_A_SEARCH;
+
+    fn read(&mut self, on: &Discretised, expected: Option<Expectation>) -> Result<Option<Reading<BracketedPairs>>> {
+        let (start, goal) = on.start_with_goal(0)?;
+        let mut pairs = PulsePairs::new(start, goal);
+        if let Some(fault) = pairs.try_one_pulse()? {
+            self.failure = Some(fault);
+            return Ok(None);
+        }
+        self.failure = Some(match pairs.search(self.tolerance, expected)? {
+            Transition::Between { below, above } => {
+                let bracket = Bracket { fails: below, passes: above };
+                let on_grid = on.found(pairs.start.cell(), pairs.steps, bracket.middle(), 0.5 * bracket.width());
+                return Ok(Some(Reading { on_grid, details: BracketedPairs { pairs, bracket } }));
+            }
+            Transition::Never => {
+                let (longest, succeeds) = (Time.show(pairs.bounds.high), pairs.success_in_words());
+                Verdict::new(Outcome::NoSpike, format!("No second pulse within {longest} {succeeds}."))
+            }
+            Transition::Always => {
+                Verdict::new(Outcome::SeveralFronts, "The second pulse fires even with no pause. Use a briefer one.")
+            }
+        });
+        Ok(None)
+    }
+}

@@ -1,0 +1,163 @@
+//! The options of a refractory period, the steps of its measurement, and the wording of the answer.
+
+use super::pairs::{BracketedPairs, RefractoryMeter};
+use super::result::{RefractoryOnGrid, RefractoryPeriod};
+use crate::error::{Error, Result};
+use crate::measure::experiment::amplitude::find_targets;
+use crate::measure::experiment::convergence::{Converged, DEFAULT_SEARCH_TOLERANCE, GRIDS_DISAGREE};
+use crate::measure::experiment::convergence::{check_search_tolerance, converge, explain_miss, written_grid_warning};
+use crate::measure::experiment::goal::GoalTraces;
+use crate::measure::experiment::judge::{Outcome, Verdict, verdict_without_running};
+use crate::measure::experiment::prepared::Experiment;
+use crate::measure::experiment::refinement::{NoLimit, OnGrid};
+use crate::measure::experiment::setup::adopt_automatic_stimuli;
+use crate::measure::procedure::{About, AboutOption, Finding, OptionKind, Procedure, Request, parse_option};
+use crate::measure::result::Amplitude;
+use crate::model::Model;
+use crate::model::stimulus::Stimulus;
+use crate::units::Dimension::{Length, Time};
+
+const IGNORED_KEYS: &[&str] =
+    &["stimulus.0.count", "stimulus.1", "electrode.1", "simulation.duration", "noise", "record"];
+/// The figure shows intervals that are this share sooner and later than the period.
+const SHOWN_MARGIN: f64 = 0.02;
+
+/// How to find a refractory period. The model's first stimulus is given twice, alone.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct RefractoryOptions {
+    /// The relative error to reach, from 1e-6 to 0.1. By default 1e-3.
+    pub tolerance: f64,
+}
+
+impl Default for RefractoryOptions {
+    fn default() -> RefractoryOptions {
+        RefractoryOptions { tolerance: DEFAULT_SEARCH_TOLERANCE }
+    }
+}
+
+impl Procedure for RefractoryOptions {
+    type Result = RefractoryPeriod;
+
+    const ABOUT: About = About {
+        name: "refractory",
+        summary: "The least interval at which a second pulse makes a spike, with its error",
+        examples: &["loligo refractory squid --set stimulus.0.duration=0.2ms --set stimulus.0.current=10uA"],
+        options: &[AboutOption::new(
+            "tolerance",
+            "TOLERANCE",
+            OptionKind::Number,
+            "The relative error to reach [default: 1e-3]",
+        )],
+    };
+
+    fn set(&mut self, option: &str, text: &str) -> Result<()> {
+        self.tolerance = parse_option(option, text)?;
+        Ok(())
+    }
+
+    fn check(&self, model: &Model) -> Result<()> {
+        check_search_tolerance(self.tolerance)?;
+        find_targets(model, model.stimuli.first().map(|first| first.key.as_str())).map(|_| ())
+    }
+
+    fn signature(&self, _model: &Model) -> Result<String> {
+        Ok(if self.tolerance == DEFAULT_SEARCH_TOLERANCE { String::new() } else { self.tolerance.to_string() })
+    }
+
+    fn apply(&self, model: &Model, request: &Request) -> Result<Finding<RefractoryPeriod>> {
+        let mut experiment = set_up(model, request)?;
+        let pulse = experiment.model.stimuli[0].clone();
+        let mut warnings = Vec::from_iter(experiment.length_warning());
+        if let Some(verdict) = verdict_without_running(&*experiment.on_level(0).cell()?)? {
+            return Ok(Finding::new(without_period(&pulse, verdict), IGNORED_KEYS));
+        }
+        let mut meter = RefractoryMeter { tolerance: self.tolerance, failure: None };
+        let result = match (converge(&mut experiment, self.tolerance, &mut meter)?, meter.failure) {
+            (Ok(converged), _) => {
+                warnings.extend(written_grid_warning(&converged.limit, self.tolerance));
+                self.describe(&pulse, converged, request)?
+            }
+            (Err(NoLimit::NothingToMeasure), Some(failure)) => without_period(&pulse, failure),
+            (Err(_), _) => without_period(&pulse, Verdict::new(Outcome::NotConverged, GRIDS_DISAGREE)),
+        };
+        Ok(Finding { result, warnings, ignored_keys: IGNORED_KEYS })
+    }
+}
+
+/// The model with no noise, and with one pulse of its first stimulus.
+fn set_up<'a>(model: &Model, request: &Request<'a>) -> Result<Experiment<'a>> {
+    let mut model = Model { duration: None, ..model.without_noise() };
+    model.record.at = None;
+    model.stimuli.truncate(1);
+    model.stimuli[0].timing.count = 1;
+    if let Some(basis) = request.basis {
+        // The amplitude is left to each point, since one that suits a thin fibre would not fire a thick one.
+        adopt_automatic_stimuli(&mut model, basis, &[0], request.cancel)?;
+    }
+    let mut experiment = Experiment::new(model, request.cancel)?;
+    let pulse = &experiment.model.stimuli[0];
+    if pulse.timing.end().is_infinite() {
+        let fault = Error::input("a step with no end cannot be repeated");
+        return Err(fault.key(&pulse.key).help("add duration = \"0.2 ms\""));
+    }
+    experiment.choose_amplitudes()?;
+    Ok(experiment)
+}
+
+fn without_period(pulse: &Stimulus, verdict: Verdict) -> RefractoryPeriod {
+    RefractoryPeriod {
+        outcome: verdict.outcome,
+        refractory_period_ms: None,
+        error_ms: None,
+        resolution_ms: None,
+        amplitude: Amplitude::new(pulse.amplitude, pulse.dimension()),
+        duration_ms: pulse.timing.duration,
+        target: pulse.key.clone(),
+        explanation: verdict.explanation,
+        grids: Vec::new(),
+        traces: GoalTraces::default(),
+    }
+}
+
+fn period_on_grid(grid: &OnGrid) -> RefractoryOnGrid {
+    RefractoryOnGrid {
+        dx_um: grid.dx.map(|dx| Length.to_unit(dx)),
+        dt_ms: grid.dt,
+        compartments: grid.compartments,
+        refractory_period_ms: grid.value,
+    }
+}
+
+impl RefractoryOptions {
+    fn describe(
+        &self,
+        pulse: &Stimulus,
+        converged: Converged<BracketedPairs>,
+        request: &Request,
+    ) -> Result<RefractoryPeriod> {
+        let Converged { limit, details: BracketedPairs { pairs, bracket } } = converged;
+        let grids = limit.grids.iter().map(period_on_grid).collect();
+        if !limit.converged {
+            let explanation = explain_miss(&limit, &Time.show_with_error(limit.value, limit.error), self.tolerance);
+            return Ok(RefractoryPeriod {
+                grids,
+                ..without_period(pulse, Verdict::new(Outcome::NotConverged, explanation))
+            });
+        }
+        let succeeds = pairs.success_in_words();
+        let explanation = format!("The least interval, from start to start, at which a second pulse also {succeeds}.");
+        let mut period = RefractoryPeriod {
+            refractory_period_ms: Some(limit.value),
+            error_ms: Some(limit.error),
+            resolution_ms: Some(0.5 * bracket.width()),
+            grids,
+            ..without_period(pulse, Verdict::new(pairs.goal.outcome_of_success(&pairs.start), explanation))
+        };
+        if request.is_for_figure {
+            period.traces =
+                pairs.traces((1.0 - SHOWN_MARGIN) * bracket.fails, (1.0 + SHOWN_MARGIN) * bracket.passes)?;
+        }
+        Ok(period)
+    }
+}

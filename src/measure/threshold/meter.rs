@@ -1,0 +1,97 @@
+//! The threshold on one grid, as a factor on a first guess.
+
+use crate::error::Result;
+use crate::measure::experiment::amplitude_trials::{AmplitudeTrials, Reach, Scaling};
+use crate::measure::experiment::convergence::{Expectation, IRREGULARITY_OF_A_SEARCH, Meter, Reading, bracket_width};
+use crate::measure::experiment::prepared::Discretised;
+use crate::measure::experiment::scan::{FACTORS, scan};
+use crate::numerics::search::{Bracket, Transition};
+
+/// After a near miss, the grids up to this level are scanned afresh, because a window may open on them.
+const LAST_LEVEL_TO_SCAN: u32 = 2;
+
+pub struct ThresholdMeter {
+    scaling: Scaling,
+    tolerance: f64,
+    /// Trials are short until a spike that passed one has failed further on.
+    reach: Reach,
+    had_near_miss: bool,
+    /// The grid that was last scanned.
+    scanned_level: u32,
+    /// Whether even the weakest stimulus was followed by a spike.
+    pub always_fires: bool,
+}
+
+/// The trials on one grid, and the two factors between which they begin to fire.
+pub struct BracketedTrials {
+    pub trials: AmplitudeTrials,
+    pub bracket: Bracket,
+}
+
+impl ThresholdMeter {
+    pub fn new(scaling: Scaling, tolerance: f64) -> ThresholdMeter {
+        ThresholdMeter {
+            scaling,
+            tolerance,
+            reach: Reach::Near,
+            had_near_miss: false,
+            scanned_level: 0,
+            always_fires: false,
+        }
+    }
+
+    /// Whether a spike has set out, and failed on its way to the goal.
+    pub fn has_seen_block(&self) -> bool {
+        self.reach == Reach::Goal
+    }
+
+    fn search(
+        &mut self,
+        trials: &mut AmplitudeTrials,
+        level: u32,
+        expected: Option<Expectation>,
+    ) -> Result<Transition> {
+        let must_scan = self.had_near_miss && level > self.scanned_level && level <= LAST_LEVEL_TO_SCAN;
+        if let Some(expected) = expected.filter(|_| !must_scan) {
+            let transition = expected.search(FACTORS, self.tolerance, |factor| trials.succeeds(factor, self.reach))?;
+            if matches!(transition, Transition::Between { .. }) {
+                return Ok(transition);
+            }
+        }
+        let scanned = scan(trials, self.reach, bracket_width(self.tolerance))?;
+        self.had_near_miss |= scanned.had_near_miss;
+        self.scanned_level = level;
+        Ok(scanned.transition)
+    }
+
+    /// Whether the least stimulus that passed a short trial fails a whole one.
+    fn fails_further_on(&self, trials: &mut AmplitudeTrials, transition: Transition) -> Result<bool> {
+        let least_that_passed = match transition {
+            Transition::Never => return Ok(false),
+            Transition::Always => FACTORS.low,
+            Transition::Between { above, .. } => above,
+        };
+        Ok(self.reach == Reach::Near && trials.can_stop_early() && !trials.succeeds(least_that_passed, Reach::Goal)?)
+    }
+}
+
+impl Meter for ThresholdMeter {
+    type Details = BracketedTrials;
+
+    const IRREGULARITY: f64 = IRREGULARITY_OF_A_SEARCH;
+
+    fn read(&mut self, on: &Discretised, expected: Option<Expectation>) -> Result<Option<Reading<BracketedTrials>>> {
+        let (start, goal) = on.start_with_goal(self.scaling.first())?;
+        let mut trials = AmplitudeTrials::new(start, goal, self.scaling.clone())?;
+        let mut transition = self.search(&mut trials, on.level, expected)?;
+        if self.fails_further_on(&mut trials, transition)? {
+            self.reach = Reach::Goal;
+            transition = self.search(&mut trials, on.level, expected)?;
+        }
+        self.always_fires = transition == Transition::Always;
+        let Transition::Between { below, above } = transition else { return Ok(None) };
+        let bracket = Bracket { fails: below, passes: above };
+        let on_grid = on.found(trials.start.cell(), trials.steps, bracket.middle(), 0.5 * bracket.width());
+        Ok(Some(Reading { on_grid, details: BracketedTrials { trials, bracket } }))
+    }
+}

@@ -1,0 +1,95 @@
+//! The spike times that a run stores for each recorded position.
+
+use super::block::SpikeTime;
+use super::probe::Probe;
+use crate::simulation::time_step::Simulation;
+use crate::simulation::watch::SpikeWatch;
+use crate::solver::Snapshot;
+
+/// A stored spike is timed where it rises through this many mV above rest. One that does not is timed at half its height.
+const TIMING_HEIGHT: f64 = 45.0;
+
+/// When the voltage rose through `level` in the last step, in which it went from `before` to `after`, if it did.
+#[inline]
+fn upward_crossing(simulation: &Simulation, before: f64, after: f64, level: f64) -> Option<f64> {
+    let time_since = || simulation.last_step() * (after - level) / (after - before);
+    (before < level && after >= level).then(|| simulation.time() - time_since())
+}
+
+/// A recorded position that is not under myelin.
+#[derive(Debug)]
+pub struct WatchedSite {
+    /// Its index among the probes.
+    site: usize,
+    /// The voltage at which its spikes are timed.
+    level: f64,
+    /// When the voltage rose through that level, if it has not fallen back since; otherwise NaN.
+    crossing: f64,
+    spikes_noted: u64,
+}
+
+#[derive(Debug)]
+pub enum SpikeLog {
+    /// The upward crossings of a written voltage, whatever causes them.
+    Crossings { threshold: f64 },
+    /// The spikes. Each site has the station of the same index, on its nearest node.
+    Spikes { sites: Vec<WatchedSite>, watch: SpikeWatch },
+}
+
+impl SpikeLog {
+    pub fn new(simulation: &Simulation, probes: &[Probe]) -> SpikeLog {
+        let cell = &simulation.cell;
+        if let Some(threshold) = cell.model.record.spike_threshold {
+            return SpikeLog::Crossings { threshold };
+        }
+        let mut sites = Vec::new();
+        let mut nodes = Vec::new();
+        for (site, probe) in probes.iter().enumerate() {
+            if let Probe::Bare(place) = probe
+                && cell.mesh.membrane(place.nearest_node()).is_active()
+            {
+                let level = place.interpolate(|node| cell.rest.voltage(node)) + TIMING_HEIGHT;
+                sites.push(WatchedSite { site, level, crossing: f64::NAN, spikes_noted: 0 });
+                nodes.push(place.nearest_node());
+            }
+        }
+        SpikeLog::Spikes { sites, watch: SpikeWatch::new(simulation, nodes) }
+    }
+
+    /// Adds to `spikes` those that the last step has shown. `before` and `after` are the voltages at the probes.
+    pub fn observe(&mut self, simulation: &Simulation, before: &[f64], after: &[f64], spikes: &mut Vec<SpikeTime>) {
+        let crossing = |site: usize, level: f64| upward_crossing(simulation, before[site], after[site], level);
+        let first_new = spikes.len();
+        match self {
+            SpikeLog::Crossings { threshold } => {
+                let at_site = |site: usize| Some(SpikeTime { time: crossing(site, *threshold)?, site });
+                spikes.extend((0..after.len()).filter_map(at_site));
+            }
+            SpikeLog::Spikes { sites, watch } => {
+                watch.observe(simulation);
+                for (watched, station) in sites.iter_mut().zip(&watch.stations) {
+                    watched.crossing = crossing(watched.site, watched.level).unwrap_or(watched.crossing);
+                    let is_new_spike = station.spikes > watched.spikes_noted;
+                    if is_new_spike {
+                        let time = if watched.crossing.is_nan() { station.latest_arrival } else { watched.crossing };
+                        spikes.push(SpikeTime { time, site: watched.site });
+                        watched.spikes_noted = station.spikes;
+                    }
+                    if is_new_spike || after[watched.site] < watched.level {
+                        watched.crossing = f64::NAN;
+                    }
+                }
+            }
+        }
+        spikes[first_new..].sort_unstable_by(SpikeTime::in_order);
+    }
+
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+        let SpikeLog::Spikes { sites, watch } = self else { return };
+        watch.visit_state(snapshot);
+        for watched in sites {
+            snapshot.number(&mut watched.crossing);
+            snapshot.count(&mut watched.spikes_noted);
+        }
+    }
+}
