@@ -49,8 +49,6 @@ def check_reconstructions(files: list[Path]) -> None:
                 assert f"{file.name}:" in done.stderr
                 continue
             named += "morphology.unit = 'nm'\n"
-            assert "minimum_radius" in attempt(named, "check").stderr
-            named += "morphology.minimum_radius = '20 nm'\n"
         area = loligo(PASSIVE + named, "check")["membrane_area_um2"]
         resistance = loligo(PASSIVE + named, "length-constant")["input_resistance_ohm"] / 1e6
         print(f"{file.name}: {area:.1f} um2, {resistance:.2f} Mohm; with hh: {loligo(named, 'run')['outcome']}")

@@ -5,6 +5,7 @@ end, it also checks that each reads the other's files and that h5diff finds thei
 """
 
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -65,6 +66,26 @@ def check_tables(folder: Path) -> None:
         np.testing.assert_allclose(table["na.m.steady"][table["voltage_mv"] == -65], 0.05293, atol=1e-5)
 
 
+def check_changed_files(binary: str, folder: Path) -> None:
+    """A result is still ours when a user has added to it, or netCDF has copied it."""
+    for name in COMMANDS:
+        original, added, copied = (folder / f"{name}{mark}.h5" for mark in ("", "-added", "-copied"))
+        shutil.copy(original, added)
+        with h5py.File(added, "a") as file:
+            file["smoothed"] = np.zeros((3, 2))
+            file["notes"] = "mine"
+            file["inputs/mine"] = [1, 2]
+            file["fits/table"] = np.zeros(2, dtype=[("a", "f4"), ("b", "S3")])
+            file["elsewhere"] = h5py.SoftLink("/nothing")
+            file.attrs["checked"] = True
+        subprocess.run(["nccopy", original, copied], check=True)
+        tables = set()
+        for path in (original, added, copied):
+            loligo(binary, "plot", path, "-o", folder / "read.csv")
+            tables.add((folder / "read.csv").read_bytes())
+        assert len(tables) == 1, name
+
+
 def check_agreement(binaries: list[str], folders: list[Path]) -> None:
     for name in COMMANDS:
         files = [folder / f"{name}.h5" for folder in folders]
@@ -88,6 +109,7 @@ def main(binaries: list[str]) -> None:
                 subprocess.run(["h5dump", folder / f"{name}.h5"], check=True, stdout=subprocess.DEVNULL)
             check_runs(folder)
             check_tables(folder)
+            check_changed_files(binary, folder)
         if len(binaries) > 1:
             check_agreement(binaries, folders)
     print(f"h5py, xarray and h5dump read the files of {len(binaries)} back ends")

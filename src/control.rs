@@ -60,6 +60,9 @@ pub enum Event<'a> {
     Resumed(&'a str),
     /// It was cancelled and has saved its work; the text says in which file.
     Saved(&'a str),
+    /// It starts afresh, and has moved an earlier checkpoint out of its way; the text says where to. The finished job
+    /// lists this among its warnings.
+    SetAside(&'a str),
 }
 
 type Listener = dyn Fn(Event<'_>) + Send + Sync;

@@ -39,7 +39,10 @@ pub fn check(count: f64, limit: f64, things: &str) -> Result<()> {
     if count <= limit {
         return Ok(());
     }
-    let count = significant_figures(count, 3);
-    let limit = significant_figures(limit, 3);
+    /// Every whole number below this is exact as a float.
+    const LARGEST_EXACT: f64 = 9e15;
+    let in_digits =
+        |number: f64| if number < LARGEST_EXACT { number.ceil().to_string() } else { significant_figures(number, 3) };
+    let (count, limit) = (in_digits(count), in_digits(limit));
     Err(Error::input(format!("this asks for {count} {things}; the limit is {limit}")))
 }

@@ -4,7 +4,7 @@ use super::console::{Console, GeneralArguments, say};
 use super::failure::{Failure, Status};
 use super::measure::MeasureCommand;
 use super::model_arguments::ModelArguments;
-use super::{init, membrane, plot, run, sweep};
+use super::{completions, init, membrane, plot, run, sweep};
 use crate::model_schema;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::panic::{self, AssertUnwindSafe};
@@ -67,12 +67,6 @@ enum Command {
     },
 }
 
-fn completion_script(shell: clap_complete::Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "loligo", &mut script);
-    String::from_utf8_lossy(&script).into_owned()
-}
-
 fn execute(Arguments { command, general }: Arguments) -> Status {
     let console = &Console::start(general)?;
     match command {
@@ -86,7 +80,7 @@ fn execute(Arguments { command, general }: Arguments) -> Status {
         Command::Init(arguments) => arguments.execute(console),
         Command::Check(model) => console.print(&model.load()?.inspect(&console.control())?),
         Command::Schema => console.print_text(&model_schema()),
-        Command::Completions { shell } => console.print_text(&completion_script(shell)),
+        Command::Completions { shell } => console.print_text(&completions::script(shell, Arguments::command())),
     }
 }
 
@@ -99,7 +93,19 @@ fn catching_panics(work: impl FnOnce() -> Status) -> Status {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Failure::Panic(last_panic().clone())))
 }
 
+/// On Windows the work gets a thread of its own. The first thread there has a small stack, and under MinGW it also rounds
+/// `exp` otherwise than later threads do, which would make the last digits of a result depend on the threads.
 pub fn main() -> ExitCode {
+    const STACK_BYTES: usize = 8 << 20;
+    if cfg!(windows)
+        && let Ok(thread) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(parse_and_execute)
+    {
+        return thread.join().unwrap_or(ExitCode::FAILURE);
+    }
+    parse_and_execute()
+}
+
+fn parse_and_execute() -> ExitCode {
     let arguments = Arguments::parse();
     let Err(failure) = catching_panics(|| execute(arguments)) else { return ExitCode::SUCCESS };
     if !failure.is_interruption() {

@@ -1,10 +1,10 @@
-//! Printing, progress and signals. Results go to standard output, and all else to standard error.
+//! Printing and progress. Results go to standard output, and all else to standard error.
 
 use super::failure::{Failure, Status};
+use super::signals::catch_signals;
 use crate::{Control, Event, Format, Printable, Progress, instruction_set};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Debug, Clone, Copy, clap::Args)]
@@ -28,19 +28,10 @@ pub fn say(message: &str) {
 
 /// The CPUs that Slurm has granted. It does not always confine a job to them.
 fn threads_granted() -> Option<usize> {
-    let granted: usize = std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok()?;
+    let count_in = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
+    // The first is set only if the job asked for it.
+    let granted = count_in("SLURM_CPUS_PER_TASK").or_else(|| count_in("SLURM_CPUS_ON_NODE"))?;
     Some(granted.clamp(1, std::thread::available_parallelism().ok()?.get()))
-}
-
-/// From here on, Ctrl-C and SIGTERM only set the flag that is returned, and a file size limit is an error like any other.
-fn catch_signals() -> Arc<AtomicBool> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-        _ = signal_hook::flag::register(signal, interrupted.clone());
-    }
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    interrupted
 }
 
 /// A bar that shows only on a terminal, and goes when it is dropped.
@@ -69,6 +60,7 @@ impl Reporter {
         }
         match event {
             Event::Saved(place) => say(&format!("{place}\nTo go on, give the same command with --resume.")),
+            Event::SetAside(warning) => say(&format!("warning: {warning}")),
             Event::Warning(warning) if !self.quiet => say(&format!("warning: {warning}")),
             Event::Resumed(place) if !self.quiet => say(place),
             _ => {}

@@ -1,6 +1,7 @@
 //! The command line: arguments in, one call to the library, printing. It uses only what the library exports.
 
 mod commands;
+mod completions;
 mod console;
 mod failure;
 mod figure_arguments;
@@ -11,6 +12,7 @@ mod model_arguments;
 mod plot;
 mod potentials;
 mod run;
+mod signals;
 mod sweep;
 
 pub use commands::main;

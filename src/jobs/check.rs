@@ -1,5 +1,6 @@
 //! Checking a model, and showing it with every default filled in.
 
+use super::inputs_read::{MorphologyRead, TableRead};
 use super::job::Job;
 use super::run::{check_size, start_run};
 use super::source::Source;
@@ -19,6 +20,10 @@ pub struct Inspection {
     pub setup: RunSetup,
     /// The size of what a run would record.
     pub uncompressed_bytes: u64,
+    /// What was read from each waveform and file of potentials.
+    pub tables: Vec<TableRead>,
+    /// What was read from an SWC file.
+    pub morphology: Option<MorphologyRead>,
     /// The text of a model file in which nothing is left open.
     pub model: String,
     /// Values that are more likely a slip, and a grid that is too coarse.
@@ -40,6 +45,8 @@ pub fn inspect(source: &Source, job: Job) -> Result<Inspection> {
     Ok(Inspection {
         setup: run.describe_setup(),
         uncompressed_bytes: run.uncompressed_bytes() as u64,
+        tables: built.accounts.tables.iter().map(TableRead::of).collect(),
+        morphology: built.accounts.reconstruction.as_deref().map(MorphologyRead::of),
         model: built.to_toml(),
         model_as_json: built.to_json(),
         warnings: job.into_warnings(),
@@ -50,6 +57,10 @@ impl Inspection {
     fn facts_of_the_run(&self) -> Facts {
         let mut facts = self.setup.facts();
         facts.add(label("uncompressed bytes").key("uncompressed_bytes"), &self.uncompressed_bytes);
+        if !self.tables.is_empty() {
+            facts.add(label("tables").key("tables"), &self.tables);
+        }
+        facts.add(label("morphology").key("morphology").only_if_known(), &self.morphology);
         facts
     }
 }
@@ -65,7 +76,7 @@ impl Printable for Inspection {
             Format::Text => {
                 // As comments, so that the whole output is a model file.
                 for line in text::of_facts(&self.facts_of_the_run()).lines() {
-                    writeln!(out, "# {line}")?;
+                    writeln!(out, "{}", format!("# {line}").trim_end())?;
                 }
                 write!(out, "\n{}", self.model)
             }

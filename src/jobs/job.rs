@@ -28,6 +28,12 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// A warning that must reach the user even where others are not wanted.
+    pub fn warn_of_checkpoint(&self, warning: String) {
+        self.control.notify(Event::SetAside(&warning));
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+    }
+
     pub fn notify(&self, event: Event<'_>) {
         self.control.notify(event);
     }

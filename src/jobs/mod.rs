@@ -5,6 +5,7 @@ pub mod bench;
 pub mod check;
 pub mod completed;
 pub mod figure_file;
+pub mod inputs_read;
 pub mod job;
 mod lock;
 pub mod measure;

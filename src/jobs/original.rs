@@ -4,7 +4,7 @@ use crate::control::Cancel;
 use crate::error::Result;
 use crate::formats::input::model::{Built, ChosenKeys, Document};
 use crate::formats::stored::file::{Content, ResultFile};
-use crate::formats::stored::provenance::{FIRST_RELEASE, Provenance};
+use crate::formats::stored::provenance::Provenance;
 use crate::measure::experiment::setup::Setup;
 
 /// No more settings than this are recovered.
@@ -43,10 +43,9 @@ impl StoredModel {
 
     /// Builds `document` as it was built for this result.
     fn build(&self, document: &Document, chosen: ChosenKeys) -> Result<Built> {
+        let mut document = document.clone();
+        document.rules = self.provenance.rules;
         let mut built = document.build()?;
-        if self.provenance.version == FIRST_RELEASE {
-            built = built.under_first_rules();
-        }
         if self.is_run && chosen == ChosenKeys::Compared {
             built.adopt_choices(&Setup::choose(built.model.clone(), &Cancel::default())?.model);
         }

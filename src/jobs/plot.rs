@@ -199,7 +199,7 @@ pub fn plot(result: &Path, figure_file: &FigureFile, options: &PlotOptions, job:
         let selection = options.selection(&run)?;
         let excerpt = Excerpt::new(&run, &selection)?;
         match (format, options.kind) {
-            ("csv", None | Some(PlotKind::Traces)) => excerpt.write_csv(&figure.output)?,
+            ("csv", None | Some(PlotKind::Traces)) => job.warn(excerpt.write_csv(&figure.output)?),
             ("csv", _) => return Err(Error::input("only traces can be written as CSV").help("leave out --kind")),
             ("gif", None | Some(PlotKind::Animation)) => {
                 write_animation(&excerpt, &figure, figure_file.style.dpi, &job)?
@@ -208,7 +208,9 @@ pub fn plot(result: &Path, figure_file: &FigureFile, options: &PlotOptions, job:
             _ => figure.write(&options.still_figure(&excerpt, &run, &figure.appearance)?)?,
         }
     } else if format == "csv" {
-        figure.output.write(&csv::of_table(&read_table(&file)?))?;
+        let table = read_table(&file)?;
+        figure.output.write(&csv::of_table(&table))?;
+        job.warn(csv::spreadsheet_warning(&figure.output, table.rows.len(), table.columns.len()));
     } else {
         figure.write(&options.figure_of_sweep(&file, &figure.appearance)?)?;
     }

@@ -16,9 +16,9 @@ use crate::measure::length_constant::LengthConstantOptions;
 use crate::measure::procedure::{Procedure, Request};
 use crate::measure::sweep::{Collector, Shard, Sweep};
 use crate::measure::velocity::VelocityOptions;
+use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::record::Variable;
-use crate::model::{Model, Rules};
 use crate::numerics::round_figures;
 use crate::units::Dimension::Length;
 use std::path::Path;
@@ -94,7 +94,7 @@ fn sweep_velocity(document: &Document, vary: &str, cancel: &Cancel) -> Result<Sw
     for key in ["stimulus", "electrode", "record", "region", "myelinated.geometry"] {
         document.set(ORIGIN, key, "auto")?;
     }
-    let plan = SweepPlan::new(document, points, AnyMeasure::Velocity(VelocityOptions::default()), Rules::Current)?;
+    let plan = SweepPlan::new(document, points, AnyMeasure::Velocity(VelocityOptions::default()))?;
     let (_, header) = plan.describe(Shard::WHOLE)?;
     let collector = Mutex::new(Collector::default());
     plan.compute(0..header.points, cancel, |point, row| {

@@ -9,6 +9,7 @@ use crate::formats::input::text;
 use crate::formats::stored::file::{ResultFile, is_result_file};
 use crate::formats::stored::provenance::Provenance;
 use crate::limits::MODEL_BYTES;
+use crate::model::Rules;
 use std::path::{Path, PathBuf};
 
 const STANDARD_INPUT: &str = "standard input";
@@ -73,7 +74,8 @@ impl Source {
 
     /// For going on from a checkpoint of loligo 1.0.0.
     pub fn as_first_release_read_it(&self) -> Source {
-        let document = self.as_first_release_read_it.as_ref().unwrap_or(&self.document).clone();
+        let mut document = self.as_first_release_read_it.as_ref().unwrap_or(&self.document).clone();
+        document.rules = Rules::FirstRelease;
         Source { document, ..self.clone() }
     }
 

@@ -133,10 +133,8 @@ impl Epochs {
         let mut times = Vec::new();
         while simulation.steps() < self.lead_in_steps + self.counted_steps {
             let step = simulation.steps() + 1;
-            let spikes_before = watch.stations[0].spikes;
             simulation.step()?;
-            watch.observe(&simulation);
-            if watch.stations[0].spikes > spikes_before && step > self.lead_in_steps {
+            if watch.observe(&simulation) && step > self.lead_in_steps {
                 times.push((epoch * self.counted_steps + step - self.lead_in_steps) as f64 * self.stepping.dt);
             }
         }

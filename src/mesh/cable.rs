@@ -6,17 +6,15 @@ use super::kinds::{self, MembranePart};
 use super::nodes::{Mesh, NO_PARENT, SectionNodes};
 use super::pieces::{Link, Piece, cut_into_pieces, diffusivities};
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::model::Model;
 use crate::model::geometry::Cable;
 use crate::model::membrane::Membrane;
 use crate::numerics::steps_in;
+use crate::{limits, memory};
 use std::collections::BTreeMap;
 
 /// The memory that a compartment takes in the mesh, the state and a checkpoint together.
 const BYTES_FOR_A_COMPARTMENT: f64 = 150.0;
-/// A run that needs no more memory than this is taken to fit.
-const BYTES_TAKEN_FOR_GRANTED: f64 = 1e8;
 /// The distance between the two nodes of a boundary that cannot be blended, as a share of the next interval.
 const BOUNDARY_GAP: f64 = 1e-4;
 
@@ -108,20 +106,7 @@ fn check_size(compartments: f64) -> Result<()> {
     let with_remedy = |error: Error| error.key("simulation.dx").help("raise simulation.dx, or shorten the fibre");
     limits::check(compartments, limits::COMPARTMENTS, "compartments").map_err(with_remedy)?;
 
-    // Asking for all that a run will need now turns an abort later into a message.
-    let bytes = compartments * BYTES_FOR_A_COMPARTMENT;
-    if bytes > BYTES_TAKEN_FOR_GRANTED && !can_allocate(bytes as usize) {
-        let megabytes = bytes / 1e6;
-        let message =
-            format!("{compartments} compartments need about {megabytes:.0} MB, and there is not that much memory");
-        return Err(with_remedy(Error::input(message)));
-    }
-    Ok(())
-}
-
-fn can_allocate(bytes: usize) -> bool {
-    // The compiler would otherwise leave out an allocation that is never used.
-    std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok()
+    memory::check(compartments * BYTES_FOR_A_COMPARTMENT, &format!("{compartments} compartments")).map_err(with_remedy)
 }
 
 /// Refuses a mesh in which an area or a conductance has overflowed, or vanished.

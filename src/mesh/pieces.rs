@@ -1,6 +1,6 @@
 //! A cable as pieces of one material each, and the areas and resistances of their parts.
 
-use crate::model::geometry::{Cable, CrossSection, Position, Radii, SOMA, Section, cone_area};
+use crate::model::geometry::{Cable, CrossSection, Position, Radii, SHARP_TIP, SOMA, Section, cone_area};
 use crate::model::{Material, Model, Regions, cut};
 use crate::numerics::{Interval, extent};
 use std::f64::consts::PI;
@@ -90,9 +90,12 @@ impl Piece<'_> {
         self.diffusivity(self.material.radius.unwrap_or_else(|| self.section.point_at(along).radius))
     }
 
-    /// The diffusivity at both ends of each of its cones.
+    /// The diffusivity at both ends of each of its cones, but not at a sharp tip, where there is nothing to resolve.
     fn diffusivities(&self) -> impl Iterator<Item = f64> {
-        let radii = self.cones(self.from, self.to).flat_map(|cone| [cone.radii.start, cone.radii.end]);
+        let radii = self.cones(self.from, self.to).flat_map(move |Cone { radii, .. }| {
+            let is_blunt = move |radius: &f64| self.is_soma() || *radius > 2.0 * SHARP_TIP * radii.start.max(radii.end);
+            [radii.start, radii.end].into_iter().filter(is_blunt)
+        });
         radii.map(|radius| self.diffusivity(radius))
     }
 

@@ -11,6 +11,9 @@ use std::sync::Arc;
 /// The SWC type of the soma.
 pub const SOMA: i64 = 1;
 
+/// A tip that was drawn with no radius has this share of the radius before it.
+pub const SHARP_TIP: f64 = 1e-3;
+
 /// How far along a section.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Offset {
@@ -98,6 +101,12 @@ impl Section {
 
     pub fn length(&self) -> f64 {
         self.last().along
+    }
+
+    /// Of the sides of its cones.
+    pub fn area(&self) -> f64 {
+        let of_cone = |pair: &[CrossSection]| cone_area(pair[1].along - pair[0].along, pair[0].radius, pair[1].radius);
+        if self.length() > 0.0 { self.points.windows(2).map(of_cone).sum() } else { 0.0 }
     }
 
     /// The distance of its far end from the root.

@@ -126,7 +126,7 @@ fn a_faulty_reconstruction_is_refused_with_its_line_and_the_way_on() {
     let large: String =
         (1..40).map(|i| format!("{i} 3 {} 0 0 200 {}\n", 900 * i, if i == 1 { -1 } else { i - 1 })).collect();
     let cases: [(&str, &[&str]); 7] = [
-        ("1 1 0 0 0 5 -1\n2 3 9 0 0 0 1", &["c.swc:2", "minimum_radius"]),
+        ("1 1 0 0 0 5 -1\n2 3 9 0 0 0 1\n3 3 19 0 0 1 2", &["c.swc:2", "minimum_radius"]),
         ("1 1 0 0 0 5 -1\n2 3 9 0 0 1 7", &["c.swc:2", "parent, 7"]),
         ("1 1 0 0 0 5 -1\n1 3 9 0 0 1 1", &["c.swc:2", "line 1"]),
         ("1 1 0 0 0 5 -1\n2 3 9 0 0 1 -1", &["c.swc:2", "second root"]),

@@ -9,13 +9,17 @@ const NOISY: &str =
     "run thin-axon --set simulation.duration=150ms --set record.spacing=50um -o r.h5 --checkpoint-every 5ms";
 const SWEEP: &str = "sweep velocity squid --vary temperature=0degC:30degC:100 -o t.csv";
 
-fn start(folder: &Folder, line: &str) -> Child {
-    folder.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+fn spawn(mut command: Command) -> Child {
+    command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn start_until(folder: &Folder, line: &str, file: &str, bytes: u64) -> Child {
+    spawn_until(folder.command(line), folder, file, bytes)
 }
 
 /// Starts a command, and waits until `file` has more than `bytes`.
-fn start_until(folder: &Folder, line: &str, file: &str, bytes: u64) -> Child {
-    let mut child = start(folder, line);
+fn spawn_until(command: Command, folder: &Folder, file: &str, bytes: u64) -> Child {
+    let mut child = spawn(command);
     while !folder.path(file).metadata().is_ok_and(|found| found.len() > bytes) {
         assert!(child.try_wait().unwrap().is_none(), "it ended before it wrote {file}");
         std::thread::sleep(Duration::from_millis(1));
@@ -34,19 +38,21 @@ fn kill_until_done(folder: &Folder, line: &str, checkpoint: &str, seed: u64) -> 
     let line = format!("{line} --resume");
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
     let ends = |kills: &u64| {
-        let mut child = if *kills == 0 { start_until(folder, &line, checkpoint, 0) } else { start(folder, &line) };
+        let mut child =
+            if *kills == 0 { start_until(folder, &line, checkpoint, 0) } else { spawn(folder.command(&line)) };
         if *kills > 0 {
             std::thread::sleep(Duration::from_micros(random.random_range(0..60_000 + 5000 * kills)));
         }
         child.kill().unwrap();
         let output = child.wait_with_output().unwrap();
-        assert!(output.status.code().is_none_or(|code| code == 0), "{output:?}");
+        // On Windows, a killed process has the status 1.
+        let was_killed = output.status.code().is_none() || (cfg!(windows) && !output.stderr.starts_with(b"error"));
+        assert!(output.status.success() || was_killed, "{output:?}");
         output.status.success()
     };
     (0..).find(ends).unwrap()
 }
 
-#[cfg(unix)]
 #[test]
 fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
     let myelinated = "run myelinated --set simulation.duration=40ms --set stimulus.0.count=9 --set stimulus.0.period=4ms -o r.h5 --checkpoint-every 5ms";
@@ -60,7 +66,6 @@ fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn a_sweep_that_is_killed_at_random_resumes_to_the_same_table() {
     let (whole, broken) = (Folder::new(), Folder::new());
@@ -72,7 +77,7 @@ fn a_sweep_that_is_killed_at_random_resumes_to_the_same_table() {
 #[cfg(unix)]
 #[test]
 fn a_signal_leaves_a_partial_file_beside_the_old_result() {
-    for signal in ["INT", "TERM"] {
+    for signal in ["INT", "TERM", "USR1", "XCPU"] {
         let folder = Folder::new();
         let summary = folder.json(NOISY);
         let (old, whole) = (folder.bytes("r.h5"), folder.recording("r.h5"));
@@ -127,6 +132,124 @@ fn a_second_writer_is_refused_and_a_reader_is_no_obstacle() {
     assert!(message.contains("another loligo") && child.wait_with_output().unwrap().status.success());
     assert_eq!(folder.recording("r.h5").x_um().len(), 21);
     folder.refuses("run r.h5 -o ./r.h5", &["also an input"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_hangup_saves_a_checkpoint_unless_it_is_ignored() {
+    for (disposition, status) in [("--default-signal=HUP", 130), ("--ignore-signal=HUP", 0)] {
+        let folder = Folder::new();
+        let mut command = Command::new("env");
+        command.args([disposition, env!("CARGO_BIN_EXE_loligo")]).args(NOISY.split(' ')).current_dir(folder.path(""));
+        let child = spawn_until(command, &folder, "r.h5.checkpoint", 0);
+        send("HUP", &child);
+        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(status));
+        assert_eq!(folder.path("r.h5.checkpoint").exists(), status == 130);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_shares_the_lock_of_its_file_and_a_replaced_file_keeps_its_mode() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = Folder::new();
+    symlink("r.h5", folder.path("link.h5")).unwrap();
+    let child = start_until(&folder, NOISY, "r.h5.checkpoint", 0);
+    send("STOP", &child);
+    let message = folder.ends(1, "run squid -o link.h5").1;
+    send("CONT", &child);
+    assert!(message.contains("another loligo") && child.wait_with_output().unwrap().status.success());
+
+    std::fs::set_permissions(folder.path("r.h5"), PermissionsExt::from_mode(0o640)).unwrap();
+    folder.json("run sphere -o link.h5");
+    assert!(folder.path("link.h5").is_symlink() && folder.recording("r.h5").x_um().len() == 1);
+    assert_eq!(folder.path("r.h5").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+#[cfg(unix)]
+#[test]
+fn with_no_lock_each_writer_still_puts_its_own_whole_result_in_place() {
+    let folder = Folder::new();
+    folder.json(&NOISY.replace("r.h5", "whole.h5"));
+    let start_and_stop = |line: &str| {
+        // Without these files, a writer finds no lock.
+        for name in ["r.h5.checkpoint", "r.h5.checkpoint.data"] {
+            _ = std::fs::remove_file(folder.path(name));
+        }
+        let child = start_until(&folder, line, "r.h5.checkpoint", 0);
+        send("STOP", &child);
+        child
+    };
+    let writers = [start_and_stop(NOISY), start_and_stop(&format!("{NOISY} --set noise.seed=2"))];
+    for (child, is_first) in writers.into_iter().zip([true, false]) {
+        send("CONT", &child);
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        assert!(folder.recording("r.h5").summary().is_some());
+        assert_eq!(identical(&folder.recording("r.h5"), &folder.recording("whole.h5")), is_first);
+    }
+}
+
+#[test]
+fn a_result_that_cannot_be_put_in_place_is_kept_and_named() {
+    let folder = Folder::new();
+    let child = start_until(&folder, NOISY, "r.h5.checkpoint", 0);
+    std::fs::create_dir(folder.path("r.h5")).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    let kept = message.trim().rsplit_once("kept as ").unwrap().1;
+    assert!(output.status.code() == Some(1) && folder.recording(kept).summary().is_some());
+}
+
+#[cfg(windows)]
+#[test]
+fn a_result_that_a_viewer_holds_stays_and_the_new_one_is_kept() {
+    use std::os::windows::fs::OpenOptionsExt;
+    const FILE_SHARE_READ: u32 = 1;
+    let folder = Folder::new();
+    folder.json("run sphere -o r.h5");
+    let viewer = std::fs::File::options().read(true).share_mode(FILE_SHARE_READ).open(folder.path("r.h5")).unwrap();
+    let message = folder.ends(1, "run squid -o r.h5").1;
+    drop(viewer);
+    assert_eq!(folder.recording(message.trim().rsplit_once("kept as ").unwrap().1).x_um().len(), 501);
+    assert_eq!(folder.recording("r.h5").x_um().len(), 1);
+}
+
+#[test]
+fn a_checkpoint_is_set_aside_and_not_discarded() {
+    let folder = Folder::with("r.h5.checkpoint", include_bytes!("../fixtures/version-1.checkpoint"));
+    folder.write("r.h5.checkpoint.data", include_bytes!("../fixtures/version-1.checkpoint.data"));
+    assert!(folder.ends(0, "run sphere -o r.h5 --quiet").1.contains("-o r.earlier.h5 --resume"));
+    let line = "run repetitive --set simulation.duration=2s --set record.interval=20ms -o r.earlier.h5 --resume";
+    assert!(folder.ends(0, line).1.contains("going on"));
+    assert_eq!(folder.names(), ["r.earlier.h5", "r.h5"]);
+
+    folder.write("t.csv.checkpoint", include_bytes!("../fixtures/version-1-sweep.checkpoint"));
+    assert!(folder.ends(0, "sweep run sphere --vary temperature=6degC -o t.csv -q").1.contains("t.earlier.csv"));
+    assert_eq!(folder.bytes("t.earlier.csv.checkpoint"), include_bytes!("../fixtures/version-1-sweep.checkpoint"));
+}
+
+#[test]
+fn resuming_keeps_a_finished_shard_of_the_same_sweep() {
+    let folder = Folder::new();
+    for name in ["1.h5", "1.csv"] {
+        let line = format!("sweep velocity squid --vary temperature=6degC:9degC:4 --shard 1/2 -o {name} --resume");
+        let first = folder.ends(0, &line);
+        let again = folder.ends(0, &line);
+        assert!(again.0 == first.0 && again.1.contains("done already") && first.1.is_empty(), "{again:?}");
+        assert_eq!(folder.ends(0, &format!("{line} --set axon.radius=1um")).1, "");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_sweep_that_the_memory_cannot_hold_is_refused_at_once() {
+    let script = "ulimit -v 250000; exec \"$0\" sweep length-constant sphere --vary temperature=0degC:9degC:400000";
+    let output = Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_loligo")]).output().unwrap();
+    assert!(
+        output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("--shard"),
+        "{output:?}"
+    );
 }
 
 #[cfg(unix)]

@@ -2,7 +2,7 @@
 
 use super::excerpt::Excerpt;
 use crate::error::Result;
-use crate::formats::output::csv::CsvWriter;
+use crate::formats::output::csv::{CsvWriter, spreadsheet_warning};
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::run::StoredVariable;
 use crate::measure::result::Datum;
@@ -24,14 +24,15 @@ struct ExportedVariable<'a> {
 
 impl Excerpt<'_> {
     /// A row for each sample, and a column for each variable at each chosen position; with none chosen, at all.
-    pub fn write_csv(&self, output: &OutputFile) -> Result<()> {
+    /// Returns a warning if a spreadsheet cannot hold them.
+    pub fn write_csv(&self, output: &OutputFile) -> Result<Option<String>> {
         let variables = self.exported_variables()?;
         let headings = self.headings(&variables);
         let rows_per_block = (BLOCK_VALUES / headings.len()).max(1);
 
         let failure = |cause: std::io::Error| output.failure(cause);
         let mut draft = output.draft()?;
-        let mut csv = CsvWriter::new(draft.as_file_mut(), headings.iter().map(String::as_str)).map_err(failure)?;
+        let mut csv = CsvWriter::new(&mut draft.file, headings.iter().map(String::as_str)).map_err(failure)?;
         for first in self.rows.clone().step_by(rows_per_block) {
             let block = first..self.rows.end.min(first + rows_per_block);
             for row in self.read_block(&variables, block)? {
@@ -39,7 +40,9 @@ impl Excerpt<'_> {
             }
         }
         csv.finish().map_err(failure)?;
-        output.commit(draft)
+        output.commit(draft)?;
+        let too_large = spreadsheet_warning(output, self.rows.len(), headings.len());
+        Ok(too_large.map(|warning| format!("{warning}; choose less with --at or --time")))
     }
 
     fn exported_sites(&self) -> Result<Vec<usize>> {

@@ -4,6 +4,7 @@ use super::curve::{self, CurveAxes};
 use super::model::{Built, Document, Files, InputFile};
 use crate::error::Result;
 use crate::mesh::{Grid, Mesh};
+use crate::model::Rules;
 use crate::model::expression::Expression;
 use crate::units::Dimension;
 
@@ -33,7 +34,7 @@ pub fn expression(text: &str) {
 
 /// Builds a model that can name one file, called `file`, and nothing on disk.
 fn build(model_text: &str, file_text: &str) -> Result<Built> {
-    let file = InputFile { name: "file".into(), text: file_text.into() };
+    let file = InputFile { name: "file".into(), text: file_text.to_owned().into() };
     let files = Files::new("/no/such/folder".into(), vec![file]);
     Document::parse("model", model_text, files)?.build()
 }
@@ -64,7 +65,8 @@ pub fn swc(text: &str) {
 /// Any text as a NeuroML file, and as a CSV file.
 pub fn data(text: &str) {
     check_model("patch.area = '1 um2'\nmembrane.channels.k.neuroml = 'file'", text);
-    _ = curve::parse("file", text, CurveAxes::WAVEFORM);
+    check_model("patch.area = '1 um2'\nstimulus.waveform = 'file'", text);
+    _ = curve::parse("file", text, CurveAxes::Potentials, Rules::Current);
 }
 
 #[cfg(test)]

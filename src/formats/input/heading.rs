@@ -38,3 +38,10 @@ impl<'a> Heading<'a> {
 pub fn is_unit(text: &str) -> bool {
     units::parse(&format!("1 {text}"), &Dimension::ALL).is_ok()
 }
+
+/// Whether `text` is what a program puts over the numbers of its rows: pandas, R, or a person.
+pub fn is_index_heading(text: &str) -> bool {
+    const NAMES: [&str; 12] = ["", "#", "x", "n", "no", "nr", "id", "idx", "index", "row", "point", "sample"];
+    let text = text.trim().trim_end_matches('.').to_lowercase();
+    NAMES.contains(&text.as_str()) || text.starts_with("unnamed") || text == "...1"
+}

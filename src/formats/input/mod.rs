@@ -1,10 +1,10 @@
 //! Reading what users bring: model files, the files that those name, and the points of a sweep.
 
-mod curve;
+pub mod curve;
 #[cfg(any(test, fuzzing))]
 pub mod exercise;
 mod heading;
-mod import;
+pub mod import;
 pub mod model;
 mod parameter;
 pub mod points;

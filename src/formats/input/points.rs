@@ -2,11 +2,11 @@
 
 use super::model::Document;
 use super::parameter::Parameter;
-use super::points_file::read_parameters;
+use super::points_file::{Labels, read_points};
 use super::values::Setting;
 use crate::error::{Error, Place, Result};
 use crate::limits;
-use crate::measure::result::{Datum, Heading, Row};
+use crate::measure::result::{Datum, Heading, Row, label};
 use std::path::Path;
 
 /// The most values of one axis that [`Points::sample`] takes, beside the last.
@@ -16,6 +16,7 @@ const MOST_SAMPLED: usize = 1000;
 #[derive(Debug, Clone)]
 struct SweepAxis {
     parameters: Vec<Parameter>,
+    labels: Vec<Labels>,
 }
 
 impl SweepAxis {
@@ -42,16 +43,17 @@ impl Points {
         const ORIGIN: &str = "--vary";
         let blame = |error: Error| error.at(Place { source: ORIGIN.into(), line: None, text: argument.into() });
         let parameter = Parameter::parse(argument, ORIGIN).map_err(blame)?;
-        self.add_axis(vec![parameter]).map_err(blame)
+        self.add_axis(SweepAxis { parameters: vec![parameter], labels: Vec::new() }).map_err(blame)
     }
 
     /// Adds the rows of a CSV file as one axis. Its headings are keys, with their units.
     pub fn read(&mut self, path: &Path) -> Result<()> {
-        self.add_axis(read_parameters(path)?)
+        let (parameters, labels) = read_points(path)?;
+        self.add_axis(SweepAxis { parameters, labels })
     }
 
-    fn add_axis(&mut self, parameters: Vec<Parameter>) -> Result<()> {
-        self.axes.push(SweepAxis { parameters });
+    fn add_axis(&mut self, axis: SweepAxis) -> Result<()> {
+        self.axes.push(axis);
         self.refuse_repeated_key()?;
         // As a float, since the product may be too large for an integer.
         let count: f64 = self.axes.iter().map(|axis| axis.len() as f64).product();
@@ -97,15 +99,35 @@ impl Points {
         points
     }
 
-    fn coordinates(&self, point: usize) -> Vec<Coordinate<'_>> {
-        let mut coordinates = Vec::new();
+    /// Each axis, with the index along it of `point`.
+    fn places(&self, point: usize) -> impl Iterator<Item = (&SweepAxis, usize)> {
         let mut stride = self.len();
-        for axis in &self.axes {
+        self.axes.iter().map(move |axis| {
             stride /= axis.len();
-            let index = point / stride % axis.len();
-            coordinates.extend(axis.parameters.iter().map(|parameter| Coordinate { parameter, index }));
+            (axis, point / stride % axis.len())
+        })
+    }
+
+    fn coordinates(&self, point: usize) -> impl Iterator<Item = Coordinate<'_>> {
+        self.places(point)
+            .flat_map(|(axis, index)| axis.parameters.iter().map(move |parameter| Coordinate { parameter, index }))
+    }
+
+    /// The labels of `point`, as cells of its row. Each gets a key that `is_taken` does not claim.
+    pub fn labels(&self, point: usize, is_taken: impl Fn(&str) -> bool) -> Row {
+        let mut cells = Row::default();
+        for (axis, index) in self.places(point) {
+            for Labels { name, texts } in &axis.labels {
+                let mut key = name.clone();
+                while is_taken(&key) || cells.columns.iter().any(|known| known.key == key) {
+                    key += "_label";
+                }
+                let datum =
+                    if texts[index].is_empty() { Datum::Null } else { Datum::Text(texts[index].as_str().into()) };
+                cells.push(label(key.replace('_', " ")).key(key).main(), datum);
+            }
         }
-        coordinates
+        cells
     }
 
     /// `document` with the values of `point`.
@@ -136,6 +158,9 @@ impl Points {
         for axis in &self.axes {
             for parameter in &axis.parameters {
                 signature += &format!("{}={};", parameter.key, parameter.values.signature());
+            }
+            for Labels { name, texts } in &axis.labels {
+                signature += &format!("{name}={texts:?};");
             }
             signature.push('\n');
         }

@@ -1,9 +1,10 @@
-//! The points of a sweep from a CSV file. Each heading is a key of the model, and each row is one point.
+//! The points of a sweep from a CSV file. Each row is one point. A heading is a key of the model, or that of
+//! labels, which go into the results.
 
-use super::heading::Heading;
-use super::model::keys::resolve;
+use super::heading::{Heading, is_index_heading};
+use super::model::keys::{resembles_a_key, resolve};
 use super::parameter::Parameter;
-use super::sheet::{ColumnCount, Sheet, SheetRow};
+use super::sheet::{ColumnCount, Sheet, SheetRow, starts_as_number};
 use super::text;
 use super::values::{Setting, ValueReader};
 use crate::error::{Error, Result, excerpt};
@@ -11,14 +12,35 @@ use crate::limits;
 use crate::units::{self, Dimension};
 use std::path::Path;
 
-/// One parameter for each column of the file.
-pub fn read_parameters(path: &Path) -> Result<Vec<Parameter>> {
+/// Headings of labels that may be numbers. Numbers under any other are more likely those of a misspelt key.
+const HEADINGS_OF_NUMBERED_LABELS: [&str; 8] =
+    ["label", "fibre", "fiber", "cell", "animal", "subject", "group", "trial"];
+
+/// A column that says which point is which, and changes nothing.
+#[derive(Debug, Clone)]
+pub struct Labels {
+    /// Its heading, as the key of a column.
+    pub name: String,
+    pub texts: Vec<String>,
+}
+
+/// A parameter for each column that has a key, and the labels. A column that only counts the rows is left out.
+pub fn read_points(path: &Path) -> Result<(Vec<Parameter>, Vec<Labels>)> {
     let name = path.display().to_string();
     let text = text::read(path, limits::DATA_BYTES)?;
     let sheet = Sheet::parse(&name, &text, ColumnCount::OneOrMore)?;
     let file = PointsFile::new(&name, &sheet)?;
     file.check_row_lengths()?;
-    (0..file.header.cells.len()).map(|column| file.read_column(column)).collect()
+    let (of_labels, of_keys): (Vec<usize>, Vec<usize>) =
+        (0..file.headings.len()).partition(|&column| file.holds_labels(column));
+    file.refuse_summary_row(&of_labels)?;
+    if of_keys.is_empty() {
+        return Err(Error::input("no heading is a model key")
+            .help("such as `axon.diameter (um)`")
+            .at(sheet.place(file.header)));
+    }
+    let parameters = of_keys.into_iter().map(|column| file.read_column(column)).collect::<Result<_>>()?;
+    Ok((parameters, of_labels.into_iter().filter_map(|column| file.read_labels(column)).collect()))
 }
 
 /// A sheet whose header has been found.
@@ -26,6 +48,7 @@ struct PointsFile<'a> {
     name: &'a str,
     sheet: &'a Sheet<'a>,
     header: &'a SheetRow,
+    headings: Vec<&'a str>,
     /// The rows below the header; at least one.
     rows: &'a [SheetRow],
 }
@@ -34,7 +57,12 @@ impl<'a> PointsFile<'a> {
     fn new(name: &'a str, sheet: &'a Sheet<'a>) -> Result<Self> {
         match find_header(&sheet.rows) {
             Some(index) if index + 1 < sheet.rows.len() => {
-                Ok(PointsFile { name, sheet, header: &sheet.rows[index], rows: &sheet.rows[index + 1..] })
+                let (header, rows) = (&sheet.rows[index], &sheet.rows[index + 1..]);
+                let mut headings: Vec<&str> = header.cells.iter().map(String::as_str).collect();
+                if has_unheaded_index(rows, headings.len()) {
+                    headings.insert(0, "");
+                }
+                Ok(PointsFile { name, sheet, header, headings, rows })
             }
             _ => Err(Error::input(format!("{name} needs a header and at least one row"))
                 .help("such as `axon.diameter (um)`")),
@@ -42,9 +70,11 @@ impl<'a> PointsFile<'a> {
     }
 
     fn check_row_lengths(&self) -> Result<()> {
-        let expected = self.header.cells.len();
+        let expected = self.headings.len();
+        // A label at the end of a row may be empty.
+        let least = (0..expected).rfind(|&column| !self.holds_labels(column)).map_or(0, |last| last + 1);
         for row in self.rows {
-            if row.cells.len() != expected {
+            if !(least..=expected).contains(&row.cells.len()) {
                 let message = format!("this row has {} values, and the header has {expected}", row.cells.len());
                 return Err(Error::input(message).at(self.sheet.place(row)));
             }
@@ -52,8 +82,51 @@ impl<'a> PointsFile<'a> {
         Ok(())
     }
 
+    /// A spreadsheet's last row may sum up the others, and is then no point.
+    fn refuse_summary_row(&self, columns_of_labels: &[usize]) -> Result<()> {
+        let last = &self.rows[self.rows.len() - 1];
+        let is_summary = |label: &String| ["total", "sum"].contains(&label.to_lowercase().as_str());
+        if columns_of_labels.iter().filter_map(|&column| last.cells.get(column)).any(is_summary) {
+            return Err(Error::input("this row looks like a total, not a point")
+                .help("remove it")
+                .at(self.sheet.place(last)));
+        }
+        Ok(())
+    }
+
+    fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(move |row| row.cells.get(column).map_or("", String::as_str))
+    }
+
+    fn holds_labels(&self, column: usize) -> bool {
+        let text = self.headings[column];
+        let heading = read_heading(text);
+        let is_label_heading = ["name", "label"].iter().any(|name| name.eq_ignore_ascii_case(text));
+        if is_index_heading(text) || is_label_heading {
+            return true;
+        }
+        let lower = text.to_lowercase();
+        let may_be_numbers = HEADINGS_OF_NUMBERED_LABELS.contains(&lower.as_str()) || lower.ends_with("id");
+        heading.unit.is_empty()
+            && !resembles_a_key(heading.name)
+            && (may_be_numbers || !self.cells(column).all(starts_as_number))
+    }
+
+    /// There are none in a column with no name that only has numbers.
+    fn read_labels(&self, column: usize) -> Option<Labels> {
+        let heading = self.headings[column];
+        let has_name = heading.contains(char::is_alphabetic) && !heading.starts_with("Unnamed") && heading != "X";
+        if !has_name && self.cells(column).all(|cell| cell.parse::<i64>().is_ok()) {
+            return None;
+        }
+        // A dot or a slash would nest the column in JSON or HDF5.
+        let name =
+            if has_name { excerpt(heading).replace(|c: char| !c.is_alphanumeric(), "_") } else { "label".into() };
+        Some(Labels { name, texts: self.cells(column).map(str::to_owned).collect() })
+    }
+
     fn read_column(&self, column: usize) -> Result<Parameter> {
-        let heading = read_heading(&self.header.cells[column]);
+        let heading = read_heading(self.headings[column]);
         let path = resolve(heading.name)
             .map_err(|error| error.key("each heading must be a model key").at(self.sheet.place(self.header)))?;
         let key = path.dotted;
@@ -65,6 +138,13 @@ impl<'a> PointsFile<'a> {
         }
         Ok(Parameter { key, values: reader.into_list(settings), origin: format!("{}:", self.name) })
     }
+}
+
+/// Whether the `rows` are numbered from 1 in a first column that has no heading, as R's `write.table` numbers them.
+fn has_unheaded_index(rows: &[SheetRow], headings: usize) -> bool {
+    // One row alone could be a number with a decimal comma.
+    rows.len() > 1
+        && (1..).zip(rows).all(|(number, row)| row.cells.len() == headings + 1 && row.cells[0].parse() == Ok(number))
 }
 
 /// The first row that names a key of the model. If all its keys are misspelt, it is the row above the first number.

@@ -5,6 +5,9 @@
 
 use crate::error::{Error, Place, Result, excerpt};
 
+/// The first is that of NumPy and R, and the second that of MATLAB and COMSOL.
+pub const COMMENT_MARKS: [char; 2] = ['#', '%'];
+
 /// How many columns a file may have. This settles what a comma means.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum ColumnCount {
@@ -13,51 +16,95 @@ pub enum ColumnCount {
 }
 
 /// A row with at least one cell. Empty cells at its end are left off.
+#[derive(Debug, Clone, Default)]
 pub struct SheetRow {
     /// Its line in the file, counted from 1.
     pub line: usize,
     pub cells: Vec<String>,
+    /// Whether it began with the mark of a comment, which has been taken off.
+    pub is_comment: bool,
+}
+
+/// Reads a file a row at a time, so that a large one is never in memory as cells.
+pub struct RowReader<'a> {
+    name: &'a str,
+    text: &'a str,
+    dialect: Dialect,
+    records: csv::Reader<&'a [u8]>,
+    record: csv::StringRecord,
+    lines: LineCounter<'a>,
+    marks: DecimalMarks,
+}
+
+impl<'a> RowReader<'a> {
+    /// `name` is for messages.
+    pub fn new(name: &'a str, text: &'a str, columns: ColumnCount) -> RowReader<'a> {
+        let dialect = Dialect::detect(text, columns);
+        let (records, record) = (dialect.reader(text), csv::StringRecord::new());
+        RowReader {
+            name,
+            text,
+            dialect,
+            records,
+            record,
+            lines: LineCounter::new(text),
+            marks: DecimalMarks::default(),
+        }
+    }
+
+    pub fn delimiter(&self) -> char {
+        self.dialect.delimiter
+    }
+
+    /// Puts the next row that holds anything into `row`. False at the end of the file.
+    pub fn read(&mut self, row: &mut SheetRow) -> Result<bool> {
+        let name = self.name;
+        let malformed = |cause: csv::Error| Error::input(format!("{name} is not a CSV file: {cause}"));
+        while self.records.read_record(&mut self.record).map_err(malformed)? {
+            row.line = self.lines.advance_to(&self.record);
+            self.dialect.fill_cells(&self.record, &mut row.cells);
+            row.is_comment = remove_comment_mark(&mut row.cells);
+            if !row.is_comment {
+                self.marks.observe(&self.record, row.line);
+            }
+            if !row.cells.is_empty() {
+                return Ok(true);
+            }
+        }
+        self.marks.refuse_ambiguity(name, self.text)?;
+        Ok(false)
+    }
+
+    /// Where a line stands, for messages.
+    pub fn place(&self, line: usize) -> Place {
+        Place::line(self.name, self.text, line)
+    }
 }
 
 /// The rows of a file that hold anything, titles and the header among them.
 pub struct Sheet<'a> {
-    name: &'a str,
-    text: &'a str,
+    reader: RowReader<'a>,
     pub rows: Vec<SheetRow>,
 }
 
 impl<'a> Sheet<'a> {
     /// Cuts `text` into rows. `name` is for messages.
     pub fn parse(name: &'a str, text: &'a str, columns: ColumnCount) -> Result<Sheet<'a>> {
-        let dialect = Dialect::detect(text, columns);
-        let mut sheet = Sheet { name, text, rows: Vec::new() };
-        let mut lines = LineCounter::new(text);
-        let mut marks = DecimalMarks::default();
-        for record in dialect.reader(text).records() {
-            let record = record.map_err(|cause| Error::input(format!("{name} is not a CSV file: {cause}")))?;
-            let line = lines.advance_to(&record);
-            marks.observe(&record, line);
-            sheet.add_row(line, dialect.cells(&record));
+        let mut sheet = Sheet { reader: RowReader::new(name, text, columns), rows: Vec::new() };
+        let mut row = SheetRow::default();
+        while sheet.reader.read(&mut row)? {
+            // NumPy writes its header as a comment, so one that comes before the numbers and starts with a word is kept.
+            let follows_numbers = sheet.rows.last().is_some_and(|last| starts_as_number(&last.cells[0]));
+            if !(row.is_comment && (follows_numbers || starts_as_number(&row.cells[0]))) {
+                sheet.rows.push(row.clone());
+            }
         }
-        marks.refuse_ambiguity(name, text)?;
         Ok(sheet)
     }
 
     /// Where `row` stands, for messages.
     pub fn place(&self, row: &SheetRow) -> Place {
-        Place::line(self.name, self.text, row.line)
-    }
-
-    /// Adds a row unless it is empty or a comment.
-    /// NumPy writes its header as a comment, so one that comes before the numbers and starts with a word is kept.
-    fn add_row(&mut self, line: usize, mut cells: Vec<String>) {
-        let is_comment = remove_comment_mark(&mut cells);
-        let Some(first) = cells.first() else { return };
-        let follows_numbers = self.rows.last().is_some_and(|row| starts_as_number(&row.cells[0]));
-        if is_comment && (follows_numbers || starts_as_number(first)) {
-            return;
-        }
-        self.rows.push(SheetRow { line, cells });
+        self.reader.place(row.line)
     }
 }
 
@@ -67,10 +114,10 @@ pub fn starts_as_number(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', MINUS_SIGN, '.']).starts_with(|c: char| c.is_ascii_digit())
 }
 
-/// Takes the `#` off a row that is a comment, and says whether it was one.
+/// Takes the `#` or `%` off a row that is a comment, and says whether it was one.
 fn remove_comment_mark(cells: &mut Vec<String>) -> bool {
     let Some(first) = cells.first() else { return false };
-    let Some(comment) = first.strip_prefix('#') else { return false };
+    let Some(comment) = first.strip_prefix(COMMENT_MARKS) else { return false };
     if is_spreadsheet_error(first) {
         return false;
     }
@@ -116,31 +163,37 @@ impl Dialect {
             .from_reader(text.as_bytes())
     }
 
-    fn cells(&self, record: &csv::StringRecord) -> Vec<String> {
-        let mut cells: Vec<String> = record.iter().map(|field| self.cell(field)).collect();
-        if self.delimiter == ' ' {
+    /// Uses the room that `cells` have from the row before.
+    fn fill_cells(&self, record: &csv::StringRecord, cells: &mut Vec<String>) {
+        let mut count = 0;
+        for field in record.iter().map(|field| field.trim().trim_matches('"')) {
             // A run of spaces is one delimiter.
-            cells.retain(|cell| !cell.is_empty());
+            if self.delimiter == ' ' && field.is_empty() {
+                continue;
+            }
+            if count == cells.len() {
+                cells.push(String::new());
+            }
+            field.clone_into(&mut cells[count]);
+            if self.has_decimal_commas
+                && starts_as_number(field)
+                && !field.contains('.')
+                && let Some(comma) = field.find(',')
+            {
+                cells[count].replace_range(comma..=comma, ".");
+            }
+            count += 1;
         }
+        cells.truncate(count);
         while cells.last().is_some_and(String::is_empty) {
             cells.pop();
-        }
-        cells
-    }
-
-    fn cell(&self, field: &str) -> String {
-        let cell = field.trim().trim_matches('"');
-        if self.has_decimal_commas && starts_as_number(cell) && !cell.contains('.') {
-            cell.replacen(',', ".", 1)
-        } else {
-            cell.to_owned()
         }
     }
 }
 
 /// The lines that are neither comments nor mere punctuation.
 fn content_lines(text: &str) -> impl DoubleEndedIterator<Item = &str> {
-    text.lines().filter(|line| !line.starts_with('#') && line.contains(char::is_alphanumeric))
+    text.lines().filter(|line| !line.starts_with(COMMENT_MARKS) && line.contains(char::is_alphanumeric))
 }
 
 /// The first of tab, semicolon and comma that stands in both of the last two lines, which are surely data.

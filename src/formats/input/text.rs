@@ -18,28 +18,58 @@ pub fn unreadable(name: &str, cause: &std::io::Error) -> Error {
 pub fn read(path: &Path, limit: u64) -> Result<String> {
     let name = path.display().to_string();
     let file = std::fs::File::open(path).map_err(|cause| unreadable(&name, &cause))?;
-    read_from(file, &name, limit)
+    // With room for all of it from the start, a large file is never in memory twice.
+    let size = file.metadata().map_or(0, |metadata| metadata.len().min(limit) as usize + 1);
+    read_into(Vec::with_capacity(size), file, &name, limit)
 }
 
 /// Reads and decodes a stream of at most `limit` bytes. `name` is for messages.
 pub fn read_from(reader: impl Read, name: &str, limit: u64) -> Result<String> {
-    let mut bytes = Vec::new();
+    read_into(Vec::new(), reader, name, limit)
+}
+
+fn read_into(mut bytes: Vec<u8>, reader: impl Read, name: &str, limit: u64) -> Result<String> {
     reader.take(limit + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(name, &cause))?;
     if bytes.len() as u64 > limit {
         return Err(Error::input(format!("{name} is larger than the limit of {} MiB", limit / BYTES_PER_MIB)));
     }
-    decode(&bytes, name)
+    decode(bytes, name)
 }
 
 /// UTF-8, UTF-16 or Windows-1252 as a string whose lines end in a line feed.
-fn decode(bytes: &[u8], name: &str) -> Result<String> {
-    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark_length..]) {
-        Some(text) if !text.contains('\0') => {
-            Ok(text.trim_end_matches(END_OF_FILE_MARK).replace("\r\n", "\n").replace('\r', "\n"))
+fn decode(mut bytes: Vec<u8>, name: &str) -> Result<String> {
+    let (encoding, mark_length) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
+    bytes.drain(..mark_length);
+    let text = if encoding == UTF_8 {
+        String::from_utf8(bytes).ok()
+    } else {
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes).map(String::from)
+    };
+    match text {
+        Some(mut text) if !text.contains('\0') => {
+            text.truncate(text.trim_end_matches(END_OF_FILE_MARK).len());
+            Ok(with_line_feeds(text))
         }
         _ => Err(Error::input(format!("{name} is not a text file")).help("save it as plain text, in UTF-8")),
     }
+}
+
+/// A carriage return, with any line feed after it, becomes one line feed.
+fn with_line_feeds(text: String) -> String {
+    if !text.contains('\r') {
+        return text;
+    }
+    let mut bytes = text.into_bytes();
+    let mut follows_return = false;
+    bytes.retain_mut(|byte| {
+        let is_kept = !(follows_return && *byte == b'\n');
+        follows_return = *byte == b'\r';
+        if follows_return {
+            *byte = b'\n';
+        }
+        is_kept
+    });
+    String::from_utf8(bytes).expect("only ASCII bytes were changed")
 }
 
 /// The encoding of a text with no byte-order mark. In UTF-16, each ASCII character is a pair of bytes with one zero.
@@ -79,8 +109,8 @@ mod tests {
             wide(u16::to_le_bytes, ""),
         ];
         for bytes in forms {
-            assert_eq!(decode(&bytes, "file").unwrap(), text);
+            assert_eq!(decode(bytes, "file").unwrap(), text);
         }
-        assert!(decode(b"PK\x03\x04\0\0 and the rest of an archive", "file").is_err());
+        assert!(decode(b"PK\x03\x04\0\0 and the rest of an archive".to_vec(), "file").is_err());
     }
 }

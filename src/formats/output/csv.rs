@@ -1,5 +1,6 @@
 //! Tables as CSV files, which read back to the same values, and in which a user's text stays text.
 
+use super::file::OutputFile;
 use crate::measure::result::{Datum, Heading, Table};
 use std::io::{self, Write};
 use std::ops::Range;
@@ -29,6 +30,20 @@ pub fn parse_datum(text: &str) -> Datum {
         _ if text.is_empty() => Datum::Null,
         Ok(value) if value.is_finite() => Datum::Number(value),
         _ => Datum::Text(text.into()),
+    }
+}
+
+/// For a CSV file with so many `rows` below its header and `columns`, if Excel and LibreOffice would drop some.
+pub fn spreadsheet_warning(output: &OutputFile, rows: usize, columns: usize) -> Option<String> {
+    const MOST_COLUMNS: usize = 16_384;
+    const MOST_ROWS: usize = 1_048_576;
+    let name = output.path.display();
+    if output.extension != "csv" {
+        None
+    } else if columns > MOST_COLUMNS {
+        Some(format!("{name} has {columns} columns, and a spreadsheet holds {MOST_COLUMNS}"))
+    } else {
+        (rows >= MOST_ROWS).then(|| format!("{name} has {} rows, and a spreadsheet holds {MOST_ROWS}", rows + 1))
     }
 }
 

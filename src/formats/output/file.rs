@@ -2,13 +2,12 @@
 //!
 //! The bytes go into a draft beside the file, which takes its place in one rename.
 
+use super::draft::{Draft, Stranded, folder_of};
 use crate::error::{Error, Result};
 use crate::units::significant_figures;
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
 
 /// In bytes. File systems allow 255, and a checkpoint adds an ending of its own.
 const LONGEST_NAME: usize = 230;
@@ -21,11 +20,19 @@ pub struct OutputFile {
     /// In lower case.
     pub extension: String,
     /// Where it really goes, if `path` is a link.
-    target: PathBuf,
+    pub target: PathBuf,
 }
 
-fn create_new(path: &Path) -> io::Result<File> {
-    File::options().read(true).write(true).create_new(true).open(path)
+/// Where `path` leads. A link is followed even if its file is not there yet.
+fn follow_links(path: &Path) -> PathBuf {
+    /// More links in a row than this go round in a circle.
+    const MOST_LINKS: usize = 40;
+    let mut target = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(next) = target.read_link() else { break };
+        target = target.parent().unwrap_or(Path::new("")).join(next);
+    }
+    target
 }
 
 impl OutputFile {
@@ -34,9 +41,12 @@ impl OutputFile {
         let output = OutputFile {
             path: path.to_owned(),
             extension: path.extension().unwrap_or_default().to_string_lossy().to_lowercase().replace("hdf5", "h5"),
-            target: path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            target: follow_links(path),
         };
-        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output.target)) {
+        if path
+            .canonicalize()
+            .is_ok_and(|own| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == own)))
+        {
             return Err(output.refusal("it is also an input").help("choose another name"));
         }
         if !extensions.contains(&output.extension.as_str()) {
@@ -66,10 +76,7 @@ impl OutputFile {
     }
 
     fn folder(&self) -> &Path {
-        match self.target.parent() {
-            Some(parent) if !parent.as_os_str().is_empty() => parent,
-            _ => Path::new("."),
-        }
+        folder_of(&self.target)
     }
 
     /// The error for a place that is wrong before anything is written.
@@ -82,10 +89,24 @@ impl OutputFile {
         Error::write(&self.path, cause)
     }
 
-    /// The file whose name is this one's and then `ending`.
+    /// The file whose name is this one's and then `ending`. It stands beside the real file, so that all links to that share it.
     pub fn with_ending(&self, ending: &str) -> OutputFile {
-        let path = self.path.with_added_extension(ending);
+        let [beside_link, beside_target] = [&self.path, &self.target].map(|path| path.with_added_extension(ending));
+        // That is where loligo 1.0.0 left its checkpoints.
+        let path = if beside_link.exists() && !beside_target.exists() { beside_link } else { beside_target };
         OutputFile { target: path.clone(), path, extension: ending.to_owned() }
+    }
+
+    /// A file beside it that has no checkpoint yet: `NAME.earlier.h5`, or `NAME.earlier-2.h5` and so on.
+    pub fn earlier(&self) -> OutputFile {
+        let mut candidates = (1..).map(|number| {
+            let mark = if number == 1 { "earlier".into() } else { format!("earlier-{number}") };
+            let path = self.target.with_extension(format!("{mark}.{}", self.extension));
+            OutputFile { target: path.clone(), path, extension: self.extension.clone() }
+        });
+        candidates
+            .find(|file| !file.path.exists() && !file.with_ending("checkpoint").path.exists())
+            .unwrap_or_else(|| self.clone())
     }
 
     /// Where interrupted work goes: `NAME.partial.h5`.
@@ -96,9 +117,11 @@ impl OutputFile {
 
     /// Refuses to begin a file that may take more `bytes` than are free.
     pub fn check_room(&self, bytes: f64) -> Result<()> {
-        match fs4::available_space(self.folder()) {
-            Ok(free) if bytes > free as f64 => {
-                let [needed, free] = [bytes, free as f64].map(|bytes| significant_figures(bytes / 1e6, 3));
+        match fs4::statvfs(self.folder()) {
+            // Some file systems, such as those that stand for a store of objects, report a size of zero.
+            Ok(disk) if disk.total_space() > 0 && bytes > disk.available_space() as f64 => {
+                let [needed, free] =
+                    [bytes, disk.available_space() as f64].map(|bytes| significant_figures(bytes / 1e6, 3));
                 let name = self.path.display();
                 Err(Error::input(format!("writing {name} takes up to {needed} MB, and {free} MB are free")))
             }
@@ -106,31 +129,21 @@ impl OutputFile {
         }
     }
 
-    /// A file beside this one, with a name of its own, that is removed when it is dropped.
-    pub fn draft(&self) -> Result<NamedTempFile> {
-        let draft = tempfile::Builder::new().prefix(".loligo-").suffix(".tmp").make_in(self.folder(), create_new);
-        draft.map_err(|cause| self.failure(cause))
+    pub fn draft(&self) -> Result<Draft> {
+        Draft::beside(&self.target).map_err(|cause| self.failure(cause))
     }
 
-    /// A draft under a name that a later run reuses if this one is killed. The caller holds the output's lock.
-    pub fn reusable_draft(&self) -> Result<NamedTempFile> {
-        let path = self.target.with_added_extension("tmp");
-        _ = std::fs::remove_file(&path);
-        let file = create_new(&path).map_err(|cause| self.failure(cause))?;
-        let path = tempfile::TempPath::try_from_path(path).map_err(|cause| self.failure(cause))?;
-        Ok(NamedTempFile::from_parts(file, path))
-    }
-
-    /// Puts a finished draft in its place, in one step.
-    pub fn commit(&self, draft: NamedTempFile) -> Result<()> {
-        File::open(draft.path()).and_then(|file| file.sync_all()).map_err(|cause| self.failure(cause))?;
-        draft.persist(&self.target).map_err(|cause| self.failure(cause.error))?;
-        Ok(())
+    /// Puts a finished draft in its place, in one step. If that fails, the error says where the draft has been kept.
+    pub fn commit(&self, draft: Draft) -> Result<()> {
+        draft.replace(&self.target).map_err(|Stranded { cause, kept_at }| match kept_at {
+            Some(kept) => self.failure(format!("{cause}; what was written is kept as {}", kept.display())),
+            None => self.failure(cause),
+        })
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
         let mut draft = self.draft()?;
-        draft.as_file_mut().write_all(bytes).map_err(|cause| self.failure(cause))?;
+        draft.file.write_all(bytes).map_err(|cause| self.failure(cause))?;
         self.commit(draft)
     }
 

@@ -1,6 +1,7 @@
 //! Writing results for people and for other programs.
 
 pub mod csv;
+pub mod draft;
 pub mod file;
 pub mod json;
 pub mod print;

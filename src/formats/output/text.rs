@@ -77,6 +77,13 @@ fn aligned_values(facts: &Facts, indent: &str) -> String {
     text
 }
 
+/// `value` under its label, if it is a table with any rows.
+fn titled_table(heading: &Heading, value: &Value) -> Option<String> {
+    let Value::Table(table) = value else { return None };
+    let known = table.select(|column| table.has_any_value(column));
+    (!table.rows.is_empty()).then(|| format!("{}\n{}", heading.label, of_table(&known)))
+}
+
 /// A whole result: its main table, its plain values, its explanation, and then its groups and other tables.
 pub fn of_facts(facts: &Facts) -> String {
     let mut main_table = String::new();
@@ -88,12 +95,11 @@ pub fn of_facts(facts: &Facts) -> String {
             (Role::Explanation, Value::Text(text)) => {
                 explanation = wrap(text, |line| line.len() <= PARAGRAPH_WIDTH).join("\n") + "\n";
             }
-            (_, Value::Group(members)) => details.push(format!("{}\n{}", heading.label, aligned_values(members, "  "))),
-            (_, Value::Table(table)) if !table.rows.is_empty() => {
-                let known = table.select(|column| table.has_any_value(column));
-                details.push(format!("{}\n{}", heading.label, of_table(&known)));
+            (_, Value::Group(members)) => {
+                details.push(format!("{}\n{}", heading.label, aligned_values(members, "  ")));
+                details.extend(members.all.iter().filter_map(|member| titled_table(&member.heading, &member.value)));
             }
-            _ => {}
+            _ => details.extend(titled_table(heading, value)),
         }
     }
     let mut parts = vec![main_table, aligned_values(facts, ""), explanation];

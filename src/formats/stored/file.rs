@@ -1,7 +1,7 @@
 //! Opening a result file: what runs, sweeps and tables in HDF5 have in common.
 
 use super::hdf5::{self, Hdf5Result, ROOT, Reader};
-use super::provenance::{FORMAT_VERSION, Provenance};
+use super::provenance::{FORMAT_VERSION, Provenance, rules_of};
 use crate::error::{Error, Result, excerpt};
 use crate::formats::input::model::{Document, Files, InputFile};
 use crate::formats::input::text::unreadable;
@@ -44,7 +44,6 @@ pub struct ResultFile {
     /// Whether the work that wrote it came to its end.
     pub complete: bool,
     pub provenance: Provenance,
-    pub datasets: Vec<String>,
     reader: Reader,
 }
 
@@ -84,16 +83,21 @@ fn check_format(name: &str, reader: &Reader, datasets: &[String]) -> Result<()> 
 
 fn read_provenance(reader: &Reader, datasets: &[String]) -> Hdf5Result<Provenance> {
     let mut inputs = Vec::new();
-    for dataset in datasets.iter().filter(|dataset| dataset.starts_with("inputs/")) {
+    for dataset in datasets
+        .iter()
+        .filter(|dataset| dataset.strip_prefix("inputs/").is_some_and(|index| index.parse::<usize>().is_ok()))
+    {
         let name = reader.text_attribute(dataset, "path")?;
         inputs.push(InputFile { name, text: reader.texts(dataset)?.concat().into() });
     }
     inputs.sort();
+    let version = reader.text_attribute(ROOT, "loligo_version")?;
     Ok(Provenance {
+        rules: rules_of(reader.text_attribute(ROOT, "begun_by").as_ref().unwrap_or(&version)),
         model: reader.text_attribute(ROOT, "model")?,
         source: reader.text_attribute(ROOT, "model_source")?,
         as_set: reader.text_attribute(ROOT, "model_as_set").ok(),
-        version: reader.text_attribute(ROOT, "loligo_version")?,
+        version,
         instruction_set: reader.text_attribute(ROOT, "instruction_set")?,
         inputs,
     })
@@ -115,7 +119,6 @@ impl ResultFile {
             content: Content::named(blaming_damage(&name, || reader.text_attribute(ROOT, "kind"))?),
             complete: blaming_damage(&name, || reader.whole_attribute("complete"))? == 1,
             name,
-            datasets,
             reader,
         })
     }

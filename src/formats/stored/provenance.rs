@@ -3,14 +3,15 @@
 use super::hdf5::{Hdf5Result, ROOT, Writer};
 use crate::error::{Result, excerpt};
 use crate::formats::input::model::{Built, Document, InputFile};
+use crate::model::Rules;
 use crate::solver::InstructionSet;
 use serde::Deserialize;
 
 /// Of every stored file. It rises only with a migration of the older ones.
 pub const FORMAT_VERSION: i64 = 1;
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
-/// The release whose automatic values are those of [`Rules::FirstRelease`](crate::model::Rules).
-pub const FIRST_RELEASE: &str = "1.0.0";
+/// The release whose automatic values are those of [`Rules::FirstRelease`].
+const FIRST_RELEASE: &str = "1.0.0";
 
 /// The format version in the JSON `header` of a stored file, if it is later than this one.
 pub fn newer_format(header: &[u8]) -> Option<i64> {
@@ -23,6 +24,11 @@ pub fn newer_format(header: &[u8]) -> Option<i64> {
     (version > FORMAT_VERSION).then_some(version)
 }
 
+/// The rules of the release `version`.
+pub fn rules_of(version: &str) -> Rules {
+    if version == FIRST_RELEASE { Rules::FirstRelease } else { Rules::Current }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Provenance {
     /// The model with every default filled in.
@@ -33,6 +39,8 @@ pub struct Provenance {
     pub as_set: Option<String>,
     /// The files that the model names.
     pub inputs: Vec<InputFile>,
+    /// By which the files were read and the open values chosen.
+    pub rules: Rules,
     pub version: String,
     pub instruction_set: String,
 }
@@ -43,6 +51,7 @@ impl Provenance {
             model: built.to_toml(),
             source: document.text.to_string(),
             as_set: Some(document.to_toml()),
+            rules: built.model.rules,
             inputs: document.files.all(),
             ..Provenance::without_model()?
         })
@@ -54,6 +63,7 @@ impl Provenance {
             source: String::new(),
             as_set: None,
             inputs: Vec::new(),
+            rules: Rules::Current,
             version: VERSION.into(),
             instruction_set: InstructionSet::chosen()?.name.into(),
         })
@@ -62,7 +72,7 @@ impl Provenance {
     /// A short text that differs if the model, its inputs or `options` do. Checkpoints and shards are matched by it.
     pub fn identity(&self, options: &str) -> String {
         let mut texts = vec![self.model.as_str(), options];
-        texts.extend(self.inputs.iter().map(|input| &*input.text));
+        texts.extend(self.inputs.iter().map(|input| input.text.as_str()));
         texts.iter().map(|text| format!("{:08x}", crc32fast::hash(text.as_bytes()))).collect()
     }
 
@@ -90,6 +100,9 @@ impl Provenance {
         file.text_attribute(ROOT, "instruction_set", &self.instruction_set)?;
         file.text_attribute(ROOT, "model_source", &self.source)?;
         file.text_attribute(ROOT, "model", &self.model)?;
+        if self.rules == Rules::FirstRelease {
+            file.text_attribute(ROOT, "begun_by", FIRST_RELEASE)?;
+        }
         if let Some(as_set) = &self.as_set {
             file.text_attribute(ROOT, "model_as_set", as_set)?;
         }

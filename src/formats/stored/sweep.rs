@@ -2,7 +2,7 @@
 
 use super::file::{Content, ResultFile, is_result_file};
 use super::hdf5::ROOT;
-use super::provenance::{FORMAT_VERSION, Provenance, newer_format};
+use super::provenance::{FORMAT_VERSION, Provenance, newer_format, rules_of};
 use super::table::{read_table, write_hdf5};
 use crate::error::{Error, Result};
 use crate::formats::input::model::InputFile;
@@ -67,7 +67,7 @@ type ListedProvenance = (String, String, Vec<(String, String)>, String, String);
 
 fn encode_provenance(provenance: &Provenance) -> String {
     let Provenance { model, source, inputs, version, instruction_set, .. } = provenance;
-    let inputs: Vec<[&str; 2]> = inputs.iter().map(|input| [&*input.name, &*input.text]).collect();
+    let inputs: Vec<[&str; 2]> = inputs.iter().map(|input| [&*input.name, input.text.as_str()]).collect();
     BASE64_STANDARD.encode(serde_json::json!([model, source, inputs, version, instruction_set]).to_string())
 }
 
@@ -75,7 +75,7 @@ fn decode_provenance(encoded: &str) -> Option<Provenance> {
     let listed: ListedProvenance = serde_json::from_slice(&BASE64_STANDARD.decode(encoded).ok()?).ok()?;
     let (model, source, inputs, version, instruction_set) = listed;
     let inputs = inputs.into_iter().map(|(name, text)| InputFile { name, text: text.into() }).collect();
-    Some(Provenance { model, source, as_set: None, inputs, version, instruction_set })
+    Some(Provenance { model, source, as_set: None, inputs, rules: rules_of(&version), version, instruction_set })
 }
 
 /// A sweep, or one shard of it, with what it was made from.
@@ -137,10 +137,22 @@ pub fn read_sweep(file: &ResultFile) -> Result<Sweep> {
     })
 }
 
+/// A spreadsheet cuts the first line into cells, and so changes its quotes or adds delimiters.
+fn was_saved_again(first_line: &str) -> bool {
+    let is_shard = first_line.trim_start_matches(['"', '\'']).starts_with(SHARD_MARK);
+    let is_as_written =
+        first_line.starts_with(&format!("{SHARD_MARK}{{\"measure\":")) && first_line.contains(",\"parameters\":");
+    is_shard && first_line.contains("provenance") && (!is_as_written || first_line.ends_with([',', ';', '\t']))
+}
+
 fn read_csv_shard(path: &Path) -> Result<StoredSweep> {
     let name = path.display();
     let text = text::read(path, LARGEST_SHARD_BYTES)?;
     let (first_line, table) = text.split_once('\n').unwrap_or((&text, ""));
+    if was_saved_again(first_line) {
+        let fault = format!("{name} is a shard that a spreadsheet has saved again, which rounds its numbers");
+        return Err(Error::input(fault).help("compute it again, and open only the merged table in a spreadsheet"));
+    }
     let Some(header) = first_line.strip_prefix(SHARD_MARK) else {
         let help = "make shards with `loligo sweep --shard I/N -o FILE`";
         return Err(Error::input(format!("{name} is not a shard")).help(help));
@@ -148,7 +160,8 @@ fn read_csv_shard(path: &Path) -> Result<StoredSweep> {
     if let Some(version) = newer_format(header.as_bytes()) {
         return Err(Error::input(format!("{name} has format version {version}, from a newer loligo")));
     }
-    parse_csv_shard(header, table).ok_or_else(|| Error::input(format!("{name} is cut short, damaged or edited")))
+    parse_csv_shard(header, table)
+        .ok_or_else(|| Error::input(format!("{name} is cut short or damaged, or was edited or saved again")))
 }
 
 fn parse_csv_shard(header: &str, table: &str) -> Option<StoredSweep> {

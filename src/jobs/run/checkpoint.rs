@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::provenance::{FORMAT_VERSION, Provenance, newer_format};
 use crate::formats::stored::run::RunLayout;
-use crate::jobs::lock::{LockedFile, read_header};
+use crate::jobs::job::Job;
+use crate::jobs::lock::{LockedFile, read_header, set_aside_notice};
 use crate::model::Rules;
 use crate::simulation::recorder::Block;
 use serde::{Deserialize, Serialize};
@@ -79,6 +80,8 @@ pub struct Checkpoint {
     identity: String,
     maker: String,
     choices: Option<Choices>,
+    /// The output to which an earlier checkpoint of the same model has been moved.
+    superseded: Option<OutputFile>,
 }
 
 fn write_state(file: &mut impl Write, header: &Header, state: &[u64]) -> io::Result<()> {
@@ -106,14 +109,15 @@ fn read_state(bytes: &[u8], header_length: usize) -> Option<Vec<u64>> {
 
 impl Checkpoint {
     /// Takes the lock on `output`, and leaves any earlier checkpoint as it is.
-    pub fn claim(output: &OutputFile, layout: &RunLayout, provenance: &Provenance, rules: Rules) -> Result<Checkpoint> {
+    pub fn claim(output: &OutputFile, layout: &RunLayout, provenance: &Provenance) -> Result<Checkpoint> {
         let choices = Choices { identity: identity_as_set(provenance), model: provenance.model.clone() };
         Ok(Checkpoint {
             spool: Spool::new(LockedFile::open(output.with_ending(SPOOL_ENDING), output)?, layout.clone()),
             place: output.with_ending("checkpoint"),
             identity: provenance.identity(""),
             maker: provenance.maker(),
-            choices: (rules == Rules::Current).then_some(choices),
+            choices: (provenance.rules == Rules::Current).then_some(choices),
+            superseded: None,
         })
     }
 
@@ -161,9 +165,18 @@ impl Checkpoint {
         self.spool.truncate()
     }
 
-    /// Forgets any earlier run.
-    pub fn clear(&mut self) -> Result<()> {
-        self.place.remove();
+    /// Begins anew. An earlier checkpoint becomes that of another name beside `output`.
+    pub fn start_afresh(&mut self, output: &OutputFile, job: &Job) -> Result<()> {
+        if self.exists() {
+            let earlier = output.earlier();
+            let is_same_run =
+                read_header::<Header>(&self.place.path).is_some_and(|header| header.identity == self.identity);
+            let new_place = earlier.with_ending("checkpoint");
+            std::fs::rename(&self.place.path, &new_place.path).map_err(|cause| new_place.failure(cause))?;
+            self.spool.locked.set_aside(&earlier.with_ending(SPOOL_ENDING), output)?;
+            job.warn_of_checkpoint(set_aside_notice(&earlier));
+            self.superseded = is_same_run.then_some(earlier);
+        }
         self.spool.truncate()
     }
 
@@ -173,7 +186,7 @@ impl Checkpoint {
 
     /// Saves the state that follows the blocks added so far.
     pub fn save(&mut self, state: &[u64]) -> Result<()> {
-        self.spool.sync()?;
+        self.spool.locked.sync()?;
         let samples = self.spool.mark();
         let header = Header {
             format_version: FORMAT_VERSION,
@@ -183,14 +196,16 @@ impl Checkpoint {
             spool_crc32: samples.crc32,
             choices: self.choices.clone(),
         };
-        let mut draft = self.place.reusable_draft()?;
-        write_state(draft.as_file_mut(), &header, state).map_err(|cause| self.place.failure(cause))?;
+        let mut draft = self.place.draft()?;
+        write_state(&mut draft.file, &header, state).map_err(|cause| self.place.failure(cause))?;
         self.place.commit(draft)
     }
 
-    /// Removes the checkpoint of a finished run, and any draft of one that a kill left.
+    /// Removes the checkpoint of a finished run, and one of the same run that was set aside.
     pub fn remove(&self) {
-        self.place.with_ending("tmp").remove();
+        for ending in ["checkpoint", SPOOL_ENDING] {
+            self.superseded.iter().for_each(|earlier| earlier.with_ending(ending).remove());
+        }
         self.place.remove();
     }
 }

@@ -62,7 +62,7 @@ fn with_values_of_checkpoint(source: &Source, built: Built, output: &OutputFile)
     match find_precedent(output, &source.provenance(&built)?) {
         Precedent::None => Ok(built),
         Precedent::Model(text) => source.document.with_text("the checkpoint", &text)?.build(),
-        Precedent::FirstRules => Ok(source.as_first_release_read_it().document.build()?.under_first_rules()),
+        Precedent::FirstRules => source.as_first_release_read_it().document.build(),
     }
 }
 

@@ -9,7 +9,7 @@ use crate::formats::stored::hdf5::Precision;
 use crate::formats::stored::run::RunLayout;
 use crate::jobs::lock::LockedFile;
 use crate::simulation::recorder::{Block, SpikeTime};
-use std::io::{BufReader, Read, Seek, Write};
+use std::io::{BufReader, Read, Seek};
 
 /// No array of a block is this large, so a count that asks for more is damage.
 const LARGEST_ARRAY_BYTES: usize = 1 << 28;
@@ -103,7 +103,7 @@ impl Spool {
         }
         encode(block.spikes.iter().flat_map(|spike| [spike.time, spike.site as f64]), Precision::Double, bytes);
         self.tally.add(bytes);
-        self.locked.file.write_all(bytes).map_err(|cause| self.locked.place.failure(cause))
+        self.locked.append(bytes)
     }
 
     /// Hands `take` each whole block among the first `bytes` of the file.
@@ -118,11 +118,6 @@ impl Spool {
 
     /// Drops whatever lies beyond the mark.
     pub fn truncate(&mut self) -> Result<()> {
-        self.locked.file.set_len(self.tally.bytes).map_err(|cause| self.locked.place.failure(cause))
-    }
-
-    /// Waits until what was appended is on the disk.
-    pub fn sync(&self) -> Result<()> {
-        self.locked.file.sync_data().map_err(|cause| self.locked.place.failure(cause))
+        self.locked.truncate(self.tally.bytes)
     }
 }

@@ -4,6 +4,7 @@ use super::checkpoint::Checkpoint;
 use super::start::{RECORD_LESS, check_size};
 use crate::control::Event;
 use crate::error::{Error, Result};
+use crate::formats::output::draft::Draft;
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::provenance::Provenance;
 use crate::formats::stored::run::{RunLayout, RunWriter};
@@ -13,7 +14,6 @@ use crate::simulation::recorder::Block;
 use crate::units::Dimension::Time;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
-use tempfile::NamedTempFile;
 
 /// Blocks that may wait to be written while the next is filled.
 const WAITING_BLOCKS: usize = 2;
@@ -83,7 +83,7 @@ fn step_and_deliver(run: &mut Run, checkpoint_interval: Duration, writer: LineTo
 pub struct RunStore {
     output: OutputFile,
     writer: RunWriter,
-    draft: NamedTempFile,
+    draft: Draft,
     checkpoint: Checkpoint,
     checkpoint_interval: Duration,
 }
@@ -106,9 +106,9 @@ impl RunStore {
     ) -> Result<RunStore> {
         check_room(output, run)?;
         let layout = RunLayout::of(run);
-        let mut checkpoint = Checkpoint::claim(output, &layout, provenance, run.setup.model.rules)?;
+        let mut checkpoint = Checkpoint::claim(output, &layout, provenance)?;
         let saved = if checkpoints.resume && checkpoint.exists() { Some(checkpoint.load()?) } else { None };
-        let draft = output.reusable_draft()?;
+        let draft = output.draft()?;
         let mut writer = RunWriter::create(draft.path(), layout, provenance).map_err(|cause| output.failure(cause))?;
 
         if let Some(saved) = saved {
@@ -121,10 +121,7 @@ impl RunStore {
             }
             job.warn(provenance.other_maker_warning("the checkpoint", &saved.maker));
         } else {
-            if checkpoint.exists() {
-                job.warn([format!("starting afresh; --resume would have gone on from {}", checkpoint.name())]);
-            }
-            checkpoint.clear()?;
+            checkpoint.start_afresh(output, job)?;
         }
         if run.steps_taken() > 0 {
             job.notify(Event::Resumed(&format!("going on from t = {}", Time.show(run.time()))));

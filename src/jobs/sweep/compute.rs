@@ -1,6 +1,6 @@
 //! What `loligo sweep` does: measure every point, keep a journal, store the table and draw it.
 
-use super::finish::draw_and_complete;
+use super::finish::{check_memory, draw_and_complete};
 use super::journal::{Journal, rules_of_journal};
 use super::plan::SweepPlan;
 use crate::control::Event;
@@ -84,7 +84,7 @@ impl FinishedPoints {
         if options.resume {
             journal.resume(&mut collector, provenance, job)?;
         } else {
-            journal.start_afresh(job)?;
+            journal.start_afresh(output, job)?;
         }
         Ok(FinishedPoints { collector, journal: Some(journal) })
     }
@@ -117,6 +117,13 @@ impl FinishedPoints {
     }
 }
 
+/// The table at `output`, if it is the whole of this very shard. A CSV file that is no shard does not say what it is of.
+fn finished_before(output: &OutputFile, header: &SweepHeader) -> Option<Sweep> {
+    let stored = StoredSweep::read(&output.path).ok()?.sweep;
+    let has_later_try = output.with_ending("checkpoint").path.exists();
+    (stored.header == *header && stored.is_complete() && !has_later_try).then_some(stored)
+}
+
 pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: Job) -> Result<Completed<Sweep>> {
     let points = options.read_points()?;
     let shard = options.shard.as_ref().map_or(Ok(Shard::WHOLE), |text| read_option("--shard", text, Shard::parse))?;
@@ -125,11 +132,20 @@ pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: 
         Rules::Current => source.original(),
         Rules::FirstRelease => source.as_first_release_read_it(),
     };
-    let plan = SweepPlan::new(source.document.clone(), points, measure, rules)?;
+    let plan = SweepPlan::new(source.document.clone(), points, measure)?;
     let (provenance, header) = plan.describe(shard)?;
     let mut inputs = source.input_paths();
     inputs.extend(options.points.clone());
     let outputs = options.outputs.check(&TABLE_FORMATS, &inputs, &job)?;
+
+    if let Some(sweep) =
+        outputs.data.as_ref().filter(|_| options.resume).and_then(|output| finished_before(output, &header))
+    {
+        job.notify(Event::Resumed("all its points are done already"));
+        job.warn(plan.into_warnings(&sweep));
+        return draw_and_complete(sweep, &outputs, job);
+    }
+    check_memory(shard.points(header.points).len(), header.parameters)?;
 
     let mut finished = match &outputs.data {
         Some(output) => FinishedPoints::journalled(output, &header, &provenance, options, &job)?,

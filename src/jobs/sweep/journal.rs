@@ -1,20 +1,21 @@
 //! The checkpoint of a sweep, `NAME.checkpoint`, whose lock also guards the output.
 //!
-//! Its first line is JSON that names the sweep. Each finished point then adds a line: the CRC-32 of the rest of the
-//! line in eight hexadecimal digits, and a JSON list of the point's number and its cells.
+//! Its first line is JSON that names the sweep. Each finished point then adds a line: the CRC-32 of the sweep's identity and
+//! the rest of the line in eight hexadecimal digits, and a JSON list of the point's number and its cells. The identity keeps
+//! out the lines of another sweep, where there are no locks. A journal of loligo 1.0.0 leaves it out.
 
 use crate::error::{Error, Result};
 use crate::formats::output::file::OutputFile;
 use crate::formats::output::json;
-use crate::formats::stored::provenance::{FIRST_RELEASE, FORMAT_VERSION, Provenance, newer_format};
+use crate::formats::stored::provenance::{FORMAT_VERSION, Provenance, newer_format, rules_of};
 use crate::jobs::job::Job;
-use crate::jobs::lock::{LockedFile, read_header};
+use crate::jobs::lock::{LockedFile, read_header, set_aside_notice};
 use crate::measure::result::{Heading, Row};
 use crate::measure::sweep::{Collector, SweepHeader};
 use crate::model::Rules;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json};
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 const CHECKSUM_DIGITS: usize = 8;
@@ -28,13 +29,26 @@ struct Header {
     maker: String,
 }
 
+impl Header {
+    fn checksum(&self, bytes: &[u8]) -> String {
+        let mut checksum = crc32fast::Hasher::new();
+        if self.rules() == Rules::Current {
+            checksum.update(self.identity.as_bytes());
+        }
+        checksum.update(bytes);
+        format!("{:0CHECKSUM_DIGITS$x}", checksum.finalize())
+    }
+
+    fn rules(&self) -> Rules {
+        rules_of(self.maker.split(' ').nth(1).unwrap_or_default())
+    }
+}
+
 pub struct Journal {
     locked: LockedFile,
     header: Header,
-}
-
-fn checksum(bytes: &[u8]) -> String {
-    format!("{:0CHECKSUM_DIGITS$x}", crc32fast::hash(bytes))
+    /// An earlier journal of the same sweep that has been set aside.
+    superseded: Option<OutputFile>,
 }
 
 /// The next line, with its end. One that a kill cut short has no end, and does not count.
@@ -45,9 +59,9 @@ fn read_whole_line(reader: &mut impl BufRead) -> Option<Vec<u8>> {
 }
 
 /// The number and the row of a point, unless its line is damaged.
-fn parse_point(line: &[u8]) -> Option<(usize, Row)> {
+fn parse_point(line: &[u8], header: &Header) -> Option<(usize, Row)> {
     let (stated_checksum, rest) = line.split_at_checked(CHECKSUM_DIGITS)?;
-    if stated_checksum != checksum(rest).as_bytes() {
+    if stated_checksum != header.checksum(rest).as_bytes() {
         return None;
     }
     let (point, cells): (usize, Map<String, Json>) = serde_json::from_slice(rest).ok()?;
@@ -61,8 +75,7 @@ fn parse_point(line: &[u8]) -> Option<(usize, Row)> {
 /// Whose rules the journal of the table at `path` was begun under.
 pub fn rules_of_journal(path: &Path) -> Rules {
     let header = read_header::<Header>(&path.with_added_extension("checkpoint"));
-    let is_first = header.is_some_and(|header| header.maker.split(' ').nth(1) == Some(FIRST_RELEASE));
-    if is_first { Rules::FirstRelease } else { Rules::Current }
+    header.map_or(Rules::Current, |header| header.rules())
 }
 
 impl Journal {
@@ -72,13 +85,19 @@ impl Journal {
         Ok(Journal {
             locked: LockedFile::open(output.with_ending("checkpoint"), output)?,
             header: Header { format_version: FORMAT_VERSION, identity, maker: provenance.maker() },
+            superseded: None,
         })
     }
 
-    /// Forgets any earlier try.
-    pub fn start_afresh(&mut self, job: &Job) -> Result<()> {
-        if read_whole_line(&mut BufReader::new(&self.locked.file)).is_some() {
-            job.warn([format!("starting afresh; --resume would have gone on from {}", self.name())]);
+    /// Begins anew. An earlier journal that has any points becomes that of another name beside `output`.
+    pub fn start_afresh(&mut self, output: &OutputFile, job: &Job) -> Result<()> {
+        let mut reader = BufReader::new(&self.locked.file);
+        if let (Some(first_line), Some(_)) = (read_whole_line(&mut reader), read_whole_line(&mut reader)) {
+            let earlier = output.earlier();
+            let new_place = earlier.with_ending("checkpoint");
+            self.locked.set_aside(&new_place, output)?;
+            job.warn_of_checkpoint(set_aside_notice(&earlier));
+            self.superseded = self.check_header(&first_line).is_ok().then_some(new_place);
         }
         self.write_header()
     }
@@ -89,15 +108,16 @@ impl Journal {
         let Some(first_line) = read_whole_line(&mut reader) else { return self.write_header() };
         let earlier = self.check_header(&first_line)?;
         job.warn(provenance.other_maker_warning("the checkpoint", &earlier.maker));
+        self.header = earlier;
 
         let mut intact_bytes = first_line.len();
         while let Some(line) = read_whole_line(&mut reader)
-            && let Some((point, row)) = parse_point(&line)
+            && let Some((point, row)) = parse_point(&line, &self.header)
         {
             collector.add(point, row);
             intact_bytes += line.len();
         }
-        self.truncate(intact_bytes as u64)
+        self.locked.truncate(intact_bytes as u64)
     }
 
     fn name(&self) -> String {
@@ -115,27 +135,20 @@ impl Journal {
     }
 
     fn write_header(&mut self) -> Result<()> {
-        self.truncate(0)?;
+        self.locked.truncate(0)?;
         let header = serde_json::to_string(&self.header).map_err(|cause| self.locked.place.failure(cause))?;
-        self.append(&format!("{header}\n"))
-    }
-
-    fn truncate(&mut self, bytes: u64) -> Result<()> {
-        self.locked.file.set_len(bytes).map_err(|cause| self.locked.place.failure(cause))
-    }
-
-    fn append(&mut self, line: &str) -> Result<()> {
-        self.locked.file.write_all(line.as_bytes()).map_err(|cause| self.locked.place.failure(cause))
+        self.locked.append(format!("{header}\n").as_bytes())
     }
 
     pub fn add(&mut self, point: usize, row: &Row) -> Result<()> {
         let cells = json::flat_object(row.columns.iter().zip(&row.values));
         let rest = format!(" {}\n", serde_json::json!([point, cells]));
-        self.append(&(checksum(rest.as_bytes()) + &rest))
+        self.locked.append((self.header.checksum(rest.as_bytes()) + &rest).as_bytes())
     }
 
     /// Removes the journal of a finished sweep.
     pub fn remove(self) {
         self.locked.place.remove();
+        self.superseded.iter().for_each(OutputFile::remove);
     }
 }

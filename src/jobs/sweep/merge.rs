@@ -1,6 +1,6 @@
 //! What `loligo merge` does: read shards, and store and draw the whole sweep.
 
-use super::finish::draw_and_complete;
+use super::finish::{check_memory, draw_and_complete};
 use crate::error::{Error, Result};
 use crate::formats::stored::sweep::StoredSweep;
 use crate::formats::stored::table::TABLE_FORMATS;
@@ -31,6 +31,9 @@ pub fn merge(paths: &[PathBuf], outputs: &Outputs, job: Job) -> Result<Completed
         job.cancel().check()?;
         if path.exists() {
             let StoredSweep { sweep, provenance } = StoredSweep::read(path)?;
+            if shards.is_empty() {
+                check_memory(sweep.header.points, sweep.header.parameters)?;
+            }
             shards.push(NamedShard { name: path.display().to_string(), sweep });
             provenances.push(provenance);
         } else {

@@ -25,7 +25,6 @@ pub struct SweepPlan {
     document: Document,
     points: Points,
     measure: AnyMeasure,
-    rules: Rules,
     /// The model that the points are varied from; if that is not whole by itself, the first point.
     basis: Model,
     /// Each once, however many points it holds for.
@@ -38,9 +37,9 @@ fn idle_warning(key: &str) -> String {
 
 impl SweepPlan {
     /// Refuses bad values before any computing.
-    pub fn new(document: Document, points: Points, measure: AnyMeasure, rules: Rules) -> Result<SweepPlan> {
+    pub fn new(document: Document, points: Points, measure: AnyMeasure) -> Result<SweepPlan> {
         let basis = document.build().or_else(|_| points.apply(0, &document)?.build())?.model;
-        let mut plan = SweepPlan { document, points, measure, rules, basis, warnings: Mutex::default() };
+        let mut plan = SweepPlan { document, points, measure, basis, warnings: Mutex::default() };
         // A curve would have a kink where it went from the table's dimensions to the fitted ones.
         if plan.check_points()?.contains(&MyelinGeometry::Interpolated) {
             plan.document.set("a sweep keeps to one geometry:", "myelinated.geometry", "interpolated")?;
@@ -101,17 +100,15 @@ impl SweepPlan {
             Err(error) => FailedPoint::new(&error).facts().to_row(),
         };
         let mut row = self.points.cells(point);
+        row.extend(self.points.labels(point, |key| Sweep::has_own_column(&self.measure, key)));
         row.extend(results);
         Ok(row)
     }
 
     fn measure_point(&self, point: usize, cancel: &Cancel) -> Result<Row> {
         let document = self.points.apply(point, &self.document)?;
-        let built = document.build()?;
-        let (model, basis) = match self.rules {
-            Rules::Current => (built.model, Some(&self.basis)),
-            Rules::FirstRelease => (built.under_first_rules().model, None),
-        };
+        let model = document.build()?.model;
+        let basis = (model.rules == Rules::Current).then_some(&self.basis);
         let finding = self.measure.apply(&model, &Request { basis, ..Request::new(cancel) })?;
         self.warn_of_idle_parameters(&written_among(&document, finding.ignored_keys));
         self.warn(finding.warnings);
@@ -138,7 +135,9 @@ impl SweepPlan {
     pub fn into_warnings(self, sweep: &Sweep) -> BTreeSet<String> {
         let mut warnings = self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner);
         let idle = self.points.keys().enumerate().filter(|&(column, _)| sweep.is_idle(column));
-        warnings.extend(idle.map(|(_, key)| idle_warning(key)));
+        let unforeseen: Vec<&str> =
+            idle.map(|(_, key)| key).filter(|key| !warnings.contains(&idle_warning(key))).collect();
+        warnings.extend(unforeseen.iter().map(|key| format!("varying {key} changes nothing in these results")));
         warnings
     }
 }

@@ -48,7 +48,7 @@ macro_rules! whole_number_fields {
         }
     )*};
 }
-whole_number_fields!(i8, u64, usize);
+whole_number_fields!(i8, i64, u64, usize);
 
 impl Field for bool {
     fn add_to(&self, facts: &mut Facts, heading: Heading) {

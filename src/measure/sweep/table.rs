@@ -90,12 +90,25 @@ impl Sweep {
         header.parameters = header.parameters.min(table.columns.len());
         let of_measure = AnyMeasure::named(&header.measure).map_or(Vec::new(), |measure| measure.columns());
         let defined = [of_measure, Conditions::columns(), FailedPoint::columns()].concat();
+        let mut has_met_result = false;
         for column in &mut table.columns[header.parameters..] {
             if let Some(heading) = defined.iter().find(|heading| heading.key == column.key) {
                 column.clone_from(heading);
+            } else if !has_met_result {
+                // Between the parameters and the results stand the labels of the points.
+                column.importance = Importance::Main;
+                continue;
             }
+            has_met_result = true;
         }
         Sweep { header, table }
+    }
+
+    /// Whether a sweep of `measure` may use `key` for something of its own.
+    pub(crate) fn has_own_column(measure: &AnyMeasure, key: &str) -> bool {
+        let defined = [measure.columns(), Conditions::columns(), FailedPoint::columns()].concat();
+        ["point", "parameters", "inputs"].contains(&key)
+            || defined.iter().any(|heading| heading.key.split('.').next() == Some(key))
     }
 
     pub(crate) fn expected_rows(&self) -> usize {

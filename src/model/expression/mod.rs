@@ -1,5 +1,6 @@
 //! Rate equations as users type them: functions of the voltage `v` (mV) and of calcium `ca` (mM).
 
+mod chain;
 mod domain;
 mod parse;
 mod singular;
@@ -152,8 +153,14 @@ mod tests {
     }
 
     #[test]
+    fn a_long_sum_or_product_is_not_nested() {
+        assert_eq!(at(&("v".to_owned() + &"+2*v-v".repeat(3000)), 2.0), 6002.0);
+        assert_eq!(at(&("v".to_owned() + &"*v/v".repeat(1000) + &"-1".repeat(1000) + "<-997"), 2.0), 1.0);
+    }
+
+    #[test]
     fn deep_nesting_is_refused() {
-        for text in ["(".repeat(5000), "-".repeat(5000) + "v", "v".to_owned() + &"+v".repeat(5000)] {
+        for text in ["(".repeat(5000), "-".repeat(5000) + "v", "v".to_owned() + &"^v".repeat(5000)] {
             assert!(Expression::parse(&text).unwrap_err().to_string().contains("nested"));
         }
     }

@@ -1,5 +1,6 @@
 //! From the text of an expression to its syntax tree, by precedence climbing.
 
+use super::chain::LongChain;
 use super::tree::{Node, Operator};
 use super::vocabulary::{FUNCTIONS, FUNCTIONS_OF_TWO, Infix, Precedence, known_names};
 use crate::error::{Error, Result, excerpt, suggest};
@@ -72,6 +73,7 @@ impl Parser<'_> {
     fn read_operations(&mut self, loosest: Precedence) -> Result<Node> {
         let mut left = self.read_operand()?;
         let mut follows_division = false;
+        let mut chain = LongChain::default();
         while let Some(infix) = self.take_operator(loosest) {
             if infix.is_implied() && follows_division {
                 let error = self.error("a product with no `*` after a `/` is ambiguous");
@@ -79,10 +81,12 @@ impl Parser<'_> {
             }
             follows_division = matches!(infix.operator, Operator::Divide);
             let right = self.read_expression(infix.precedence.of_right_operand())?;
-            left = Node::binary(infix.operator, left, right);
+            left = Node::binary(infix.operator, chain.before(infix.operator, left), right);
             self.check_depth(left.depth())?;
         }
-        Ok(left)
+        let whole = chain.finish(left);
+        self.check_depth(whole.depth())?;
+        Ok(whole)
     }
 
     /// Takes the operator that comes next, if it binds at least as tightly as `loosest`.

@@ -1,6 +1,7 @@
 //! When a stimulus is on: a step, a pulse or a train of pulses. All times are in ms.
 
 use super::waveform::Waveform;
+use crate::numerics::Interval;
 use std::sync::Arc;
 
 /// The time course within one pulse.
@@ -101,11 +102,22 @@ impl Timing {
         match &self.shape {
             Shape::Monophasic => false,
             Shape::Biphasic { gap } => has_just_passed(self.duration) || has_just_passed(self.duration + gap),
-            Shape::Waveform(waveform) => has_just_passed(waveform.span().low),
+            Shape::Waveform(waveform) => {
+                let last_jump = self.jumps_of_waveform(self.locate(to).elapsed).low;
+                has_just_passed(waveform.span().low) || (last_jump.is_finite() && has_just_passed(last_jump))
+            }
         }
     }
 
-    /// The moments, counted from the start of a pulse, at which the factor may jump. Some may be the same.
+    /// The jumps within a waveform on either side of the time `elapsed` in its pulse. They are infinite if there are none.
+    fn jumps_of_waveform(&self, elapsed: f64) -> Interval {
+        let Shape::Waveform(waveform) = &self.shape else { return Interval::new(f64::NEG_INFINITY, f64::INFINITY) };
+        let around = waveform.jumps_around(elapsed.min(self.duration));
+        Interval::new(around.low, if around.high < self.duration { around.high } else { f64::INFINITY })
+    }
+
+    /// The moments, counted from the start of a pulse, at which the factor may jump, other than within a waveform. Some
+    /// may be the same.
     pub fn edges_of_a_pulse(&self) -> [f64; 4] {
         let end = self.pulse_length();
         match &self.shape {
@@ -121,6 +133,7 @@ impl Timing {
         let pulse_start = self.start + pulse * self.period;
         let is_last_pulse = pulse + 1.0 >= self.count as f64;
         let mut next = if is_last_pulse { f64::INFINITY } else { pulse_start + self.period };
+        next = next.min(pulse_start + self.jumps_of_waveform(time - pulse_start).high);
         for edge in self.edges_of_a_pulse().map(|edge| pulse_start + edge) {
             if edge > time {
                 next = next.min(edge);
@@ -133,7 +146,7 @@ impl Timing {
     pub fn time_since_edge(&self, time: f64) -> f64 {
         let elapsed = self.locate(time).elapsed;
         let since = self.edges_of_a_pulse().map(|edge| elapsed - edge);
-        since.into_iter().filter(|&since| since >= 0.0).fold(f64::INFINITY, f64::min)
+        since.into_iter().filter(|&since| since >= 0.0).fold(elapsed - self.jumps_of_waveform(elapsed).low, f64::min)
     }
 
     /// How long the stimulus takes to change, around `time`: the length of a phase, plus the time since the last

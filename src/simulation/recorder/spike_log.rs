@@ -3,7 +3,7 @@
 use super::block::SpikeTime;
 use super::probe::Probe;
 use crate::simulation::time_step::Simulation;
-use crate::simulation::watch::SpikeWatch;
+use crate::simulation::watch::{SpikeWatch, Station};
 use crate::solver::Snapshot;
 
 /// A stored spike is timed where it rises through this many mV above rest. One that does not is timed at half its height.
@@ -26,6 +26,17 @@ pub struct WatchedSite {
     /// When the voltage rose through that level, if it has not fallen back since; otherwise NaN.
     crossing: f64,
     spikes_noted: u64,
+}
+
+impl WatchedSite {
+    fn note_new_spike(&mut self, station: &Station) -> Option<SpikeTime> {
+        if station.spikes == self.spikes_noted {
+            return None;
+        }
+        self.spikes_noted = station.spikes;
+        let crossing = std::mem::replace(&mut self.crossing, f64::NAN);
+        Some(SpikeTime { time: if crossing.is_nan() { station.latest_arrival } else { crossing }, site: self.site })
+    }
 }
 
 #[derive(Debug)]
@@ -66,18 +77,12 @@ impl SpikeLog {
                 spikes.extend((0..after.len()).filter_map(at_site));
             }
             SpikeLog::Spikes { sites, watch } => {
-                watch.observe(simulation);
-                for (watched, station) in sites.iter_mut().zip(&watch.stations) {
-                    watched.crossing = crossing(watched.site, watched.level).unwrap_or(watched.crossing);
-                    let is_new_spike = station.spikes > watched.spikes_noted;
-                    if is_new_spike {
-                        let time = if watched.crossing.is_nan() { station.latest_arrival } else { watched.crossing };
-                        spikes.push(SpikeTime { time, site: watched.site });
-                        watched.spikes_noted = station.spikes;
-                    }
-                    if is_new_spike || after[watched.site] < watched.level {
-                        watched.crossing = f64::NAN;
-                    }
+                for watched in sites.iter_mut().filter(|watched| before[watched.site] < watched.level) {
+                    watched.crossing = crossing(watched.site, watched.level).unwrap_or(f64::NAN);
+                }
+                if watch.observe(simulation) {
+                    let stations = sites.iter_mut().zip(&watch.stations);
+                    spikes.extend(stations.filter_map(|(watched, station)| watched.note_new_spike(station)));
                 }
             }
         }

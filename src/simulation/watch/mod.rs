@@ -29,11 +29,13 @@ impl SpikeWatch {
         SpikeWatch { stations, state: simulation.blank_state() }
     }
 
-    /// Looks at every station. To be called after every step.
-    pub fn observe(&mut self, simulation: &Simulation) {
+    /// Looks at every station. To be called after every step. True if any has a new spike.
+    pub fn observe(&mut self, simulation: &Simulation) -> bool {
+        let mut has_new_spike = false;
         for station in &mut self.stations {
-            station.observe(simulation, &mut self.state);
+            has_new_spike |= station.observe(simulation, &mut self.state);
         }
+        has_new_spike
     }
 
     /// Saves or restores what has been seen.

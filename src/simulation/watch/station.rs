@@ -143,19 +143,24 @@ impl Station {
         (self.activity == Activity::Spiking).then_some(self.regeneration.own_height)
     }
 
-    /// Takes in the voltage after a step. `state_buffer` is overwritten.
+    /// Takes in the voltage after a step, and says whether it shows a new spike. `state_buffer` is overwritten.
     #[inline]
-    pub(super) fn observe(&mut self, simulation: &Simulation, state_buffer: &mut [f64]) {
+    pub(super) fn observe(&mut self, simulation: &Simulation, state_buffer: &mut [f64]) -> bool {
         let voltage = simulation.voltage(self.node) - self.rest;
+        let mut has_new_spike = false;
         // Most stations are near rest most of the time. A trough at or below rest need not be followed further.
         if self.activity != Activity::Quiet || voltage >= FOOT || self.trough > 0.0 {
+            let spikes_before = self.spikes;
             self.follow(simulation, voltage, state_buffer);
+            has_new_spike = self.spikes > spikes_before;
         }
         self.two_steps_ago = self.one_step_ago;
         self.one_step_ago = voltage;
+        has_new_spike
     }
 
     /// Moves through the states of [`Activity`], as far as this step's voltage allows.
+    #[inline(never)]
     fn follow(&mut self, simulation: &Simulation, voltage: f64, state_buffer: &mut [f64]) {
         let now = Observation {
             time: simulation.time(),

@@ -4,6 +4,7 @@ use super::built::Built;
 use super::document::Document;
 use super::files::Files;
 use super::geometry::{Anatomy, read_anatomy};
+use super::inputs::{Accounts, Inputs};
 use super::item::{Item, Value};
 use super::membrane::{apply_changes, library_membrane};
 use super::plausible::find_warnings;
@@ -25,11 +26,12 @@ impl Document {
     pub fn build(&self) -> Result<Built> {
         // Each reader writes the defaults that it uses into this copy.
         let mut full = self.written.clone();
-        let Anatomy { geometry, resistivity } = read_anatomy(&mut full, &self.files)?;
+        let mut inputs = Inputs { files: &self.files, rules: self.rules, accounts: Accounts::default() };
+        let Anatomy { geometry, resistivity } = read_anatomy(&mut full, &mut inputs)?;
         write_out_membrane(&mut full, &self.written, &self.files)?;
         let noise_seed = full.get_mut("noise").map(read_seed);
         let regions = read_regions(&full, &geometry, resistivity, &self.files)?;
-        let stimuli = read_stimuli(&mut full, &geometry, &self.files)?;
+        let stimuli = read_stimuli(&mut full, &geometry, &mut inputs)?;
 
         let simulation = full.table_or_insert("simulation");
         let duration = simulation.number("duration");
@@ -40,7 +42,7 @@ impl Document {
         let ends = read_ends(simulation, &geometry)?;
         let initial_potential = simulation.number("initial_potential");
 
-        let record = read_record(full.table_or_insert("record"), &geometry, &regions, &stimuli, &self.files)?;
+        let record = read_record(full.table_or_insert("record"), &geometry, &regions, &stimuli, &mut inputs)?;
         let model = Model {
             geometry,
             regions,
@@ -56,8 +58,10 @@ impl Document {
             noise_seed,
             rules: Rules::Current,
         };
-        let warnings = find_warnings(&self.written, &model);
-        Ok(Built { model, warnings, full })
+        let mut warnings = find_warnings(&self.written, &model);
+        warnings.extend(inputs.accounts.warnings());
+        let built = Built { model, warnings, accounts: inputs.accounts, full };
+        Ok(if self.rules == Rules::FirstRelease { built.under_first_rules() } else { built })
     }
 }
 

@@ -1,6 +1,7 @@
 //! A model together with the full document that gives exactly it.
 
 use super::document::Document;
+use super::inputs::Accounts;
 use super::item::{Item, Value};
 use super::membrane::preparation_of;
 use super::print;
@@ -17,6 +18,7 @@ pub struct Built {
     pub model: Model,
     /// About values that are legal, but more likely a slip.
     pub warnings: Vec<String>,
+    pub accounts: Accounts,
     /// The user's keys with every default filled in.
     pub(super) full: Item,
 }
@@ -96,7 +98,7 @@ impl Built {
         }
     }
 
-    /// The same model as loligo 1.0.0 built it. Checkpoints and shards of that release are matched by its text.
+    /// The same model with the defaults of loligo 1.0.0. Checkpoints and shards of that release are matched by its text.
     pub fn under_first_rules(&self) -> Built {
         /// In mV.
         const SPIKE_THRESHOLD: f64 = -20.0;

@@ -58,10 +58,12 @@ fn conform_table(entries: Vec<NamedItem>, keys: &'static [Key], table_key: &str)
 
 /// A table whose keys the user names, and whose entries are all of one kind.
 fn conform_named_table(entries: Vec<NamedItem>, entry_kind: &Kind, table_key: &str) -> Result<Value> {
+    let count = entries.len();
     let mut checked = Vec::new();
     for entry in entries {
         if checked.len() == MOST_NAMES {
-            return Err(blame_name(Error::input(format!("the limit is {MOST_NAMES}")), &entry, table_key));
+            let fault = Error::input(format!("{table_key} has {count} entries; the limit is {MOST_NAMES}"));
+            return Err(blame_name(fault, &entry, table_key));
         }
         let name = check_name(&entry.name).map_err(|error| blame_name(error, &entry, table_key))?;
         if !entry.item.is_auto() {

@@ -6,6 +6,7 @@ use super::files::Files;
 use super::item::Item;
 use super::{keys, print, schema, toml};
 use crate::error::{Error, Place, Result, excerpt};
+use crate::model::Rules;
 use std::sync::Arc;
 
 /// A model as the user wrote it, checked key by key. Whether the keys fit together shows in [`Document::build`].
@@ -15,6 +16,8 @@ pub struct Document {
     pub text: Arc<str>,
     /// The files that it names. Its copies share them.
     pub files: Arc<Files>,
+    /// By which its files are read and its open values chosen.
+    pub rules: Rules,
     /// The keys that the user wrote or set, with no defaults.
     pub(super) written: Item,
 }
@@ -23,7 +26,7 @@ impl Document {
     /// Reads the text of a model file. `name` is for messages.
     pub fn parse(name: &str, text: &str, files: Files) -> Result<Document> {
         let written = conform(toml::parse(name, text)?, &schema::MODEL, "")?;
-        Ok(Document { text: text.into(), files: Arc::new(files), written })
+        Ok(Document { text: text.into(), files: Arc::new(files), rules: Rules::Current, written })
     }
 
     /// Another text that names the same files.

@@ -1,25 +1,20 @@
 //! The keys that describe a field in the medium: that of an `[[electrode]]`, or of a recording contact.
 
-use super::files::Files;
+use super::inputs::Inputs;
 use super::item::Item;
 use crate::error::Result;
-use crate::formats::input::curve::{self, CurveAxes};
 use crate::model::geometry::Geometry;
 use crate::model::stimulus::Field;
-use crate::numerics::Point;
 use crate::units::Dimension::{Conductivity, Length};
-use std::sync::Arc;
 
 /// Of the medium, in mS/cm, where the table gives none: 500 ohm cm.
 const DEFAULT_CONDUCTIVITY: f64 = 2.0;
-/// A file gives the potentials for 1 mA, and a field holds them for 1 uA.
-const MICROAMPS_PER_MILLIAMP: f64 = 1e3;
 /// Sampled potentials must start and end within a thousandth of the fibre's length from its ends.
 const LATEST_START: f64 = 1e-3;
 const EARLIEST_END: f64 = 0.999;
 
 /// The field of the point source, or of the sampled potentials, that a table describes.
-pub fn read_field(table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Field> {
+pub fn read_field(table: &mut Item, geometry: &Geometry, inputs: &mut Inputs) -> Result<Field> {
     if geometry.is_patch() {
         return Err(table.fault("a patch has no extent, so it neither feels nor makes an outside field"));
     }
@@ -30,7 +25,7 @@ pub fn read_field(table: &mut Item, geometry: &Geometry, files: &Files) -> Resul
     if let Some(item) = table.get("distance").or(table.get("conductivity")) {
         return Err(item.fault("this describes a point source, and `potentials` takes its place"));
     }
-    read_sampled_field(file_key, geometry, files)
+    read_sampled_field(file_key, geometry, inputs)
 }
 
 fn read_point_source(table: &mut Item) -> Result<Field> {
@@ -43,9 +38,8 @@ fn read_point_source(table: &mut Item) -> Result<Field> {
     }
 }
 
-fn read_sampled_field(file_key: &Item, geometry: &Geometry, files: &Files) -> Result<Field> {
-    let file = files.read(file_key)?;
-    let samples = curve::parse(&file.name, &file.text, CurveAxes::POTENTIALS).map_err(|error| file_key.blame(error))?;
+fn read_sampled_field(file_key: &Item, geometry: &Geometry, inputs: &mut Inputs) -> Result<Field> {
+    let samples = inputs.potentials(file_key)?;
     let first = samples[0].x;
     let last = samples[samples.len() - 1].x;
     let length = longest_path(geometry);
@@ -55,8 +49,7 @@ fn read_sampled_field(file_key: &Item, geometry: &Geometry, files: &Files) -> Re
             .fault(format!("the potentials run {covered}, and must cover the whole fibre"))
             .help("give the fibre a length, or a number of nodes, within them"));
     }
-    let per_microamp = samples.iter().map(|sample| Point::new(sample.x, sample.y / MICROAMPS_PER_MILLIAMP));
-    Ok(Field::Sampled(Arc::new(per_microamp.collect())))
+    Ok(Field::Sampled(samples))
 }
 
 /// The path distance from the root to the farthest tip.

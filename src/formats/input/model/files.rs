@@ -4,6 +4,7 @@ use super::item::Item;
 use crate::error::Result;
 use crate::formats::input::text;
 use crate::limits;
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,7 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 pub struct InputFile {
     /// As the model writes it.
     pub name: String,
-    pub text: Arc<str>,
+    pub text: Arc<String>,
 }
 
 /// The files of one model. Each is read once, so that every point of a sweep, and the stored copy, see the same text.
@@ -22,14 +23,16 @@ pub struct Files {
     /// Where relative paths start.
     folder: PathBuf,
     /// By the name that the model uses.
-    texts: Mutex<BTreeMap<String, Arc<str>>>,
+    texts: Mutex<BTreeMap<String, Arc<String>>>,
+    /// What has been made of them, by the name and the manner of reading.
+    parsed: Mutex<BTreeMap<(String, String), Arc<dyn Any + Send + Sync>>>,
 }
 
 impl Files {
     /// The files in `folder`, except that those `embedded` in a stored result stand in for the files of their names.
     pub fn new(folder: PathBuf, embedded: Vec<InputFile>) -> Files {
         let texts = embedded.into_iter().map(|file| (file.name, file.text)).collect();
-        Files { folder, texts: Mutex::new(texts) }
+        Files { folder, texts: Mutex::new(texts), parsed: Mutex::default() }
     }
 
     /// Where the file that the model calls `name` is on disk.
@@ -53,6 +56,29 @@ impl Files {
         Ok(InputFile { name: name.to_owned(), text: texts[name].clone() })
     }
 
+    /// What `parse` makes of the file that `item` names. For one `manner` of reading it, that is done once.
+    pub(super) fn parse<T: Any + Send + Sync>(
+        &self,
+        item: &Item,
+        manner: String,
+        parse: impl FnOnce(&InputFile) -> Result<T>,
+    ) -> Result<Arc<T>> {
+        /// A sweep over the manner, such as over a cell's unit, must not keep every reading.
+        const MOST_KEPT: usize = 16;
+        let file = self.read(item)?;
+        let key = (file.name.clone(), manner);
+        let mut parsed = self.parsed.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = parsed.get(&key).and_then(|known| known.clone().downcast().ok()) {
+            return Ok(known);
+        }
+        let fresh = Arc::new(parse(&file).map_err(|error| item.blame(error))?);
+        if parsed.len() >= MOST_KEPT {
+            parsed.pop_last();
+        }
+        parsed.insert(key, fresh.clone());
+        Ok(fresh)
+    }
+
     fn read_from_disk(&self, name: &str) -> Result<String> {
         let path = self.path(name);
         match text::read(&path, limits::DATA_BYTES) {
@@ -61,7 +87,7 @@ impl Files {
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Arc<str>>> {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<String, Arc<String>>> {
         self.texts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,11 +1,11 @@
 //! The geometry tables: `[axon]`, `[patch]`, `[myelinated]` and `[morphology]`. A model has exactly one.
 
 use super::branches::attach_branches;
-use super::files::Files;
+use super::inputs::Inputs;
 use super::item::Item;
 use super::radii::{read_radius, require_radii};
 use crate::error::{Error, Result};
-use crate::formats::input::import::swc::{self, SwcOptions};
+use crate::formats::input::import::swc::SwcOptions;
 use crate::limits;
 use crate::model::geometry::{Cable, Geometry, Section};
 use crate::model::myelin::{self, Dimensions, Myelinated};
@@ -34,7 +34,7 @@ pub struct Anatomy {
 }
 
 /// Reads the model's geometry table and its branches. Defaults are filled into `root`.
-pub fn read_anatomy(root: &mut Item, files: &Files) -> Result<Anatomy> {
+pub fn read_anatomy(root: &mut Item, inputs: &mut Inputs) -> Result<Anatomy> {
     let name = find_geometry_table(root)?;
     for branch in root.members_of_mut("branch") {
         branch.get_or_insert("parent", "axon");
@@ -48,7 +48,7 @@ pub fn read_anatomy(root: &mut Item, files: &Files) -> Result<Anatomy> {
     let table = root.table_or_insert(name);
     match name {
         "axon" => read_axon(table, &branches),
-        "morphology" => read_morphology(table, files),
+        "morphology" => read_morphology(table, inputs),
         "myelinated" => read_myelinated(table),
         _ => read_patch(table),
     }
@@ -140,11 +140,13 @@ fn read_node_count(table: &Item) -> Result<Option<usize>> {
     Ok(Some(count as usize))
 }
 
-fn read_morphology(table: &mut Item, files: &Files) -> Result<Anatomy> {
-    let options = SwcOptions { unit: read_length_unit(table)?, minimum_radius: table.number("minimum_radius") };
-    let file_key = table.require("file", "\"cell.swc\"")?;
-    let file = files.read(file_key)?;
-    let cable = swc::parse(&file.name, &file.text, options).map_err(|error| file_key.blame(error))?;
+fn read_morphology(table: &mut Item, inputs: &mut Inputs) -> Result<Anatomy> {
+    let options = SwcOptions {
+        unit: read_length_unit(table)?,
+        minimum_radius: table.number("minimum_radius"),
+        keeps_largest_tree: table.text("roots") == Some("largest"),
+    };
+    let cable = inputs.reconstruction(table.require("file", "\"cell.swc\"")?, options)?;
     table.get_or_insert("unit", "um");
     Ok(Anatomy { geometry: Geometry::Cable(cable), resistivity: read_resistivity(table) })
 }
@@ -152,6 +154,11 @@ fn read_morphology(table: &mut Item, files: &Files) -> Result<Anatomy> {
 /// The length of the table's `unit`, in cm.
 fn read_length_unit(table: &Item) -> Result<Option<f64>> {
     let Some(unit) = table.get("unit") else { return Ok(None) };
-    let length = Length.parse(&format!("1 {}", unit.text_or_empty())).map_err(|error| unit.blame(error))?;
+    let text = unit.text_or_empty();
+    let number = if text.starts_with(char::is_alphabetic) { "1 " } else { "" };
+    let length = Length.parse(&format!("{number}{text}")).map_err(|error| unit.blame(error))?;
+    if length <= 0.0 {
+        return Err(unit.fault("it must be above zero"));
+    }
     Ok(Some(length))
 }

@@ -93,6 +93,21 @@ pub fn find_key(keys: &'static [Key], typed: &str) -> Result<&'static Key> {
     }
 }
 
+/// Whether `typed` is a key, or is more likely a slip for one than something else.
+pub fn resembles_a_key(typed: &str) -> bool {
+    const CLOSE: f64 = 0.9;
+    let name = typed.trim().to_lowercase().replace(['-', ' '], "_");
+    let Kind::Table(top_level) = &MODEL else { return false };
+    let first_part = name.split(['.', '_']).next().unwrap_or_default();
+    let is_close = |key: &Key| {
+        strsim::jaro_winkler(first_part, key.name) > CLOSE && (name != first_part || key.name == "temperature")
+    };
+    resolve(typed).is_ok()
+        || top_level.iter().any(is_close)
+        || first_key_called(&name, &MODEL).is_some()
+        || translate_foreign(&name).is_some()
+}
+
 /// An unknown key may be another simulator's, or in the wrong table, or misspelt.
 fn help_for_unknown(name: &str, keys: &[Key]) -> String {
     if let Some(ours) = translate_foreign(name) {

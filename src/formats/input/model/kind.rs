@@ -60,28 +60,60 @@ impl Kind {
         }
     }
 
-    /// This type as part of a JSON Schema.
+    /// This type as part of a JSON Schema. It takes all that loligo does, with keys spelt as the manual spells them.
     pub fn json_schema(&self) -> serde_json::Value {
+        let or_auto = |schema: serde_json::Value| json!({ "anyOf": [schema, in_any_case(&["auto"])] });
+        let or_text = |kind: &str, pattern: &str| or_auto(json!({ "type": [kind, "string"], "pattern": pattern }));
         match self {
             Kind::Quantity(dimensions, _) => {
                 let example = format!("1 {}", dimensions[0].unit());
                 json!({ "type": "string", "examples": [example] })
             }
-            Kind::Reversal | Kind::Text | Kind::Position => json!({ "type": "string" }),
-            Kind::Number(_) => json!({ "anyOf": [{ "type": "number" }, { "const": "auto" }] }),
-            Kind::Whole(_) => json!({ "anyOf": [{ "type": "integer" }, { "const": "auto" }] }),
-            Kind::Flag => json!({ "type": "boolean" }),
-            Kind::Choice(choices) => json!({ "enum": choices }),
-            Kind::Expression => json!({ "type": ["string", "number"] }),
-            Kind::OneOrList(member) => json!({ "anyOf": [member.json_schema(), Kind::List(member).json_schema()] }),
-            Kind::List(member) => json!({ "type": "array", "items": member.json_schema() }),
-            Kind::Named(entry) => json!({ "type": "object", "additionalProperties": entry.json_schema() }),
+            Kind::Reversal | Kind::Position => json!({ "type": "string" }),
+            Kind::Text | Kind::Expression => json!({ "type": ["string", "number"] }),
+            Kind::Number(_) => or_text("number", NUMBER_AS_TEXT),
+            Kind::Whole(_) => or_text("integer", NUMBER_AS_TEXT),
+            Kind::Flag => json!({ "anyOf": [{ "type": "boolean" }, in_any_case(&["true", "false", "auto"])] }),
+            // The list is for an editor to offer.
+            Kind::Choice(choices) => {
+                json!({ "anyOf": [{ "enum": choices }, in_any_case(&[*choices, &["auto"]].concat())] })
+            }
+            Kind::OneOrList(member) | Kind::List(member) => {
+                let mut forms = vec![json!({ "type": "array", "items": member.json_schema() }), member.json_schema()];
+                if !matches!(member, Kind::Table(_)) {
+                    forms.push(json!({ "type": "string", "pattern": "," }));
+                }
+                json!({ "anyOf": forms })
+            }
+            Kind::Named(entry) => table_or_auto(json!({ "additionalProperties": entry.json_schema() })),
             Kind::Table(keys) => {
                 let properties: serde_json::Value = keys.iter().map(|key| (key.name, key.json_schema())).collect();
-                json!({ "type": "object", "properties": properties, "additionalProperties": false })
+                table_or_auto(json!({ "properties": properties, "additionalProperties": false }))
             }
         }
     }
+}
+
+const NUMBER_AS_TEXT: &str = r"^\s*[-+]?[0-9.,]+([eE][-+]?[0-9]+)?\s*$";
+
+/// A pattern for any of `words`, in capitals or not.
+fn pattern_for(words: &[&str]) -> String {
+    let either_case = |letter: char| {
+        format!("[{letter}{}]", if letter.is_alphabetic() { letter.to_uppercase().to_string() } else { String::new() })
+    };
+    let patterns: Vec<String> = words.iter().map(|word| word.chars().map(either_case).collect()).collect();
+    format!(r"^\s*({})\s*$", patterns.join("|"))
+}
+
+fn in_any_case(words: &[&str]) -> serde_json::Value {
+    json!({ "type": "string", "pattern": pattern_for(words) })
+}
+
+/// A pattern binds only a string, and `table` only an object.
+fn table_or_auto(mut table: serde_json::Value) -> serde_json::Value {
+    table["type"] = json!(["object", "string"]);
+    table["pattern"] = pattern_for(&["auto"]).into();
+    table
 }
 
 impl Key {

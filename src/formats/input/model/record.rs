@@ -1,7 +1,7 @@
 //! The `[record]` table: what a run stores, where and how often.
 
 use super::field::read_field;
-use super::files::Files;
+use super::inputs::Inputs;
 use super::item::{Item, Value};
 use super::position::read_position;
 use crate::error::{Result, excerpt, suggest};
@@ -17,14 +17,14 @@ pub fn read_record(
     geometry: &Geometry,
     regions: &Regions,
     stimuli: &[Stimulus],
-    files: &Files,
+    inputs: &mut Inputs,
 ) -> Result<Record> {
     Ok(Record {
         variables: read_variables(table, &recordable_variables(geometry, regions, stimuli))?,
         interval: table.number("interval"),
         spacing: table.number("spacing"),
         at: read_sites(table, geometry)?,
-        contacts: read_contacts(table, geometry, files)?,
+        contacts: read_contacts(table, geometry, inputs)?,
         double_precision: table.get_or_insert("precision", "single").text_or_empty() == "double",
         spike_threshold: table.number("spike_threshold"),
     })
@@ -89,11 +89,11 @@ fn read_sites(table: &Item, geometry: &Geometry) -> Result<Option<Vec<Position>>
 }
 
 /// The points in the medium at which the potential is recorded.
-fn read_contacts(table: &mut Item, geometry: &Geometry, files: &Files) -> Result<Vec<Contact>> {
+fn read_contacts(table: &mut Item, geometry: &Geometry, inputs: &mut Inputs) -> Result<Vec<Contact>> {
     let mut contacts = Vec::new();
     for contact in table.members_of_mut("extracellular") {
         let at = read_position(contact, geometry, "50 %")?;
-        contacts.push(Contact { at, field: read_field(contact, geometry, files)? });
+        contacts.push(Contact { at, field: read_field(contact, geometry, inputs)? });
     }
     Ok(contacts)
 }

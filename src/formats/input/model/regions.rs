@@ -47,7 +47,9 @@ fn read_coverage<'a>(root: &'a Item, geometry: &Geometry) -> Result<Coverage<'a>
             coverage.tables.push(table);
         }
         if coverage.extents.len() > MOST_REGIONS {
-            return Err(table.fault(format!("the limit is {MOST_REGIONS} regions")));
+            return Err(
+                table.fault(format!("this makes {} regions; the limit is {MOST_REGIONS}", coverage.extents.len()))
+            );
         }
     }
     Ok(coverage)

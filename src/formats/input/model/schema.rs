@@ -135,7 +135,8 @@ const MYELINATED: Kind = Table(&[
 const MORPHOLOGY: Kind = Table(&[
     key("file", Text, "An SWC file"),
     RESISTIVITY,
-    key("unit", Text, "The unit of length in the file"),
+    key("unit", Text, "The length that 1 in the file stands for, such as nm or 8 nm"),
+    key("roots", Choice(&["one", "largest"]), "Of a file in pieces: refuse it, or keep the tree that has most points"),
     key("minimum_radius", SIZE, "Smaller radii in the file are raised to this"),
 ]);
 

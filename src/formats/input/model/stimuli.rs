@@ -1,16 +1,14 @@
 //! The `[[stimulus]]` and `[[electrode]]` tables.
 
 use super::field::read_field;
-use super::files::Files;
+use super::inputs::Inputs;
 use super::item::{Item, Value};
 use super::position::read_position;
 use crate::error::Result;
-use crate::formats::input::curve::{self, CurveAxes};
 use crate::limits;
 use crate::model::geometry::Geometry;
-use crate::model::stimulus::{Action, Shape, Stimulus, Timing, Waveform};
+use crate::model::stimulus::{Action, Shape, Stimulus, Timing};
 use crate::units::Dimension::{Current, Time};
-use std::sync::Arc;
 
 /// The most tables in each of the two lists.
 const MOST_TABLES: usize = 10_000;
@@ -43,18 +41,19 @@ impl StimulusList {
 }
 
 /// Reads the stimuli, and then the electrodes. Defaults are filled into `root`.
-pub fn read_stimuli(root: &mut Item, geometry: &Geometry, files: &Files) -> Result<Vec<Stimulus>> {
+pub fn read_stimuli(root: &mut Item, geometry: &Geometry, inputs: &mut Inputs) -> Result<Vec<Stimulus>> {
     if !root.has("stimulus") {
         root.set("stimulus", default_stimuli(root));
     }
     let mut stimuli = Vec::new();
     for list in [StimulusList::Intracellular, StimulusList::Extracellular] {
+        let count = root.members_of(list.key()).len();
         for (index, table) in root.members_of_mut(list.key()).iter_mut().enumerate() {
             if index == MOST_TABLES {
-                let error = table.fault(format!("the limit is {MOST_TABLES} such tables"));
+                let error = table.fault(format!("there are {count} such tables; the limit is {MOST_TABLES}"));
                 return Err(error.help("make trains with `count`"));
             }
-            stimuli.push(read_stimulus(table, list, index, geometry, files)?);
+            stimuli.push(read_stimulus(table, list, index, geometry, inputs)?);
         }
     }
     Ok(stimuli)
@@ -71,19 +70,19 @@ fn read_stimulus(
     list: StimulusList,
     index: usize,
     geometry: &Geometry,
-    files: &Files,
+    inputs: &mut Inputs,
 ) -> Result<Stimulus> {
     let at = read_position(table, geometry, list.default_position())?;
     let action = match list {
         StimulusList::Intracellular => read_intracellular_action(table, geometry)?,
-        StimulusList::Extracellular => Action::Electrode(read_field(table, geometry, files)?),
+        StimulusList::Extracellular => Action::Electrode(read_field(table, geometry, inputs)?),
     };
     Ok(Stimulus {
         key: format!("{}.{index}", list.key()),
         at,
         action,
         amplitude: read_amplitude(table),
-        timing: read_timing(table, files)?,
+        timing: read_timing(table, inputs)?,
         open_duration: has_open_duration(table),
     })
 }
@@ -112,10 +111,10 @@ fn has_open_duration(table: &Item) -> bool {
     read_amplitude(table).is_none() && !table.has("duration") && !table.has("waveform")
 }
 
-fn read_timing(table: &mut Item, files: &Files) -> Result<Timing> {
+fn read_timing(table: &mut Item, inputs: &mut Inputs) -> Result<Timing> {
     let start = table.quantity_or_insert("start", 0.0, Time);
     let duration = table.number("duration").unwrap_or(f64::INFINITY);
-    let pulse = Timing { shape: read_shape(table, files)?, ..Timing::pulse(start, duration) };
+    let pulse = Timing { shape: read_shape(table, inputs)?, ..Timing::pulse(start, duration) };
     read_train(table, pulse)
 }
 
@@ -140,7 +139,7 @@ fn read_train(table: &Item, pulse: Timing) -> Result<Timing> {
     Ok(train)
 }
 
-fn read_shape(table: &mut Item, files: &Files) -> Result<Shape> {
+fn read_shape(table: &mut Item, inputs: &mut Inputs) -> Result<Shape> {
     if let Some(shape) = table.get("shape")
         && shape.text_or_empty() == "biphasic"
     {
@@ -154,17 +153,7 @@ fn read_shape(table: &mut Item, files: &Files) -> Result<Shape> {
         return Err(gap.fault("only a biphasic pulse has a gap").help("add shape = \"biphasic\""));
     }
     match table.get("waveform") {
-        Some(file_key) => Ok(Shape::Waveform(Arc::new(read_waveform(file_key, files)?))),
+        Some(file_key) => Ok(Shape::Waveform(inputs.waveform(file_key)?)),
         None => Ok(Shape::Monophasic),
     }
-}
-
-fn read_waveform(file_key: &Item, files: &Files) -> Result<Waveform> {
-    let file = files.read(file_key)?;
-    let samples = curve::parse(&file.name, &file.text, CurveAxes::WAVEFORM).map_err(|error| file_key.blame(error))?;
-    let first_time = samples[0].x;
-    if first_time < 0.0 {
-        return Err(file_key.fault("its times count from the stimulus's start, so none can be negative"));
-    }
-    Ok(Waveform::new(samples))
 }

@@ -1,7 +1,7 @@
 //! The back end on `rust-hdf5`, which needs no system library.
 
 use super::layout::{COMPRESSION, Hdf5Result, Layout, Precision, ROOT};
-use rust_hdf5::{H5Dataset, H5File, H5Type, VarLenUnicode};
+use rust_hdf5::{H5Dataset, H5File, H5Type, LibverBound, VarLenUnicode};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -24,7 +24,9 @@ fn to_u64(lengths: Vec<usize>) -> Vec<u64> {
 
 impl Writer {
     pub fn create(path: &Path) -> Hdf5Result<Writer> {
-        Ok(Writer { file: H5File::options().no_locking().create(path)?, datasets: HashMap::new(), singles: Vec::new() })
+        // Later formats shut out HDF5 1.8, and with it MATLAB before R2021b.
+        let file = H5File::options().no_locking().libver(LibverBound::V18).create(path)?;
+        Ok(Writer { file, datasets: HashMap::new(), singles: Vec::new() })
     }
 
     pub fn group(&mut self, name: &str) -> Hdf5Result<()> {

@@ -6,6 +6,7 @@ use crate::formats::stored::file::{Content, ResultFile};
 use crate::formats::stored::hdf5::{Hdf5Result, ROOT, Reader};
 use crate::measure::run::RunSummary;
 use crate::model::Model;
+use crate::model::record::Variable;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
@@ -14,6 +15,7 @@ use std::path::Path;
 const BLOCK_VALUES: usize = 1 << 20;
 /// The name under which the membrane potential is stored.
 const MEMBRANE_POTENTIAL: &str = "v";
+const EXTRACELLULAR: &str = "extracellular";
 
 /// A recorded dataset, which has a row for each sample.
 #[derive(Debug, Clone)]
@@ -29,7 +31,7 @@ impl StoredVariable {
     pub fn instrument(&self) -> Option<&'static str> {
         match self.name.as_str() {
             "clamp_current" => Some("clamp"),
-            "extracellular" => Some("contact"),
+            EXTRACELLULAR => Some("contact"),
             _ => None,
         }
     }
@@ -65,12 +67,14 @@ impl StoredRun {
         if file.content != Content::Run {
             return Err(Error::input(format!("{} holds a {}, not a run", file.name, excerpt(file.content.name()))));
         }
-        let model = file.document(Path::new(""))?.build()?.model;
+        // The samples are of the cell as it was read then.
+        let mut document = file.document(Path::new(""))?;
+        document.rules = file.provenance.rules;
+        let model = document.build()?.model;
         let x = file.numbers("x")?;
         let rows = file.read(|reader| count_rows(reader, x.len()))?;
         let interval = file.read(|_| Ok(model.record.interval.ok_or("its model has no record.interval")?))?;
-        let mut variables = file.read(|reader| read_variables(reader, &file.datasets, rows, x.len()))?;
-        sort_as_asked(&mut variables, &model);
+        let variables = file.read(|reader| read_variables(reader, &model, rows, x.len()))?;
         let sections = file.read(|reader| read_sections(reader, &model, x.len()))?;
         let summary = file.read(read_summary)?;
         Ok(StoredRun { file, model, summary, variables, x, sections, rows, interval, cancel: cancel.clone() })
@@ -157,16 +161,17 @@ fn count_rows(reader: &Reader, site_count: usize) -> Hdf5Result<usize> {
     Ok(rows)
 }
 
-/// The variables are those of `datasets` that have two axes.
-fn read_variables(
-    reader: &Reader,
-    datasets: &[String],
-    rows: usize,
-    site_count: usize,
-) -> Hdf5Result<Vec<StoredVariable>> {
+/// The variables are those that the `model` records. Any other dataset is a user's own, and is left alone.
+fn read_variables(reader: &Reader, model: &Model, rows: usize, site_count: usize) -> Hdf5Result<Vec<StoredVariable>> {
+    let mut names: Vec<String> = model.record.variables.iter().map(Variable::name).collect();
+    if !model.record.contacts.is_empty() {
+        names.push(EXTRACELLULAR.into());
+    }
     let mut variables = Vec::new();
-    for name in datasets {
-        let [length, width] = reader.shape(name)?[..] else { continue };
+    for name in &names {
+        let [length, width] = reader.shape(name)?[..] else {
+            return Err(format!("/{name} has the wrong shape").into());
+        };
         let variable = StoredVariable { name: name.clone(), unit: reader.text_attribute(name, "units")?, width };
         if length != rows || width == 0 || (variable.is_along_fibre() && width != site_count) {
             return Err(format!("/{name} has the wrong shape").into());
@@ -174,12 +179,6 @@ fn read_variables(
         variables.push(variable);
     }
     Ok(variables)
-}
-
-/// Puts `variables` in the order of the model's `record.variables`. Any others come last.
-fn sort_as_asked(variables: &mut [StoredVariable], model: &Model) {
-    let asked = &model.record.variables;
-    variables.sort_by_key(|stored| asked.iter().position(|asked| asked.name() == stored.name).unwrap_or(asked.len()));
 }
 
 /// The section of each site. Only the file of a tree names them.

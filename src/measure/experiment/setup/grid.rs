@@ -67,7 +67,9 @@ pub fn graded_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
 pub fn has_edges_on(timing: &Timing, step: f64) -> bool {
     let is_multiple = |time: f64| time.is_infinite() || (time / step - (time / step).round()).abs() < 1e-6;
     let edges = timing.edges_of_a_pulse().map(|edge| timing.start + edge);
-    edges.into_iter().all(is_multiple) && (timing.count == 1 || is_multiple(timing.period))
+    let inner_jumps = if let Shape::Waveform(waveform) = &timing.shape { waveform.jumps() } else { &[] };
+    let inner_jumps = inner_jumps.iter().map(|jump| timing.start + jump);
+    edges.into_iter().chain(inner_jumps).all(is_multiple) && (timing.count == 1 || is_multiple(timing.period))
 }
 
 /// `steps` without any grading that would change nothing, so that a stored model names only what matters.

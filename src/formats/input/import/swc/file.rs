@@ -10,6 +10,7 @@ const COLUMNS: usize = 7;
 const LARGEST_LENGTH: f64 = 1e15;
 
 /// One point of a reconstruction. Lengths are in cm.
+#[derive(Clone)]
 pub struct SwcPoint {
     /// Its line in the file, counted from 1.
     pub line: usize,
@@ -47,7 +48,7 @@ impl SwcPoint {
 /// The points of a file, in its order. There is at least one.
 pub struct SwcFile<'a> {
     pub name: &'a str,
-    text: &'a str,
+    pub text: &'a str,
     pub points: Vec<SwcPoint>,
 }
 
@@ -110,4 +111,8 @@ fn read_length(field: &str, unit: f64) -> Result<f64> {
     } else {
         Err(Error::input(format!("{number:e} is too large for a coordinate or a radius")))
     }
+}
+
+pub fn distance([x0, y0, z0]: [f64; 3], [x1, y1, z1]: [f64; 3]) -> f64 {
+    (x0 - x1).hypot(y0 - y1).hypot(z0 - z1)
 }

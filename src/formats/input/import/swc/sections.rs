@@ -1,188 +1,139 @@
-//! Cutting a tree of SWC points into sections: at branch points, and where the type changes.
+//! Cutting a tree of cones into sections, from its root: at branch points, and where the type or the radius jumps.
 
-use super::file::SwcPoint;
-use super::tree::SwcTree;
+use super::cones::{ConeTree, Rim};
+use super::file::distance;
+use super::names::SectionNames;
+use super::rows::Rows;
 use crate::model::geometry::{Cable, CrossSection, Position, Radii, SOMA, Section};
-use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-/// The outer points of a three-point soma lie one radius from its centre, to within this share of the radius.
-const POLE_TOLERANCE: f64 = 0.02;
-
-/// The cell as sections, numbered depth first from the root.
-pub fn cut_into_sections(points: &[SwcPoint], tree: &SwcTree) -> Cable {
-    let mut cutter = SectionCutter::new(points, tree);
-    let mut soma_area = 0.0;
-    if let Some(poles) = find_sphere_poles(points, tree) {
-        soma_area = 4.0 * PI * points[tree.root].radius.powi(2);
-        cutter.start_from_sphere(&poles);
-    } else {
-        cutter.start_from_root();
-    }
-    // The list is taken from its end, so the sections of the soma come first.
-    cutter.pending.sort_by_key(|start| points[start.link.to].is_soma());
-    while let Some(start) = cutter.pending.pop() {
-        cutter.add_section(start);
-    }
-    Cable {
-        sections: Arc::new(cutter.sections),
-        soma_area,
-        outside_resistance: 0.0,
-        swc_points: Some(Arc::new(cutter.positions)),
-        open_length: false,
-    }
-}
-
-/// If the soma is a sphere, its points other than the centre. A sphere is one point, or in NeuroMorpho's manner three:
-/// the centre, and two poles on its surface.
-fn find_sphere_poles(points: &[SwcPoint], tree: &SwcTree) -> Option<Vec<usize>> {
-    let centre = &points[tree.root];
-    let soma_neighbours = |point: usize| tree.neighbours[point].iter().copied().filter(|&next| points[next].is_soma());
-    let is_pole = |point: usize| {
-        let radii_from_centre = distance(points[point].place, centre.place) / centre.radius;
-        (radii_from_centre - 1.0).abs() < POLE_TOLERANCE && soma_neighbours(point).count() == 1
-    };
-    let poles: Vec<usize> = soma_neighbours(tree.root).collect();
-    let is_sphere = match poles[..] {
-        [] => true,
-        [one, other] => is_pole(one) && is_pole(other),
-        _ => false,
-    };
-    if centre.is_soma() && is_sphere { Some(poles) } else { None }
-}
-
-fn distance([x0, y0, z0]: [f64; 3], [x1, y1, z1]: [f64; 3]) -> f64 {
-    (x0 - x1).hypot(y0 - y1).hypot(z0 - z1)
-}
-
-/// A step from one point to its neighbour, away from the root.
+/// A cone, as it is met on the way from the root.
 #[derive(Clone, Copy)]
-struct SwcLink {
-    from: usize,
-    to: usize,
+struct Passage {
+    cone: usize,
+    /// Which of its ends is the farther: 0 or 1.
+    far_end: usize,
 }
 
 /// Where a section that is still to be made begins.
 struct SectionStart {
-    link: SwcLink,
+    passage: Passage,
     /// The section that ends there; `None` at a root that is no sphere.
     parent: Option<usize>,
 }
 
 /// Walks the tree from its root, and makes the sections as it goes.
 struct SectionCutter<'a> {
-    points: &'a [SwcPoint],
-    tree: &'a SwcTree,
+    tree: &'a ConeTree,
+    /// The ways out of each knot.
+    exits: Vec<Vec<Passage>>,
     sections: Vec<Section>,
-    /// Where each point that has been passed lies, by its id.
-    positions: HashMap<i64, Position>,
+    /// Of each knot.
+    positions: Vec<Position>,
     /// The sections still to be made. The last is next.
     pending: Vec<SectionStart>,
-    /// How many sections of each SWC type have been named.
-    named: HashMap<i64, usize>,
+    names: SectionNames,
 }
 
 impl<'a> SectionCutter<'a> {
-    fn new(points: &'a [SwcPoint], tree: &'a SwcTree) -> Self {
-        let positions = HashMap::from([(points[tree.root].id, Position::START)]);
-        SectionCutter { points, tree, sections: Vec::new(), positions, pending: Vec::new(), named: HashMap::new() }
+    fn new(tree: &'a ConeTree) -> Self {
+        let mut exits = vec![Vec::new(); tree.knots];
+        for (cone, [first, second]) in tree.cones.iter().map(|cone| cone.knots).enumerate() {
+            exits[first].push(Passage { cone, far_end: 1 });
+            exits[second].push(Passage { cone, far_end: 0 });
+        }
+        let positions = vec![Position::START; tree.knots];
+        SectionCutter {
+            tree,
+            exits,
+            sections: Vec::new(),
+            positions,
+            pending: Vec::new(),
+            names: SectionNames::default(),
+        }
     }
 
-    fn start_from_root(&mut self) {
-        self.queue_branches(self.tree.root, &[], None);
+    /// The near rim and the far one.
+    fn rims(&self, Passage { cone, far_end }: Passage) -> [Rim; 2] {
+        let rims = self.tree.cones[cone].rims;
+        [rims[1 - far_end], rims[far_end]]
     }
 
-    /// Makes the sphere a section of no length. Whatever leaves its centre or its poles starts from that section.
-    fn start_from_sphere(&mut self, poles: &[usize]) {
-        let root = self.tree.root;
-        let SwcPoint { radius, place, .. } = self.points[root];
-        let name = self.next_name(SOMA);
-        let sphere = Section::straight(&name, 0.0, Radii { start: radius, end: radius }, place, 0.0);
-        let parent = Some(self.sections.len());
+    fn swc_type(&self, passage: Passage) -> i64 {
+        self.tree.cones[passage.cone].swc_type
+    }
+
+    fn far_knot(&self, passage: Passage) -> usize {
+        self.tree.cones[passage.cone].knots[passage.far_end]
+    }
+
+    /// The sphere is a section of no length.
+    fn add_sphere(&mut self, Rim { place, radius }: Rim) {
+        let sphere = Section::straight(&self.names.next(SOMA), 0.0, Radii { start: radius, end: radius }, place, 0.0);
         self.sections.push(Section { swc_type: Some(SOMA), ..sphere });
-        for &pole in poles {
-            self.positions.insert(self.points[pole].id, Position::START);
-            self.queue_branches(pole, &[root], parent);
-        }
-        self.queue_branches(root, poles, parent);
     }
 
-    /// Queues a section towards each neighbour of `from` but those `passed`, so that they are made in the file's order.
-    fn queue_branches(&mut self, from: usize, passed: &[usize], parent: Option<usize>) {
-        for &to in self.tree.neighbours[from].iter().rev() {
-            if !passed.contains(&to) {
-                self.pending.push(SectionStart { link: SwcLink { from, to }, parent });
-            }
-        }
+    /// Queues a section for each way out of `knot` but back, so that they are made in the file's order.
+    fn queue_branches(&mut self, knot: usize, came_through: Option<usize>, parent: Option<usize>) {
+        let onward = self.exits[knot].iter().rev().filter(|exit| Some(exit.cone) != came_through);
+        self.pending.extend(onward.map(|&passage| SectionStart { passage, parent }));
+    }
+
+    /// The cone after `passage`, unless the section ends there.
+    fn next_in_section(&self, passage: Passage) -> Option<Passage> {
+        let [one, other] = self.exits[self.far_knot(passage)][..] else { return None };
+        let next = if one.cone == passage.cone { other } else { one };
+        (self.swc_type(next) == self.swc_type(passage) && self.rims(next)[0] == self.rims(passage)[1]).then_some(next)
     }
 
     /// Makes the section that begins at `start`, and queues those that begin at its end.
-    fn add_section(&mut self, start: SectionStart) {
+    fn add_section(&mut self, SectionStart { mut passage, parent }: SectionStart) {
         let index = self.sections.len();
-        let mut link = start.link;
-        let mut previous = self.first_cross_section(link);
-        let mut cross_sections = vec![previous];
+        let [first, _] = self.rims(passage);
+        let mut points = vec![CrossSection { along: 0.0, radius: first.radius, place: first.place }];
+        let mut along = 0.0;
         loop {
-            let point = &self.points[link.to];
-            let along = previous.along + distance(previous.place, point.place);
-            previous = CrossSection { along, radius: point.radius, place: point.place };
-            cross_sections.push(previous);
-            self.positions.insert(point.id, Position::at(index, along));
-            let Some(next) = self.next_in_section(link) else { break };
-            link = next;
+            let [near, far] = self.rims(passage);
+            along += distance(near.place, far.place);
+            points.push(CrossSection { along, radius: far.radius, place: far.place });
+            let knot = self.far_knot(passage);
+            self.positions[knot] = Position::at(index, along);
+            let Some(next) = self.next_in_section(passage) else { break };
+            passage = next;
         }
-        self.queue_branches(link.to, &[link.from], Some(index));
+        self.queue_branches(self.far_knot(passage), Some(passage.cone), Some(index));
 
-        let swc_type = self.points[link.to].swc_type;
-        let name = self.next_name(swc_type);
-        let from_root = start.parent.map_or(0.0, |parent| self.sections[parent].end());
+        let swc_type = self.swc_type(passage);
+        let start = parent.map_or(0.0, |parent| self.sections[parent].end());
         self.sections.push(Section {
-            name,
-            parent: start.parent,
-            start: from_root,
+            name: self.names.next(swc_type),
+            parent,
+            start,
             swc_type: Some(swc_type),
-            points: cross_sections,
+            points,
         });
     }
+}
 
-    /// A section begins with the cross-section at which its parent ends, unless it is a neurite that leaves the soma.
-    fn first_cross_section(&self, link: SwcLink) -> CrossSection {
-        let from = &self.points[link.from];
-        let to = &self.points[link.to];
-        let leaves_soma = from.is_soma() && !to.is_soma();
-        let is_single_point = self.tree.neighbours[link.to].len() == 1;
-        if !leaves_soma {
-            CrossSection { along: 0.0, radius: from.radius, place: from.place }
-        } else if is_single_point {
-            // A neurite of a single point is a cylinder from the soma.
-            CrossSection { along: 0.0, radius: to.radius, place: from.place }
-        } else {
-            // Any other begins at its own first point: the line from the soma to it has no membrane.
-            CrossSection { along: 0.0, radius: to.radius, place: to.place }
-        }
+/// The cell as sections, numbered depth first from the root.
+pub fn cut_into_sections(tree: &ConeTree, rows: &Rows) -> Cable {
+    let mut cutter = SectionCutter::new(tree);
+    if let Some(sphere) = tree.sphere {
+        cutter.add_sphere(sphere);
     }
-
-    /// The link after `link`, unless the section ends there: at a tip, at a branch point, or where the type changes.
-    fn next_in_section(&self, link: SwcLink) -> Option<SwcLink> {
-        let [one, other] = self.tree.neighbours[link.to][..] else { return None };
-        let next = if one == link.from { other } else { one };
-        let is_same_type = self.points[next].swc_type == self.points[link.to].swc_type;
-        if is_same_type { Some(SwcLink { from: link.to, to: next }) } else { None }
+    cutter.queue_branches(tree.root, None, tree.sphere.map(|_| 0));
+    // The list is taken from its end, so the sections of the soma come first.
+    cutter.pending.sort_by_key(|start| tree.cones[start.passage.cone].swc_type == SOMA);
+    while let Some(start) = cutter.pending.pop() {
+        cutter.add_section(start);
     }
-
-    /// The name of the next section of this type: `soma`, `soma1`, `axon0`, `dend0`, `apic0`, `type7_0` and so on.
-    fn next_name(&mut self, swc_type: i64) -> String {
-        let count = self.named.entry(swc_type).or_insert(0);
-        let number = *count;
-        *count += 1;
-        match swc_type {
-            SOMA if number == 0 => "soma".to_owned(),
-            SOMA => format!("soma{number}"),
-            2 => format!("axon{number}"),
-            3 => format!("dend{number}"),
-            4 => format!("apic{number}"),
-            _ => format!("type{swc_type}_{number}"),
-        }
+    let positions = rows.points.iter().zip(&tree.knot_of_row).map(|(point, &knot)| (point.id, cutter.positions[knot]));
+    Cable {
+        swc_points: Some(Arc::new(positions.collect())),
+        sections: Arc::new(cutter.sections),
+        soma_area: tree.sphere.map_or(0.0, |sphere| 4.0 * PI * sphere.radius.powi(2)),
+        outside_resistance: 0.0,
+        open_length: false,
     }
 }

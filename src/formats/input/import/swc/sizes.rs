@@ -2,12 +2,11 @@
 
 use super::file::{SwcFile, SwcPoint};
 use super::tree::SwcTree;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
+use crate::formats::input::sheet::starts_as_number;
+use crate::model::geometry::SHARP_TIP;
 use crate::numerics::extent;
 use crate::units::Dimension::Length;
-
-/// The radius of a soma's tip, as a share of that of the point before it.
-const TIP_RADIUS_SHARE: f64 = 1e-3;
 
 /// Read as micrometres, a file is taken to be in nanometres if it passes all of these: a median radius of 20 um,
 /// a width of 5 mm, and 20 points.
@@ -15,12 +14,12 @@ const SUSPECT_MEDIAN_RADIUS: f64 = 20e-4;
 const SUSPECT_WIDTH: f64 = 0.5;
 const SUSPECT_POINT_COUNT: usize = 20;
 
-/// A soma of several points may end in a tip of no radius, which is given just enough to conduct.
-pub fn blunt_soma_tips(points: &mut [SwcPoint], tree: &SwcTree) {
+/// A tip of no radius is given just enough to conduct. A soma of one point is no tip.
+pub fn blunt_tips(points: &mut [SwcPoint], tree: &SwcTree) {
     for (tip, neighbours) in tree.neighbours.iter().enumerate() {
         let [neighbour] = neighbours[..] else { continue };
-        if points[tip].is_soma() && points[neighbour].is_soma() && points[tip].radius == 0.0 {
-            points[tip].radius = TIP_RADIUS_SHARE * points[neighbour].radius;
+        if points[tip].radius == 0.0 && (points[neighbour].is_soma() || !points[tip].is_soma()) {
+            points[tip].radius = SHARP_TIP * points[neighbour].radius;
         }
     }
 }
@@ -39,6 +38,29 @@ pub fn refuse_nanometres(file: &SwcFile) -> Result<()> {
         .help("set morphology.unit = \"nm\", or \"um\" if it really is that large"));
     }
     Ok(())
+}
+
+/// A warning for a file that was read as micrometres, if its sizes or its comments speak against that.
+pub fn unit_warning(file: &SwcFile) -> Option<String> {
+    /// Few cells have a median radius above 10 um, or any above 100 um.
+    const LARGE_MEDIAN: f64 = 10e-4;
+    const LARGE_RADIUS: f64 = 100e-4;
+    const OTHER_UNITS: [&str; 4] = ["voxel", "pixel", "nanomet", "nm"];
+    let neurites: Vec<SwcPoint> = file.points.iter().filter(|point| !point.is_soma()).cloned().collect();
+    let greatest = file.points.iter().map(|point| point.radius).fold(0.0, f64::max);
+    let mut comments = file.text.lines().take_while(|line| !starts_as_number(line.trim())).map(str::to_lowercase);
+    let names_other_unit = |line: &String| {
+        let mut words = line.split(|c: char| !c.is_alphabetic());
+        line.contains("unit") && words.any(|word| OTHER_UNITS.iter().any(|unit| word.starts_with(unit)))
+    };
+    let reason = if !neurites.is_empty() && median_radius(&neurites) > LARGE_MEDIAN {
+        format!("its neurites then have a median radius of {}", Length.show(median_radius(&neurites)))
+    } else if greatest > LARGE_RADIUS {
+        format!("it then has a radius of {}", Length.show(greatest))
+    } else {
+        format!("it says `{}`", excerpt(comments.find(names_other_unit)?.trim_start_matches(['#', ' '])))
+    };
+    Some(format!("{} is read as micrometres, but {reason}; set morphology.unit, such as \"8 nm\" or \"um\"", file.name))
 }
 
 fn median_radius(points: &[SwcPoint]) -> f64 {
@@ -67,7 +89,11 @@ pub fn raise_radii(points: &mut [SwcPoint], minimum: f64) {
 pub fn refuse_zero_radii(file: &SwcFile) -> Result<()> {
     let mut closed = file.points.iter().filter(|point| point.radius <= 0.0);
     let Some(first) = closed.next() else { return Ok(()) };
+    let elsewhere = match closed.count() {
+        0 => String::new(),
+        count => format!(", here and at {count} more"),
+    };
     Err(file
-        .fault(first, format!("the radius is zero or negative, here and at {} later points", closed.count()))
+        .fault(first, format!("the radius is zero or negative{elsewhere}"))
         .help("mend them, or set morphology.minimum_radius, such as \"0.05 um\""))
 }

@@ -1,28 +1,15 @@
-//! A curve from a CSV file of two columns: a stimulus's waveform, or an electrode's potentials along the fibre.
+//! A curve as loligo 1.0.0 read it, misreadings and all. It serves only to open that release's results and to go on
+//! from its checkpoints, and must not change.
 
-use super::heading::{Heading, is_unit};
-use super::sheet::{ColumnCount, Sheet, SheetRow, starts_as_number};
+use super::axes::CurveAxes;
 use crate::error::{Error, Result, excerpt};
+use crate::formats::input::heading::{Heading, is_unit};
+use crate::formats::input::sheet::{ColumnCount, Sheet, SheetRow, starts_as_number};
 use crate::numerics::Point;
 use crate::units::{self, Dimension};
 
 /// The rows above the numbers that may name units: a row of headings, and a row of units below it.
 const HEADER_ROWS: usize = 2;
-
-/// What the two columns hold.
-#[derive(Debug, Clone, Copy)]
-pub struct CurveAxes {
-    x: Dimension,
-    /// `None` for a plain factor.
-    y: Option<Dimension>,
-}
-
-impl CurveAxes {
-    /// A factor against time.
-    pub const WAVEFORM: CurveAxes = CurveAxes { x: Dimension::Time, y: None };
-    /// A potential against position.
-    pub const POTENTIALS: CurveAxes = CurveAxes { x: Dimension::Length, y: Some(Dimension::Voltage) };
-}
 
 /// Reads at least two points, in internal units, with rising `x`. `name` is for messages.
 /// Times with no unit are in ms; other quantities need theirs.
@@ -103,9 +90,9 @@ impl<'a> Columns<'a> {
 
     /// Takes the units from `header`, which is all the rows above the samples.
     fn read(sheet: &Sheet, header: &'a [SheetRow], axes: CurveAxes) -> Result<Columns<'a>> {
-        let mut x = CurveColumn { index: Self::X, dimension: Some(axes.x), unit: find_unit(sheet, header, Self::X)? };
-        let y = CurveColumn { index: Self::Y, dimension: axes.y, unit: find_unit(sheet, header, Self::Y)? };
-        if x.unit.is_none() && axes.x == Dimension::Time {
+        let mut x = CurveColumn { index: Self::X, dimension: Some(axes.x()), unit: find_unit(sheet, header, Self::X)? };
+        let y = CurveColumn { index: Self::Y, dimension: axes.y(), unit: find_unit(sheet, header, Self::Y)? };
+        if x.unit.is_none() && axes.x() == Dimension::Time {
             x.unit = Some("ms");
         }
         Ok(Columns { x, y })
@@ -167,48 +154,4 @@ fn unit_in_row(row: &SheetRow, column: usize) -> Result<Option<&str>> {
 /// Whether a cell of more than one letter is a unit, or ends in one.
 fn names_unit(cell: &str) -> bool {
     cell.len() > 1 && (is_unit(cell) || !Heading::parse(cell).unit.is_empty())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{CurveAxes, Point, Result, parse};
-
-    fn waveform(text: &str) -> Result<Vec<Point>> {
-        parse("w.csv", text, CurveAxes::WAVEFORM)
-    }
-
-    #[test]
-    fn ordinary_forms_give_the_same_numbers() {
-        for text in [
-            "time (ms),factor\n0,0.5\n1.25,-1\n",
-            "0,0.5\n1.25,-1",
-            "seconds,f\n0,0.5\n0.00125,-1",
-            "# time (s),f\n0,0.5\n# a note\n0.00125,-1",
-            "time,f\ns,1\n0,0.5\n0.00125,-1",
-            "# time_s f\n0 0.5\n0.00125 -1",
-            "My pulse\n\ntime_us;factor\n0;0,5\n;\n1250;-1\n\n",
-            "t/s\tf\n0\t0,5\n0,00125\t\u{2212}1\n",
-            "# made by numpy\n0.0e0 5.0e-1\n1.25e0  -1e0\n",
-            "time [ms];f\n0;0,5\n1,250;-1\n",
-            "\"time\",\"f\",\n\"0\",\"0,5\",\n1.25 ms, -1,\n",
-        ] {
-            assert_eq!(waveform(text).unwrap(), [Point::new(0.0, 0.5), Point::new(1.25, -1.0)], "{text}");
-        }
-    }
-
-    #[test]
-    fn a_bad_row_is_named_by_its_line() {
-        for text in [
-            "t;f\n0;0,5\n\n1.200;1\n",
-            "t,f\n0,1\n\n#N/A,1\n2,1",
-            "\n\n\nO,1\n5,1\n6,1",
-            "\n\n\n# time (s) f\n5 1\n6 1",
-            "t,f\n0,1\n\n1,x\n",
-            "t,f\n0,1\n\n0,2\n",
-            "t,f\n0,1\n\n1,2,5\n",
-            "t,f\n\n\n0,nan\n1,1\n2,1",
-        ] {
-            assert!(waveform(text).unwrap_err().to_string().contains("w.csv:4"), "{text}");
-        }
-    }
 }

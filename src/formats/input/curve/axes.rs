@@ -1,0 +1,68 @@
+//! What the two columns of a curve hold, and the names that people give them.
+
+use crate::units::Dimension;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum CurveAxes {
+    /// A plain factor against time.
+    Waveform,
+    /// A potential against position.
+    Potentials,
+}
+
+impl CurveAxes {
+    pub fn x(self) -> Dimension {
+        match self {
+            CurveAxes::Waveform => Dimension::Time,
+            CurveAxes::Potentials => Dimension::Length,
+        }
+    }
+
+    /// `None` for a plain factor.
+    pub fn y(self) -> Option<Dimension> {
+        (self == CurveAxes::Potentials).then_some(Dimension::Voltage)
+    }
+
+    /// Words that name the first axis, in lower case.
+    pub fn names_of_x(self) -> &'static [&'static str] {
+        match self {
+            CurveAxes::Waveform => {
+                &["time", "t", "times", "elapsed", "timestamp", "zeit", "temps", "tiempo", "tempo", "tijd"]
+            }
+            CurveAxes::Potentials => {
+                &["position", "x", "y", "z", "pos", "distance", "dist", "length", "arc", "coordinate"]
+            }
+        }
+    }
+
+    pub fn names_of_y(self) -> &'static [&'static str] {
+        match self {
+            CurveAxes::Waveform => &[
+                "factor",
+                "f",
+                "y",
+                "amp",
+                "amplitude",
+                "scale",
+                "gain",
+                "level",
+                "value",
+                "values",
+                "signal",
+                "waveform",
+                "current",
+                "stim",
+                "stimulus",
+            ],
+            CurveAxes::Potentials => &["potential", "v", "ve", "phi", "voltage", "value", "values"],
+        }
+    }
+
+    /// Headings that are understood, for messages.
+    pub fn example(self) -> &'static str {
+        match self {
+            CurveAxes::Waveform => "time (ms),factor",
+            CurveAxes::Potentials => "x (mm),potential (mV)",
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! A curve from a CSV file: a stimulus's waveform, or an electrode's potentials along the fibre.
+//!
+//! `header` cuts the lines above the numbers into headings, `title` reads each, `columns` chooses two of them, and
+//! `read` takes their numbers.
+
+mod axes;
+mod columns;
+mod first_release;
+mod header;
+mod read;
+mod scale;
+#[cfg(test)]
+mod tests;
+mod title;
+
+pub use axes::CurveAxes;
+pub use read::Curve;
+
+use crate::error::Result;
+use crate::model::Rules;
+
+/// `name` is for messages.
+pub fn parse(name: &str, text: &str, axes: CurveAxes, rules: Rules) -> Result<Curve> {
+    match rules {
+        Rules::Current => read::parse(name, text, axes),
+        Rules::FirstRelease => {
+            Ok(Curve { samples: first_release::parse(name, text, axes)?, x_unit: None, y_unit: None, warning: None })
+        }
+    }
+}
