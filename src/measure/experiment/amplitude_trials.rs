@@ -2,6 +2,7 @@
 
 use super::amplitude::{Member, TYPICAL_THRESHOLD, amplitude_for_joint_response};
 use super::goal::{Goal, GoalTraces};
+use super::later_pulses::LaterPulses;
 use super::trial::{LETHAL_VOLTAGE, Trial};
 use crate::error::{Error, Result};
 use crate::model::stimulus::{Action, Shape, Stimulus};
@@ -76,6 +77,7 @@ pub struct AmplitudeTrials {
     acts_alone: bool,
     /// How many spikes come to each station without the scaled stimuli. Those do not count.
     spikes_without: Vec<u64>,
+    later_pulses: Option<LaterPulses>,
 }
 
 /// Whether it is a step with no end of its own. Only such a step is cut short by the written duration.
@@ -94,14 +96,17 @@ impl AmplitudeTrials {
         start.advance_before(beginning)?;
 
         let mut control = start.clone();
+        let mut later_pulses = None;
         if !acts_alone {
             let others = start.simulation.drives.iter().enumerate().filter(|(index, _)| !scaling.includes(*index));
             control.simulation.drives = others.map(|(_, drive)| drive.clone()).collect();
-            control.run_within(time_limit + RISE_TIMES_TO_PEAK * start.scales.time, |_| false)?;
+            let end = time_limit + RISE_TIMES_TO_PEAK * start.scales.time;
+            later_pulses = LaterPulses::find(&control, beginning, goal.far, end)?;
+            control.run_within(end, |_| false)?;
         }
         let spikes_without = control.stations().iter().map(|station| station.spikes).collect();
         let steps = control.simulation.steps();
-        Ok(AmplitudeTrials { start, scaling, goal, steps, time_limit, acts_alone, spikes_without })
+        Ok(AmplitudeTrials { start, scaling, goal, steps, time_limit, acts_alone, spikes_without, later_pulses })
     }
 
     /// Whether a stronger stimulus is sure to fire if a weaker one does: it is one depolarising pulse into the cell.
@@ -125,31 +130,42 @@ impl AmplitudeTrials {
         trial
     }
 
-    /// The stations that have had a spike which they would not have had without the scaled stimuli.
-    fn newly_fired<'a>(&'a self, trial: &'a Trial) -> impl Iterator<Item = usize> + 'a {
-        trial.station_tree.all().filter(|&station| trial.stations()[station].spikes > self.spikes_without[station])
+    /// How long a trial may last.
+    fn end(&self) -> f64 {
+        self.time_limit + RISE_TIMES_TO_PEAK * self.start.scales.time
+    }
+
+    /// The later pulses, if `trial` would send a spike to the goal without them.
+    fn later_pulses_to_forestall(&self, trial: &Trial) -> Result<Option<&LaterPulses>> {
+        let Some(later) = &self.later_pulses else { return Ok(None) };
+        let mut without = later.removed_from(trial, |stimulus| self.scaling.includes(stimulus));
+        let ran = without.run_within(self.end(), |trial| later.has_further_spike(trial));
+        Ok(unless_overflowed(ran, &without)?.then_some(later))
+    }
+
+    /// How many spikes at each station are not those of the scaled stimuli, in a trial that may forestall `later`.
+    fn spikes_of_others<'a>(&'a self, later: Option<&'a LaterPulses>) -> &'a [u64] {
+        later.map_or(&self.spikes_without, |later| &later.earlier_spikes)
     }
 
     fn run(&self, trial: &mut Trial, reach: Reach) -> Result<Response> {
         let far = self.goal.far;
+        let later = self.later_pulses_to_forestall(trial)?;
         let may_stop_early = reach == Reach::Near && self.can_stop_early();
         let mut lasted_until = 0.0;
-        let ran = trial.run_within(self.time_limit + RISE_TIMES_TO_PEAK * self.start.scales.time, |trial| {
+        let ran = trial.run_within(self.end(), |trial| {
             if trial.stations().iter().any(|station| station.depolarisation() > LIVELY) {
                 lasted_until = trial.time();
             }
             trial.stations()[far].spikes > self.spikes_without[far]
-                || (may_stop_early && self.newly_fired(trial).count() >= self.goal.stations_to_near)
+                || later.is_some_and(|later| later.is_forestalled(trial))
+                || (may_stop_early && newly_fired(trial, &self.spikes_without).count() >= self.goal.stations_to_near)
         });
-        let has_arrived = match ran {
-            // Volts across a membrane can overflow its rates. That is no spike.
-            Err(Error::NotFinite { .. }) if trial.extreme_voltage.abs() > LETHAL_VOLTAGE => false,
-            ran => ran?,
-        };
+        let has_arrived = unless_overflowed(ran, trial)?;
         let is_late = trial.stations()[far].latest_arrival > self.time_limit;
         Ok(Response {
             succeeds: has_arrived && !is_late,
-            fired_anywhere: self.newly_fired(trial).next().is_some(),
+            fired_anywhere: newly_fired(trial, self.spikes_of_others(later)).next().is_some(),
             lasted_until,
         })
     }
@@ -168,18 +184,34 @@ impl AmplitudeTrials {
     /// The station at which the spike of `factor` starts, if that reaches the goal.
     pub fn origin(&self, factor: f64) -> Result<Option<usize>> {
         let mut trial = self.trial(factor);
+        let of_others = self.spikes_of_others(self.later_pulses_to_forestall(&trial)?);
         if !self.run(&mut trial, Reach::Goal)?.succeeds {
             return Ok(None);
         }
         let time_of_new_spike = |station: usize| {
             let seen = &trial.stations()[station];
-            if self.spikes_without[station] == 0 { seen.arrival } else { seen.latest_arrival }
+            if of_others[station] == 0 { seen.arrival } else { seen.latest_arrival }
         };
-        Ok(self.newly_fired(&trial).min_by(|&a, &b| time_of_new_spike(a).total_cmp(&time_of_new_spike(b))))
+        Ok(newly_fired(&trial, of_others).min_by(|&a, &b| time_of_new_spike(a).total_cmp(&time_of_new_spike(b))))
     }
 
     /// The voltage at the goal for two factors, of which only the second fires.
     pub fn traces(&self, below: f64, above: f64) -> Result<GoalTraces> {
-        self.goal.traces(self.trial(below), self.trial(above), self.spikes_without[self.goal.far] + 1)
+        let above = self.trial(above);
+        let of_others = self.spikes_of_others(self.later_pulses_to_forestall(&above)?);
+        self.goal.traces(self.trial(below), above, of_others[self.goal.far] + 1)
+    }
+}
+
+/// The stations that have had more spikes than those `of_others`.
+fn newly_fired<'a>(trial: &'a Trial, of_others: &'a [u64]) -> impl Iterator<Item = usize> + 'a {
+    trial.station_tree.all().filter(|&station| trial.stations()[station].spikes > of_others[station])
+}
+
+/// Volts across a membrane can overflow its rates. That is no spike, and no error.
+fn unless_overflowed(has_arrived: Result<bool>, trial: &Trial) -> Result<bool> {
+    match has_arrived {
+        Err(Error::NotFinite { .. }) if trial.extreme_voltage.abs() > LETHAL_VOLTAGE => Ok(false),
+        has_arrived => has_arrived,
     }
 }

@@ -9,6 +9,7 @@ pub mod convergence;
 pub mod goal;
 pub mod judge;
 mod landmarks;
+mod later_pulses;
 pub mod prepared;
 pub mod refinement;
 pub mod scales;

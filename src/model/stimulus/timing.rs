@@ -62,6 +62,11 @@ impl Timing {
         if self.end().is_finite() { self.end() } else { self.start }
     }
 
+    /// How many pulses begin no later than `time`.
+    pub fn pulses_begun(&self, time: f64) -> u64 {
+        if time < self.start { 0 } else { self.locate(time).pulse as u64 + 1 }
+    }
+
     /// Whether `time` lies in a pulse. The gap of a biphasic pulse is part of it.
     pub fn is_on(&self, time: f64) -> bool {
         (0.0..self.pulse_length()).contains(&self.locate(time).elapsed)
