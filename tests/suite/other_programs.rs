@@ -51,6 +51,24 @@ fn check_shows_what_was_read_from_each_table() {
 }
 
 #[test]
+fn points_are_read_as_numpy_and_r_write_them() {
+    let folder = Folder::with("p.csv", "axon.radius (um),temperature (degC)\n5,6.3\n10,7\n");
+    let sweep = "sweep length-constant squid --points p.csv";
+    let expected = column(&folder.json(sweep), "/length_constant_um");
+    for text in [
+        "# axon.radius (um),temperature (degC)\n5,6.3\n10,7\n",
+        "# axon.radius (um),temperature (degC)\n5 6.3\n10 7\n",
+        "# axon.radius (um) temperature (degC)\n5.0e+00 6.3e+00\n1.0e+01 7.0e+00\n",
+        "\"axon.radius (um)\" \"temperature (degC)\"\n\"1\" 5 6.3\n\"2\" 10 7\n",
+        "\"axon.radius (um)\" \"temperature (degC)\"\n5 6.3\n10 7\n",
+        "\"\",\"axon.radius..um.\",\"temperature..degC.\"\n\"1\",5,6.3\n\"2\",10,7\n",
+    ] {
+        folder.write("p.csv", text);
+        assert_eq!(column(&folder.json(sweep), "/length_constant_um"), expected, "{text}");
+    }
+}
+
+#[test]
 fn points_keep_their_labels() {
     let folder = Folder::with("p.csv", ",fibre,axon.diameter (um),outcome\n0,=A1,1.5,good\n1,B2,20,\n2,C3,30,\n");
     let sweep = "sweep length-constant squid --points p.csv";

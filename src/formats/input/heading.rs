@@ -1,4 +1,4 @@
-//! The headings of columns, which may end in a unit.
+//! The headings of columns: where one ends and the next begins, and the unit in which each may end.
 
 use crate::units::{self, Dimension, Unit};
 
@@ -16,6 +16,12 @@ impl<'a> Heading<'a> {
     pub fn parse(text: &'a str) -> Heading<'a> {
         if let Some((name, bracketed)) = text.split_once(['(', '[']) {
             return Heading { name: name.trim(), unit: bracketed.trim().trim_end_matches([')', ']']).trim() };
+        }
+        // R puts a dot for each space and bracket.
+        if let Some((name, unit)) = text.strip_suffix('.').and_then(|text| text.split_once(".."))
+            && unit.starts_with(char::is_alphabetic)
+        {
+            return Heading { name, unit };
         }
         if let Some((name, unit)) = text.split_once(['/', ' '])
             && is_unit(unit.trim())
@@ -44,4 +50,51 @@ pub fn is_index_heading(text: &str) -> bool {
     const NAMES: [&str; 12] = ["", "#", "x", "n", "no", "nr", "id", "idx", "index", "row", "point", "sample"];
     let text = text.trim().trim_end_matches('.').to_lowercase();
     NAMES.contains(&text.as_str()) || text.starts_with("unnamed") || text == "...1"
+}
+
+/// Cuts `line` at each `delimiter` that is not within quotes or brackets.
+pub fn split(line: &str, delimiter: char) -> Vec<String> {
+    let mut cells = vec![String::new()];
+    let (mut is_quoted, mut is_bracketed) = (false, false);
+    for letter in line.chars() {
+        is_quoted ^= letter == '"';
+        is_bracketed = matches!(letter, '(' | '[') || (is_bracketed && !matches!(letter, ')' | ']'));
+        if letter == delimiter && !is_quoted && !is_bracketed {
+            cells.push(String::new());
+        } else if letter != '"'
+            && let Some(cell) = cells.last_mut()
+        {
+            cell.push(letter);
+        }
+    }
+    let mut cells: Vec<String> = cells.iter().map(|cell| cell.trim().to_owned()).collect();
+    while cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+    cells
+}
+
+/// Cuts `line` at spaces, but keeps a name together with what follows it in `time (s)`, `time in s` and `V (V) @ t=0`.
+fn split_at_spaces(line: &str) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    let mut goes_on = false;
+    for word in split(line, ' ').into_iter().filter(|word| !word.is_empty()) {
+        let is_link = matches!(word.as_str(), "in" | "@" | "/");
+        match cells.last_mut() {
+            Some(cell) if goes_on || is_link || (word.starts_with(['(', '[']) && !cell.ends_with([')', ']'])) => {
+                *cell += &format!(" {word}");
+            }
+            _ => cells.push(word),
+        }
+        goes_on = is_link;
+    }
+    cells
+}
+
+/// `line` as `count` headings. NumPy's header is whatever its user typed, so it need not be parted as the rows are.
+pub fn headings_in(line: &str, delimiter: char, count: usize) -> Option<Vec<String>> {
+    let wide_gaps = line.split("  ").map(|cell| cell.trim().to_owned()).filter(|cell| !cell.is_empty());
+    let marks = [delimiter, ',', ';', '\t'].into_iter().filter(|&mark| mark != ' ');
+    let mut ways = marks.map(|mark| split(line, mark)).chain([wide_gaps.collect(), split_at_spaces(line)]);
+    ways.find(|cells| cells.len() == count)
 }

@@ -48,7 +48,7 @@ struct PointsFile<'a> {
     name: &'a str,
     sheet: &'a Sheet<'a>,
     header: &'a SheetRow,
-    headings: Vec<&'a str>,
+    headings: Vec<String>,
     /// The rows below the header; at least one.
     rows: &'a [SheetRow],
 }
@@ -58,9 +58,11 @@ impl<'a> PointsFile<'a> {
         match find_header(&sheet.rows) {
             Some(index) if index + 1 < sheet.rows.len() => {
                 let (header, rows) = (&sheet.rows[index], &sheet.rows[index + 1..]);
-                let mut headings: Vec<&str> = header.cells.iter().map(String::as_str).collect();
+                let mut headings = header.cells.clone();
                 if has_unheaded_index(rows, headings.len()) {
-                    headings.insert(0, "");
+                    headings.insert(0, String::new());
+                } else if headings.len() != rows[0].cells.len() {
+                    headings = sheet.recut(header, rows[0].cells.len()).unwrap_or(headings);
                 }
                 Ok(PointsFile { name, sheet, header, headings, rows })
             }
@@ -99,7 +101,7 @@ impl<'a> PointsFile<'a> {
     }
 
     fn holds_labels(&self, column: usize) -> bool {
-        let text = self.headings[column];
+        let text = self.headings[column].as_str();
         let heading = read_heading(text);
         let is_label_heading = ["name", "label"].iter().any(|name| name.eq_ignore_ascii_case(text));
         if is_index_heading(text) || is_label_heading {
@@ -114,7 +116,7 @@ impl<'a> PointsFile<'a> {
 
     /// There are none in a column with no name that only has numbers.
     fn read_labels(&self, column: usize) -> Option<Labels> {
-        let heading = self.headings[column];
+        let heading = self.headings[column].as_str();
         let has_name = heading.contains(char::is_alphabetic) && !heading.starts_with("Unnamed") && heading != "X";
         if !has_name && self.cells(column).all(|cell| cell.parse::<i64>().is_ok()) {
             return None;
@@ -126,7 +128,7 @@ impl<'a> PointsFile<'a> {
     }
 
     fn read_column(&self, column: usize) -> Result<Parameter> {
-        let heading = read_heading(self.headings[column]);
+        let heading = read_heading(&self.headings[column]);
         let path = resolve(heading.name)
             .map_err(|error| error.key("each heading must be a model key").at(self.sheet.place(self.header)))?;
         let key = path.dotted;

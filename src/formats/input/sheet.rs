@@ -3,6 +3,7 @@
 //! Tabs, semicolons, commas or spaces may part the columns. Numbers may have decimal commas. There may be titles,
 //! comments and blank lines.
 
+use super::heading::headings_in;
 use crate::error::{Error, Place, Result, excerpt};
 
 /// The first is that of NumPy and R, and the second that of MATLAB and COMSOL.
@@ -102,6 +103,12 @@ impl<'a> Sheet<'a> {
         Ok(sheet)
     }
 
+    /// The headings in `row`, if they can be cut so that there are `count`, whatever parts the numbers.
+    pub fn recut(&self, row: &SheetRow, count: usize) -> Option<Vec<String>> {
+        let line = self.reader.text.lines().nth(row.line - 1)?;
+        headings_in(line.trim_start_matches(COMMENT_MARKS).trim(), self.reader.delimiter(), count)
+    }
+
     /// Where `row` stands, for messages.
     pub fn place(&self, row: &SheetRow) -> Place {
         self.reader.place(row.line)
@@ -150,8 +157,8 @@ impl Dialect {
             // No heading has a comma, though the numbers do: they are decimal commas.
             (Some(','), ColumnCount::OneOrMore) if !has_comma_in_headings(text) => single_column,
             (Some(delimiter), _) => Dialect { delimiter, has_decimal_commas: delimiter == ';' },
-            (None, ColumnCount::OneOrMore) => single_column,
-            (None, ColumnCount::TwoOrMore) => Dialect { delimiter: ' ', has_decimal_commas: false },
+            (None, ColumnCount::OneOrMore) if !ends_in_spaced_numbers(text) => single_column,
+            (None, _) => Dialect { delimiter: ' ', has_decimal_commas: false },
         }
     }
 
@@ -206,8 +213,20 @@ fn without_quoted_parts(line: &str) -> String {
     line.split('"').step_by(2).collect()
 }
 
+/// Whether the last line has several numbers, with spaces between them.
+fn ends_in_spaced_numbers(text: &str) -> bool {
+    let last_line = content_lines(text).next_back().unwrap_or_default();
+    last_line.split_whitespace().filter(|word| starts_as_number(word.trim_start_matches('"'))).count() > 1
+}
+
+/// Comments count only where nothing else stands above the numbers, as in NumPy's files, and then only the last.
 fn has_comma_in_headings(text: &str) -> bool {
-    content_lines(text).take_while(|line| !starts_as_number(line)).any(|line| line.contains(','))
+    let mut headings = content_lines(text).take_while(|line| !starts_as_number(line)).peekable();
+    if headings.peek().is_some() {
+        return headings.any(|line| line.contains(','));
+    }
+    let comments = text.lines().take_while(|line| !starts_as_number(line));
+    comments.filter(|line| line.starts_with(COMMENT_MARKS)).last().is_some_and(|line| line.contains(','))
 }
 
 /// Finds the line of each record in turn. The CSV reader places a record at the blank lines before it.

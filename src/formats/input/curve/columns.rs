@@ -61,6 +61,7 @@ impl Layout<'_> {
         let is_headed = titles.is_some();
         let titles = titles.unwrap_or_else(|| vec![Title::absent(); count]);
         let [x, y] = self.choose_pair(&titles, varies)?;
+        self.refuse_swap_by_remark(&titles, [x, y])?;
         let mut columns = Columns {
             x: Column { index: x, unit: titles[x].unit.clone().or(self.header.length_unit.map(str::to_owned)) },
             y: Column { index: y, unit: self.unit_of_y(&titles[y])? },
@@ -108,6 +109,17 @@ impl Layout<'_> {
         }
     }
 
+    /// A comment such as `# Units: ms` looks like two headings. It puts the columns out of order only if both are known.
+    fn refuse_swap_by_remark(&self, titles: &[Title], [x, y]: [usize; 2]) -> Result<()> {
+        let is_swapped_on_one_word = y < x && titles[y].role != Role::Y;
+        match self.header.lines.last() {
+            Some(line) if is_swapped_on_one_word && self.header.ends_in_comment => {
+                Err(refusal(format!("`{}` may be a remark, or the headings of the columns", excerpt(line)), self.axes))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn unit_of_y(&self, title: &Title) -> Result<Option<String>> {
         let heading = excerpt(&title.text);
         match (&title.unit, self.axes) {
@@ -139,6 +151,11 @@ impl Layout<'_> {
         }
         if let Some(unit) = self.header.lines.iter().find_map(|line| other_unit_in(line)) {
             return Ok(Some(format!("its header mentions `{unit}`")));
+        }
+        if let Some(unit) =
+            self.first_row.iter().filter(|cell| !starts_as_number(cell)).find_map(|cell| other_unit_in(cell))
+        {
+            return Ok(Some(format!("its first row mentions `{unit}`")));
         }
         let is_plain_time = title.is_some_and(|title| title.role == Role::X && title.is_understood);
         Ok((!is_plain_time).then(|| format!("its heading `{}` is not understood", excerpt(heading))))

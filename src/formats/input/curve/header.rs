@@ -2,6 +2,7 @@
 
 use super::axes::CurveAxes;
 use super::title::{Role, Title};
+use crate::formats::input::heading::{headings_in, split};
 use crate::formats::input::sheet::COMMENT_MARKS;
 
 /// No more than this many of the lines above the numbers are looked at.
@@ -12,55 +13,10 @@ const LONGEST_LINE: usize = 4096;
 pub struct Header<'a> {
     /// Those that hold anything, without the marks of comments. The last is just above the numbers.
     pub lines: Vec<&'a str>,
+    /// Whether the last is a comment, which may be a remark and no headings.
+    pub ends_in_comment: bool,
     /// The unit of COMSOL's coordinates, if it is a file of that program.
     pub length_unit: Option<&'a str>,
-}
-
-/// Cuts `line` at each `delimiter` that is not within quotes or brackets.
-fn split(line: &str, delimiter: char) -> Vec<String> {
-    let mut cells = vec![String::new()];
-    let (mut is_quoted, mut is_bracketed) = (false, false);
-    for letter in line.chars() {
-        is_quoted ^= letter == '"';
-        is_bracketed = matches!(letter, '(' | '[') || (is_bracketed && !matches!(letter, ')' | ']'));
-        if letter == delimiter && !is_quoted && !is_bracketed {
-            cells.push(String::new());
-        } else if letter != '"'
-            && let Some(cell) = cells.last_mut()
-        {
-            cell.push(letter);
-        }
-    }
-    let mut cells: Vec<String> = cells.iter().map(|cell| cell.trim().to_owned()).collect();
-    while cells.last().is_some_and(String::is_empty) {
-        cells.pop();
-    }
-    cells
-}
-
-/// Cuts `line` at spaces, but keeps a name together with what follows it in `time (s)`, `time in s` and `V (V) @ t=0`.
-fn split_at_spaces(line: &str) -> Vec<String> {
-    let mut cells: Vec<String> = Vec::new();
-    let mut goes_on = false;
-    for word in split(line, ' ').into_iter().filter(|word| !word.is_empty()) {
-        let is_link = matches!(word.as_str(), "in" | "@" | "/");
-        match cells.last_mut() {
-            Some(cell) if goes_on || is_link || (word.starts_with(['(', '[']) && !cell.ends_with([')', ']'])) => {
-                *cell += &format!(" {word}");
-            }
-            _ => cells.push(word),
-        }
-        goes_on = is_link;
-    }
-    cells
-}
-
-/// `line` as `count` headings. NumPy's header is whatever its user typed, so it need not be parted as the rows are.
-fn headings_in(line: &str, delimiter: char, count: usize) -> Option<Vec<String>> {
-    let wide_gaps = line.split("  ").map(|cell| cell.trim().to_owned()).filter(|cell| !cell.is_empty());
-    let marks = [delimiter, ',', ';', '\t'].into_iter().filter(|&mark| mark != ' ');
-    let mut ways = marks.map(|mark| split(line, mark)).chain([wide_gaps.collect(), split_at_spaces(line)]);
-    ways.find(|cells| cells.len() == count)
 }
 
 impl<'a> Header<'a> {
@@ -75,7 +31,9 @@ impl<'a> Header<'a> {
         lines.drain(..lines.len().saturating_sub(MOST_LINES));
         let unit_in =
             |line: &&'a str| Some(line.strip_prefix("Length unit")?.trim_matches([':', ',', ';', '"', ' ', '\t']));
-        Header { length_unit: lines.iter().find_map(unit_in), lines }
+        let last = text.lines().take(first_sample - 1).filter(|line| line.contains(char::is_alphanumeric)).last();
+        let ends_in_comment = last.is_some_and(|line| line.starts_with(COMMENT_MARKS));
+        Header { length_unit: lines.iter().find_map(unit_in), ends_in_comment, lines }
     }
 
     /// A title for each of `count` columns, from the last two lines, if the last has that many.

@@ -118,6 +118,12 @@ fn tidy_potentials(name: &str, samples: &mut Vec<Point>) -> Result<()> {
     Ok(())
 }
 
+/// pandas heads columns that have no names `0,1`, and writes every number below them with a point or an exponent.
+fn may_start_with_numbered_headings(text: &str) -> bool {
+    let mut lines = text.lines();
+    lines.next() == Some("0,1") && lines.flat_map(|line| line.split(',')).all(|cell| cell.contains(['.', 'e']))
+}
+
 /// `name` is for messages.
 pub fn parse(name: &str, text: &str, axes: CurveAxes) -> Result<Curve> {
     let mut rows = RowReader::new(name, text, ColumnCount::TwoOrMore);
@@ -153,5 +159,8 @@ pub fn parse(name: &str, text: &str, axes: CurveAxes) -> Result<Curve> {
     let warn = |doubt: String| {
         format!("the times in {name} are taken as ms, but {doubt}; head its columns `{}`", axes.example())
     };
-    Ok(Curve { samples, x_unit: columns.x.unit, y_unit: columns.y.unit, warning: columns.doubt.map(warn) })
+    let doubt_of_first_row = may_start_with_numbered_headings(text)
+        .then(|| "its first row `0,1` may be the header that pandas writes, and is taken as a sample".to_owned());
+    let warning = columns.doubt.or(doubt_of_first_row).map(warn);
+    Ok(Curve { samples, x_unit: columns.x.unit, y_unit: columns.y.unit, warning })
 }

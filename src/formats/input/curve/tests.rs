@@ -29,6 +29,7 @@ fn ordinary_forms_give_the_same_numbers() {
         "t/s\tf\n0\t0,5\n0,00125\t\u{2212}1\n",
         "time [ms];f\n0;0,5\n1,250;-1\n",
         "\"time\",\"f\",\n\"0\",\"0,5\",\n1.25 ms, -1,\n",
+        "# factor time\n0.5 0\n-1 1.25",
         "factor,time\n0.5,0\n-1,1.25",
         ",time (s),factor\n0,0,0.5\n7,0.00125,-1",
         "\"\",\"time\",\"factor\"\n\"1\",0,0.5\n\"2\",1.25,-1",
@@ -59,6 +60,9 @@ fn a_header_that_is_not_understood_is_never_passed_over_in_silence() {
     for header in ["Var1,Var2", "x,y", "# made by numpy", "time_frames,f", "czas,f", "# times are in seconds\nt,f"] {
         assert!(assert_is_the_pulse(&format!("{header}\n0,0.5\n1.25,-1")).is_some(), "{header}");
     }
+    assert!(assert_is_the_pulse("time,amp,unit\n0,0.5,s\n1.25,-1,s").is_some());
+    assert!(waveform("0,1\n0.2,0.0\n0.3,1.0\n").unwrap().warning.unwrap().contains("pandas"));
+    assert!(waveform("0,1\n0.2,1\n0.2,0\n").unwrap().warning.is_none());
     assert!(assert_is_the_pulse(",0,1\n0,0,0.5\n1,1.25,-1").is_some());
     for header in [
         "Time__s_,f",
@@ -68,6 +72,9 @@ fn a_header_that_is_not_understood_is_never_passed_over_in_silence() {
         "# the time is in seconds here",
         "t,current (nA)",
         "t,I_pA",
+        "# Units: ms",
+        "# ramp time",
+        "% ramp, seconds",
     ] {
         assert!(waveform(&format!("{header}\n0,0.5\n1.25,-1")).is_err(), "{header}");
     }
