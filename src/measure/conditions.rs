@@ -9,8 +9,10 @@ use crate::units::Dimension::Temperature;
 result! {
     /// The choices that a model left open, and on which any result depends.
     pub struct Conditions {
-        /// Outside any region. A model that gives none has that of its membrane's source.
+        /// Outside any region, or in the first if they cover the whole cell. A model that gives none has that of its membrane's source.
         pub temperature_degc: f64 => label("temperature").unit(Temperature).main(),
+        /// Of the temperatures in regions, the one that differs most from that.
+        pub region_temperature_degc: Option<f64> => label("region temperature").unit(Temperature).main().only_if_known(),
         /// Where the dimensions of a myelinated fibre came from.
         pub geometry: Option<MyelinGeometry> => label("geometry").main().only_if_known(),
     }
@@ -22,6 +24,11 @@ impl Conditions {
             Geometry::Myelinated(fibre) => Some(fibre.dimensions.source),
             _ => None,
         };
-        Conditions { temperature_degc: model.membrane().temperature, geometry }
+        let temperatures = model.temperatures();
+        let temperature_degc = temperatures[0];
+        let difference = |other: &f64| (other - temperature_degc).abs();
+        let others = temperatures.into_iter().filter(|&other| other != temperature_degc);
+        let region_temperature_degc = others.max_by(|a, b| difference(a).total_cmp(&difference(b)));
+        Conditions { temperature_degc, region_temperature_degc, geometry }
     }
 }

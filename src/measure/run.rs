@@ -30,7 +30,7 @@ result! {
         pub length_um: Option<f64> => label("length").unit(Length),
         /// Of the whole cell, the axolemma under any myelin included.
         pub membrane_area_um2: f64 => label("membrane area").unit(Area),
-        /// Outside any region.
+        /// Outside any region, or in the first if they cover the whole cell.
         pub temperature_degc: f64 => label("temperature").unit(Temperature).main(),
         /// At the start, or on a myelinated fibre at the middle node.
         pub resting_potential_mv: f64 => label("resting potential").unit(Voltage),
@@ -242,7 +242,7 @@ impl Run {
             diameter_um: radius.map(|radius| Length.to_unit(2.0 * radius)),
             length_um: is_fibre.then(|| Length.to_unit(model.geometry.section_length(0))),
             membrane_area_um2: Area.to_unit(cell.mesh.total_area()),
-            temperature_degc: model.membrane().temperature,
+            temperature_degc: model.temperatures()[0],
             resting_potential_mv: cell.resting_potential(),
             compartments: cell.mesh.compartments(),
             dx_um: model.geometry.cable().map(|_| Length.to_unit(step_sizes.dx)),

@@ -86,6 +86,17 @@ impl Model {
         self.regions.materials.iter().map(|entry| &entry.material)
     }
 
+    /// The temperatures, in degC, that some part of the cell has. The first is that outside all regions, if any part is.
+    pub fn temperatures(&self) -> Vec<f64> {
+        let sections = self.geometry.cable().map_or(1, |cable| cable.sections.len());
+        let has_bare_stretch = |section: usize| {
+            let stretches = Regions::stretches(&self.regions.extents, &self.geometry, section);
+            stretches.iter().any(|stretch| stretch.regions.is_empty())
+        };
+        let is_all_in_regions = self.regions.materials.len() > 1 && !(0..sections).any(has_bare_stretch);
+        self.materials().skip(usize::from(is_all_in_regions)).map(|material| material.membrane.temperature).collect()
+    }
+
     /// Whether a gated channel conducts anywhere on the cell.
     pub fn is_active(&self) -> bool {
         self.materials().any(|material| material.membrane.is_active())

@@ -95,8 +95,42 @@ fn contacts_are_scaled_together_or_said_to_be_held() {
     assert_threshold(&folder.json("threshold m.toml --target electrode.1,electrode.0"), 295.8, 2e-4);
     assert!(folder.ends(0, "threshold m.toml").1.contains("held"));
     assert_eq!(folder.ends(0, "threshold m.toml --target electrode.0").1, "");
+    assert!(folder.ends(0, "refractory m.toml --set electrode.0.current=-1mA --tolerance 0.1").1.contains("left out"));
     folder.refuses("threshold m.toml --target electrode,stimulus", &["no `stimulus`"]);
     folder.refuses("threshold m.toml --target electrode --set electrode.0.current=0uA", &["zero"]);
+}
+
+#[test]
+fn a_spike_counts_though_it_leaves_a_later_pulse_without_one() {
+    let patch =
+        "patch.area = '1000 um2'\nstimulus = [{ duration = '0.5 ms' }, { duration = '0.5 ms', current = '40 uA/cm2' }]";
+    let fibre = "temperature = '18.5 degC'\naxon = { radius = '5 um', length = '20 mm' }\n\
+                 stimulus = [{ duration = '0.2 ms' }, { at = '0 mm', duration = '0.2 ms', current = '50 nA' }]";
+    for (model, key, starts) in [(patch, "threshold_ua_per_cm2", [5, 12]), (fibre, "threshold_ua", [2, 3])] {
+        let folder = Folder::with("m.toml", model);
+        let threshold =
+            |start| number(&folder.json(&format!("threshold m.toml --set stimulus.1.start={start}ms"))[key]);
+        let undisturbed = threshold(40);
+        for start in starts {
+            assert_close(threshold(start), undisturbed, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn a_later_pulse_that_meets_the_spike_head_on_stops_it() {
+    let model = "temperature = '18.5 degC'\naxon = { radius = '5 um', length = '10 mm' }\nstimulus = [\
+                 { duration = '0.2 ms' }, { at = '10 mm', start = '1 ms', duration = '0.2 ms', current = '50 nA' }]";
+    let (text, _) = Folder::with("m.toml", model).ends(0, "threshold m.toml --tolerance 0.1");
+    assert!(text.contains("No amplitude"), "{text}");
+}
+
+#[test]
+fn a_temperature_that_regions_change_is_shown() {
+    let whole = json("length-constant squid --set region.0.temperature=6degC");
+    assert!(whole["temperature_degc"] == 6.0 && whole.get("region_temperature_degc").is_none(), "{whole}");
+    let part = json("length-constant squid --set region.0.temperature=6degC --set region.0.from=20mm");
+    assert!(part["temperature_degc"] == 18.5 && part["region_temperature_degc"] == 6.0, "{part}");
 }
 
 #[test]

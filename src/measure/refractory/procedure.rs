@@ -69,6 +69,7 @@ impl Procedure for RefractoryOptions {
         let mut experiment = set_up(model, request)?;
         let pulse = experiment.model.stimuli[0].clone();
         let mut warnings = Vec::from_iter(experiment.length_warning());
+        warnings.extend(dropped_contacts_warning(model));
         if let Some(verdict) = verdict_without_running(&*experiment.on_level(0).cell()?)? {
             return Ok(Finding::new(without_period(&pulse, verdict), IGNORED_KEYS));
         }
@@ -103,6 +104,12 @@ fn set_up<'a>(model: &Model, request: &Request<'a>) -> Result<Experiment<'a>> {
     }
     experiment.choose_amplitudes()?;
     Ok(experiment)
+}
+
+fn dropped_contacts_warning(model: &Model) -> Option<String> {
+    let has_further_contacts = model.stimuli[1..].iter().any(Stimulus::is_electrode);
+    (model.stimuli[0].is_electrode() && has_further_contacts)
+        .then(|| "this is the refractory period for electrode.0 alone; the other electrodes are left out".to_owned())
 }
 
 fn without_period(pulse: &Stimulus, verdict: Verdict) -> RefractoryPeriod {
