@@ -2,7 +2,7 @@
 
 use super::layout::{COMPRESSION, Hdf5Result, Layout, Precision, ROOT};
 use hdf5::types::VarLenUnicode;
-use hdf5::{Dataset, Extent, File, H5Type, Location};
+use hdf5::{Dataset, Extent, File, Group, H5Type, LinkType, Location, LocationType};
 use ndarray::{ArrayView1, ArrayView2, s};
 use std::collections::HashMap;
 use std::ffi::{CString, c_char, c_int, c_uint};
@@ -127,11 +127,12 @@ impl Reader {
 
     /// The path of every dataset.
     pub fn names(&self) -> Hdf5Result<Vec<String>> {
-        let mut datasets = self.file.datasets()?;
-        for group in self.file.groups()? {
-            datasets.extend(group.datasets()?);
+        let mut names = members_of(&self.file, LocationType::Dataset)?;
+        for group in members_of(&self.file, LocationType::Group)? {
+            let within = members_of(&self.file.group(&group)?, LocationType::Dataset)?;
+            names.extend(within.iter().map(|name| format!("{group}/{name}")));
         }
-        Ok(datasets.iter().map(|dataset| dataset.name().trim_start_matches('/').to_owned()).collect())
+        Ok(names)
     }
 
     pub fn shape(&self, name: &str) -> Hdf5Result<Vec<usize>> {
@@ -159,6 +160,18 @@ impl Reader {
     pub fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
         Ok(self.file.attr(name)?.read_scalar()?)
     }
+}
+
+/// The names of what `group` itself holds of one `kind`. Links that a user has added may lead nowhere, and are left out.
+fn members_of(group: &Group, kind: LocationType) -> hdf5::Result<Vec<String>> {
+    let mut names = Vec::new();
+    group.iter_visit_default(|name, link| {
+        if link.link_type == LinkType::Hard && group.loc_type_by_name(name)? == kind {
+            names.push(name.to_owned());
+        }
+        Ok(())
+    })?;
+    Ok(names)
 }
 
 /// The library does not check that a stored string is UTF-8.
