@@ -29,6 +29,8 @@ pub const CHANNEL_STATES: usize = 256;
 pub const MODEL_BYTES: u64 = 4 << 20;
 /// The size of an SWC, CSV or NeuroML file: 128 MiB.
 pub const DATA_BYTES: u64 = 128 << 20;
+/// How many NeuroML files may include each other.
+pub const INCLUDED_FILES: usize = 256;
 /// The length of a rate equation, in bytes of text.
 pub const EXPRESSION_LENGTH: usize = 20_000;
 /// The depth to which expressions and XML elements nest.

@@ -153,11 +153,27 @@ fn a_neuroml_channel_has_its_rates_units_and_q10() {
         ("gateHHtauInf", "gateKS"),
         ("q10Fixed", "q10Other"),
         ("ionChannelHH", "ionChannelKS"),
-        ("v / VOLT", "temperature"),
+        ("v / VOLT", "pressure"),
     ] {
         folder.write("k.nml", file.replace(old, new));
         folder.refuses("check m.toml", &[&format!("`{new}` is not supported"), "k.nml:"]);
     }
     folder.write("k.nml", "<a>".repeat(100_000));
     folder.refuses("check m.toml", &["nested"]);
+}
+
+#[test]
+fn c_fibres_have_their_published_velocities() {
+    // PyFibers' models on NEURON, taken to the limit of fine steps.
+    for (preset, velocity) in [("rattay", 0.6362), ("sundt", 0.4960)] {
+        assert_close(number(&json(&format!("velocity {preset}"))["velocity_m_per_s"]), velocity, 1e-3);
+    }
+}
+
+#[test]
+fn a_formula_takes_the_temperature_of_its_region() {
+    // PyFibers' model at 25 degC, taken to the limit in time only. Its spacing makes it 0.1 % slow.
+    for key in ["temperature", "region.0.temperature"] {
+        assert_close(number(&json(&format!("velocity sundt --set {key}=25degC"))["velocity_m_per_s"]), 0.37835, 2e-3);
+    }
 }

@@ -11,6 +11,7 @@ mod input;
 mod layers;
 mod library;
 mod measures;
+mod neuroml;
 mod noise;
 mod other_programs;
 mod properties;

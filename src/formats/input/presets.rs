@@ -29,7 +29,9 @@ pub const PRESETS: &[PresetFile] = preset_files!(
     "ttx",
     "branch",
     "myelinated",
-    "electrode"
+    "electrode",
+    "rattay",
+    "sundt"
 );
 
 /// The text of the preset called `name`, with its comments.

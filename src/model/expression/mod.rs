@@ -4,8 +4,11 @@ mod chain;
 mod domain;
 mod parse;
 mod singular;
+mod text;
 mod tree;
 mod vocabulary;
+
+pub use text::{are_the_same_function, at_temperature, mentions};
 
 use crate::error::Result;
 use domain::{CALCIUM_LEVELS, RESTING_CALCIUM, checked_voltages};

@@ -6,7 +6,7 @@ use crate::model::linoid::lin;
 type Function = fn(f64) -> f64;
 
 /// The functions of one argument, by name.
-pub const FUNCTIONS: [(&str, Function); 16] = [
+pub const FUNCTIONS: [(&str, Function); 17] = [
     ("exp", f64::exp),
     ("expm1", f64::exp_m1),
     ("log", f64::ln),
@@ -23,6 +23,7 @@ pub const FUNCTIONS: [(&str, Function); 16] = [
     ("atan", f64::atan),
     ("floor", f64::floor),
     ("ceil", f64::ceil),
+    ("heaviside", |x| if x == 0.0 { 0.5 } else { f64::from(x > 0.0) }),
 ];
 
 /// The functions of two arguments, by name.
@@ -35,7 +36,7 @@ pub const FUNCTIONS_OF_TWO: [(&str, Operator); 4] = [
 
 /// Every name that means something in an expression.
 pub fn known_names() -> Vec<&'static str> {
-    let mut names = vec!["v", "ca", "pi", "e", "if"];
+    let mut names = vec!["v", "ca", "temperature", "pi", "e", "if"];
     names.extend(FUNCTIONS.map(|(name, _)| name));
     names.extend(FUNCTIONS_OF_TWO.map(|(name, _)| name));
     names

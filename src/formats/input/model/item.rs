@@ -56,7 +56,7 @@ pub fn rivals(name: &str) -> &'static [&'static str] {
         "alpha" | "beta" => &["steady", "tau", "half_voltage", "slope"],
         "steady" => &["alpha", "beta", "half_voltage", "slope"],
         "half_voltage" | "slope" => &["alpha", "beta", "steady"],
-        "use" => &["neuroml"],
+        "use" => &["neuroml", "id", "v_shift"],
         "neuroml" => &["use"],
         _ => &[],
     }

@@ -73,10 +73,13 @@ const GATE: Kind = Table(&[
 /// `[membrane.channels.NAME]`.
 pub(super) const CHANNEL: Kind = Table(&[
     key("use", Text, "A channel of the library"),
-    key("neuroml", Text, "A NeuroML 2 channel file"),
+    key("neuroml", Text, "A NeuroML 2 file, of a channel or of a whole cell"),
+    key("id", Text, "Which of the NeuroML file's channels, if it has several"),
+    key("v_shift", VOLTAGE, "The vShift of a NeuroML channel"),
     key("ion", Choice(&["k", "na", "cl", "ca", "none"]), "The ion that carries the current"),
     key("conductance", Quantity(&[ConductanceDensity], NotNegative), "Conductance when fully open"),
     key("permeability", Quantity(&[Permeability], NotNegative), "In place of a conductance: a constant-field current"),
+    key("conductance_factor", Expression, "A formula of `temperature` that multiplies the conductance"),
     key("reversal", Reversal, "Reversal potential, or \"nernst\" to take it from [ions]"),
     key("single_channel_conductance", Quantity(&[Conductance], NotNegative), "Under [noise]; zero keeps it smooth"),
     Q10,

@@ -3,60 +3,64 @@
 //! Such a type lists constants, parameters and derived variables, and exposes one of those variables as its value.
 
 use super::element::XmlElement;
-use super::formula::{Definitions, write_out};
-use crate::error::Result;
+use super::formula::{Definition, write_out};
+use super::quantity::NONE;
+use super::scope::{Scope, Value};
+use crate::error::{Result, excerpt};
 use crate::limits;
 
-/// The formula of `function`, whose type is called `type_name`. `inherited` holds the names that its gate defines.
-pub fn read_custom_function<'a>(
-    function: XmlElement<'a>,
-    type_name: &str,
-    inherited: &Definitions<'a>,
-) -> Result<String> {
-    let component_type = find_component_type(function, type_name)?;
-    let base = component_type.require("extends")?;
-    let exposure = exposure_of(base).ok_or_else(|| component_type.unsupported(base))?;
+/// The formula of `function`, which has to give `value`.
+pub fn read_custom_function<'a>(function: XmlElement<'a>, value: Value, scope: &Scope<'a>) -> Result<String> {
+    let lineage = read_lineage(function, scope)?;
+    let eldest = lineage[0];
+    let base = eldest.require("extends")?;
+    if value_of_core_type(base) != Some(value) {
+        return Err(eldest.fault(format!(
+            "a type that extends `{}` cannot serve as <{}>",
+            excerpt(base),
+            function.tag()
+        )));
+    }
 
-    let mut definitions = inherited.clone();
-    define_base_names(&mut definitions, base, function)?;
-    let mut exposed_members = Vec::new();
-    for member in members_of(component_type) {
-        definitions.insert(name_of(member), read_definition(member, function)?);
-        if member.attribute("exposure") == Some(exposure) {
-            exposed_members.push(member);
+    let mut definitions = scope.definitions.clone();
+    if base.starts_with("baseHH") {
+        for (name, dimension) in [("rate", value.dimension()), ("midpoint", "voltage"), ("scale", "voltage")] {
+            definitions.insert(name, Definition::ours(function.quantity(name, dimension)?, dimension));
         }
     }
-    let Some(&exposed) = exposed_members.first() else {
-        return Err(component_type.fault(format!("it does not expose `{exposure}`")));
-    };
-    write_out(name_of(exposed), &definitions, exposed)
+    let mut exposed = None;
+    for member in lineage.into_iter().flat_map(members_of) {
+        definitions.insert(name_of(member), read_definition(member, function)?);
+        if member.attribute("exposure") == Some(value.exposure()) {
+            exposed = Some(member);
+        }
+    }
+    let exposed = exposed.ok_or_else(|| eldest.fault(format!("it does not expose `{}`", value.exposure())))?;
+    write_out(name_of(exposed), value.dimension(), &definitions, exposed)
 }
 
-fn find_component_type<'a>(function: XmlElement<'a>, type_name: &str) -> Result<XmlElement<'a>> {
-    let mut types = function.file_root().children().filter(|child| child.tag() == "ComponentType");
-    types.find(|child| child.attribute("name") == Some(type_name)).ok_or_else(|| function.unsupported(type_name))
+/// The type of `function`, after those of the files that it extends. The first extends one of NeuroML's own.
+fn read_lineage<'a>(function: XmlElement<'a>, scope: &Scope<'a>) -> Result<Vec<XmlElement<'a>>> {
+    let find = |name: &str| scope.types.iter().copied().find(|known| name_of(*known) == name);
+    let mut lineage = vec![find(function.kind()).ok_or_else(|| function.unsupported(function.kind()))?];
+    while let Some(parent) = lineage[0].attribute("extends").and_then(find) {
+        if lineage.len() > limits::NESTING {
+            return Err(parent.fault("its types extend each other in a circle"));
+        }
+        lineage.insert(0, parent);
+    }
+    Ok(lineage)
 }
 
-/// The name under which a type that extends `base` exposes its value: a rate, a time or a plain variable.
-fn exposure_of(base: &str) -> Option<&'static str> {
+/// What a type gives that extends the core type `base`.
+fn value_of_core_type(base: &str) -> Option<Value> {
     match base.trim_start_matches("baseVoltageDep").trim_start_matches("baseVoltageConcDep") {
-        "Rate" | "baseHHRate" => Some("r"),
-        "Time" => Some("t"),
-        "Variable" | "baseHHVariable" => Some("x"),
+        "Rate" | "baseHHRate" => Some(Value::Rate),
+        "Time" => Some(Value::Time),
+        "Variable" | "baseHHVariable" => Some(Value::SteadyState),
+        "baseConductanceScaling" | "baseConductanceScalingCaDependent" => Some(Value::ConductanceFactor),
         _ => None,
     }
-}
-
-/// Defines the names that a type has without listing them.
-fn define_base_names(definitions: &mut Definitions, base: &str, function: XmlElement) -> Result<()> {
-    // A shift of the voltage belongs to the cell that uses the channel, and there is none here.
-    definitions.insert("vShift", "0".into());
-    if base.starts_with("baseHH") {
-        for parameter in ["rate", "midpoint", "scale"] {
-            definitions.insert(parameter, function.quantity(parameter)?.to_string());
-        }
-    }
-    Ok(())
 }
 
 /// The elements of a type that define a name, those within its `<Dynamics>` among them.
@@ -78,13 +82,16 @@ fn name_of(member: XmlElement<'_>) -> &str {
     member.attribute("name").unwrap_or_default()
 }
 
-/// The LEMS formula that a member's name stands for. A parameter takes its value from `function`.
-fn read_definition(member: XmlElement, function: XmlElement) -> Result<String> {
+/// What a member's name stands for. A parameter takes its value from `function`.
+fn read_definition<'a>(member: XmlElement<'a>, function: XmlElement) -> Result<Definition<'a>> {
     match member.tag() {
-        "Constant" => Ok(member.quantity("value")?.to_string()),
-        "Parameter" => Ok(function.quantity(name_of(member))?.to_string()),
-        "DerivedVariable" | "DerivedParameter" => Ok(member.require("value")?.to_owned()),
-        "ConditionalDerivedVariable" => read_cases(member),
+        "Constant" => member.any_quantity("value").map(|found| Definition::ours(found.value, found.dimension)),
+        "Parameter" => {
+            let dimension = member.attribute("dimension").unwrap_or(NONE);
+            Ok(Definition::ours(function.quantity(name_of(member), dimension)?, dimension))
+        }
+        "DerivedVariable" | "DerivedParameter" => Ok(Definition::Lems(member.require("value")?.to_owned())),
+        "ConditionalDerivedVariable" => read_cases(member).map(Definition::Lems),
         other => Err(member.unsupported(other)),
     }
 }

@@ -1,55 +1,13 @@
 //! An element of a NeuroML file: its children, its attributes with their units, and errors that point at its line.
 
+use super::quantity::{NONE, Quantity};
 use crate::error::{Error, Place, Result, excerpt};
-use crate::units::{ZERO_CELSIUS, times_power_of_ten};
 
 /// Elements that describe a channel to people, and do not change it.
 const DESCRIPTIVE_TAGS: [&str; 3] = ["notes", "annotation", "property"];
 
-/// One of NeuroML's units. A number in it is taken to ours by a power of ten, and then an offset.
-struct NeuromlUnit {
-    symbol: &'static str,
-    power_of_ten: i32,
-    offset: f64,
-}
-
-const fn unit(symbol: &'static str, power_of_ten: i32) -> NeuromlUnit {
-    NeuromlUnit { symbol, power_of_ten, offset: 0.0 }
-}
-
-/// Temperatures are taken to kelvin, as LEMS formulas expect.
-const UNITS: [NeuromlUnit; 21] = [
-    unit("", 0),
-    unit("mV", 0),
-    unit("V", 3),
-    unit("per_mV", 0),
-    unit("per_V", -3),
-    unit("ms", 0),
-    unit("s", 3),
-    unit("per_ms", 0),
-    unit("per_s", -3),
-    unit("Hz", -3),
-    unit("mM", 0),
-    unit("M", 3),
-    unit("mol_per_m3", 0),
-    unit("mol_per_cm3", 6),
-    unit("S", 3),
-    unit("mS", 0),
-    unit("uS", -3),
-    unit("nS", -6),
-    unit("pS", -9),
-    unit("K", 0),
-    NeuromlUnit { symbol: "degC", power_of_ten: 0, offset: ZERO_CELSIUS },
-];
-
-impl NeuromlUnit {
-    /// The value of `text` in our units, if it is a finite number in this unit.
-    fn read(&self, text: &str) -> Option<f64> {
-        let number: f64 = text.strip_suffix(self.symbol)?.trim().parse().ok()?;
-        let value = times_power_of_ten(number, self.power_of_ten) + self.offset;
-        if value.is_finite() { Some(value) } else { None }
-    }
-}
+/// Attributes that any element may have. They name it or its type.
+const COMMON_ATTRIBUTES: [&str; 5] = ["id", "metaid", "neuroLexId", "name", "type"];
 
 /// An element that knows which file it is in.
 #[derive(Clone, Copy)]
@@ -64,13 +22,18 @@ impl<'a> XmlElement<'a> {
         XmlElement { node: document.root_element(), file_name }
     }
 
-    /// The outermost element of the file that this one is in.
-    pub fn file_root(self) -> Self {
-        XmlElement::root(self.node.document(), self.file_name)
-    }
-
     pub fn tag(self) -> &'a str {
         self.node.tag_name().name()
+    }
+
+    /// Its `type`, or its tag if it has none.
+    pub fn kind(self) -> &'a str {
+        self.attribute("type").unwrap_or(self.tag())
+    }
+
+    /// It and all elements within it, at any depth.
+    pub fn descendants(self) -> impl Iterator<Item = XmlElement<'a>> {
+        self.node.descendants().filter(|node| node.is_element()).map(move |node| XmlElement { node, ..self })
     }
 
     /// The elements within it that carry meaning.
@@ -88,17 +51,41 @@ impl<'a> XmlElement<'a> {
         self.attribute(name).ok_or_else(|| self.fault(format!("<{}> lacks `{name}`", self.tag())))
     }
 
-    /// A number that must be there, in our units; a temperature is in kelvin.
-    pub fn quantity(self, name: &str) -> Result<f64> {
+    /// Refuses any attribute but those `known`, since it may change the answer.
+    pub fn refuse_attributes_but(self, known: &[&str]) -> Result<()> {
+        let mut names = self.node.attributes().filter(|found| found.namespace().is_none()).map(|found| found.name());
+        match names.find(|name| !known.contains(name) && !COMMON_ATTRIBUTES.contains(name)) {
+            Some(name) => Err(self.fault(format!("the attribute `{}` is not understood here", excerpt(name)))),
+            None => Ok(()),
+        }
+    }
+
+    /// A number that must be there, with any unit or none.
+    pub fn any_quantity(self, name: &str) -> Result<Quantity> {
         let text = self.require(name)?.trim();
-        let value = UNITS.iter().find_map(|unit| unit.read(text));
-        value.ok_or_else(|| self.fault(format!("cannot read `{}`", excerpt(text))))
+        Quantity::parse(text).ok_or_else(|| self.fault(format!("cannot read `{}`", excerpt(text))))
+    }
+
+    /// A number of `dimension` that must be there, in our units; a temperature is in kelvin. Only zero needs no unit.
+    pub fn quantity(self, name: &str, dimension: &str) -> Result<f64> {
+        let found = self.any_quantity(name)?;
+        let is_bare_zero = found.dimension == NONE && found.value == 0.0 && dimension != "temperature";
+        if found.dimension == dimension || is_bare_zero {
+            return Ok(found.value);
+        }
+        let needs = if dimension == NONE { "no unit".into() } else { format!("a unit of {}", excerpt(dimension)) };
+        Err(self.fault(format!("`{}` is `{}`, but takes {needs}", excerpt(name), excerpt(self.require(name)?))))
     }
 
     /// An input error that points at this element.
     pub fn fault(self, message: impl Into<String>) -> Error {
+        self.blame(Error::input(message))
+    }
+
+    /// `error`, pointing at this element.
+    pub fn blame(self, error: Error) -> Error {
         let text = self.node.document().input_text();
-        Error::input(message).at(Place::at(self.file_name, text, self.node.range().start))
+        error.at(Place::at(self.file_name, text, self.node.range().start))
     }
 
     /// The error for a `feature` of NeuroML that this element uses, and loligo does not read.

@@ -1,39 +1,69 @@
-//! A LEMS formula in our notation, with every name in it written out until only `v` and `ca` are left.
+//! A LEMS formula in our notation, with every name in it written out until only `v`, `ca` and `temperature` are left.
+//!
+//! LEMS computes in SI. A formula whose dimensions agree gives the same in mV and ms, and is then written in those, which
+//! is easier to read. Any other, such as one that compares `v` with a bare number, is written in SI.
 
 use super::element::XmlElement;
+use super::quantity::power_to_si;
 use crate::error::Result;
 use crate::limits;
+use crate::model::expression::are_the_same_function;
+use crate::units::ZERO_CELSIUS;
 use std::collections::HashMap;
 
 /// LEMS's operators, each with ours.
-const OPERATORS: [(&str, &str); 9] = [
+const OPERATORS: [(&str, &str); 10] = [
     (".gt.", ">"),
     (".lt.", "<"),
     (".geq.", ">="),
     (".ge.", ">="),
     (".leq.", "<="),
+    (".le.", "<="),
     (".eq.", "=="),
     (".neq.", "!="),
     (".and.", "&&"),
     (".or.", "||"),
 ];
 
-/// The LEMS formula that each name stands for.
-pub type Definitions<'a> = HashMap<&'a str, String>;
-
-/// `formula` with each name in it replaced by its definition. Errors point at `element`.
-pub fn write_out(formula: &str, definitions: &Definitions, element: XmlElement) -> Result<String> {
-    Substitution { definitions, element }.write_out(formula, 0)
+/// What a name stands for.
+#[derive(Clone)]
+pub enum Definition<'a> {
+    /// A formula of the file.
+    Lems(String),
+    /// A number or a formula in our notation and units.
+    Ours { formula: String, dimension: &'a str },
 }
 
-/// One of our formulas in LEMS's notation, so that it can serve as a definition. Only the name of calcium differs.
-pub fn to_lems(formula: &str) -> String {
-    formula.replace("ca", "caConc")
+impl<'a> Definition<'a> {
+    pub fn ours(formula: impl ToString, dimension: &'a str) -> Self {
+        Definition::Ours { formula: formula.to_string(), dimension }
+    }
+}
+
+pub type Definitions<'a> = HashMap<&'a str, Definition<'a>>;
+
+/// The formula of the variable `name`, which has `dimension`, in our units. Errors point at `element`.
+pub fn write_out(name: &str, dimension: &str, definitions: &Definitions, element: XmlElement) -> Result<String> {
+    let written_in = |units| Substitution { definitions, element, units }.write_out(name, 0);
+    let plain = written_in(Units::Ours)?;
+    let exact = times_ten_to(written_in(Units::Si)?, -power_to_si(dimension));
+    Ok(if are_the_same_function(&plain, &exact) { plain } else { exact })
+}
+
+fn times_ten_to(formula: String, power: i32) -> String {
+    if power == 0 { formula } else { format!("({formula}*1e{power})") }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Units {
+    Ours,
+    Si,
 }
 
 struct Substitution<'a> {
     definitions: &'a Definitions<'a>,
     element: XmlElement<'a>,
+    units: Units,
 }
 
 impl Substitution<'_> {
@@ -42,15 +72,17 @@ impl Substitution<'_> {
         let formula = with_our_operators(formula);
         let mut written = String::new();
         let mut rest = formula.as_str();
+        // The factors to SI make a formula longer, though it may never be used.
+        let longest = if self.units == Units::Si { 8 * limits::EXPRESSION_LENGTH } else { limits::EXPRESSION_LENGTH };
         while !rest.is_empty() {
-            if depth > limits::NESTING || written.len() > limits::EXPRESSION_LENGTH {
+            if depth > limits::NESTING || written.len() > longest {
                 return Err(self.element.fault("its definitions are circular, or too long when written out"));
             }
             let (token, after) = split_token(rest);
             if is_variable(token, after) {
                 written += &self.write_out_variable(token, depth)?;
             } else {
-                written += token;
+                written += if token == "H" { "heaviside" } else { token };
             }
             rest = after;
         }
@@ -58,14 +90,15 @@ impl Substitution<'_> {
     }
 
     fn write_out_variable(&self, name: &str, depth: usize) -> Result<String> {
-        if let Some(definition) = self.definitions.get(name) {
-            return Ok(format!("({})", self.write_out(definition, depth + 1)?));
-        }
-        match name {
-            "v" => Ok("v".into()),
-            "caConc" => Ok("ca".into()),
-            _ => Err(self.element.unsupported(name)),
-        }
+        let (formula, dimension) = match (self.definitions.get(name), name) {
+            (Some(Definition::Lems(formula)), _) => return Ok(format!("({})", self.write_out(formula, depth + 1)?)),
+            (Some(Definition::Ours { formula, dimension }), _) => (format!("({formula})"), *dimension),
+            (None, "v") => ("v".into(), "voltage"),
+            (None, "caConc") => ("ca".into(), "concentration"),
+            (None, "temperature") => (format!("(temperature+{ZERO_CELSIUS})"), "temperature"),
+            (None, _) => return Err(self.element.unsupported(name)),
+        };
+        Ok(if self.units == Units::Si { times_ten_to(formula, power_to_si(dimension)) } else { formula })
     }
 }
 

@@ -1,8 +1,8 @@
-//! A rate, a time course or a steady state of a NeuroML gate, as one of our formulas.
+//! A rate, a time course, a steady state or a factor on the conductance, as one of our formulas.
 
 use super::component::read_custom_function;
 use super::element::XmlElement;
-use super::formula::Definitions;
+use super::scope::{Scope, Value};
 use crate::error::Result;
 
 /// NeuroML's standard functions of x = (v - midpoint) / scale.
@@ -16,21 +16,24 @@ enum StandardForm {
     Linoid,
 }
 
-/// The formula of `function`. `inherited` holds the names that its gate defines.
-pub fn read_function<'a>(function: XmlElement<'a>, inherited: &Definitions<'a>) -> Result<String> {
-    match function.require("type")? {
-        "HHExpRate" | "HHExpVariable" => read_standard_function(function, StandardForm::Exponential),
-        "HHSigmoidRate" | "HHSigmoidVariable" => read_standard_function(function, StandardForm::Sigmoid),
-        "HHExpLinearRate" | "HHExpLinearVariable" => read_standard_function(function, StandardForm::Linoid),
-        "fixedTimeCourse" => Ok(function.quantity("tau")?.to_string()),
-        type_name => read_custom_function(function, type_name, inherited),
+/// The formula of `function`, which has to give `value`.
+pub fn read_function<'a>(function: XmlElement<'a>, value: Value, scope: &Scope<'a>) -> Result<String> {
+    let standard = |form| read_standard_function(function, form, value);
+    match (function.kind(), value) {
+        ("HHExpRate", Value::Rate) | ("HHExpVariable", Value::SteadyState) => standard(StandardForm::Exponential),
+        ("HHSigmoidRate", Value::Rate) | ("HHSigmoidVariable", Value::SteadyState) => standard(StandardForm::Sigmoid),
+        ("HHExpLinearRate", Value::Rate) | ("HHExpLinearVariable", Value::SteadyState) => {
+            standard(StandardForm::Linoid)
+        }
+        ("fixedTimeCourse", Value::Time) => Ok(function.quantity("tau", "time")?.to_string()),
+        _ => read_custom_function(function, value, scope),
     }
 }
 
-fn read_standard_function(function: XmlElement, form: StandardForm) -> Result<String> {
-    let midpoint = function.quantity("midpoint")?;
-    let scale = function.quantity("scale")?;
-    let rate = function.quantity("rate")?;
+fn read_standard_function(function: XmlElement, form: StandardForm, value: Value) -> Result<String> {
+    let midpoint = function.quantity("midpoint", "voltage")?;
+    let scale = function.quantity("scale", "voltage")?;
+    let rate = function.quantity("rate", value.dimension())?;
     let x = format!("(v-({midpoint}))/({scale})");
     Ok(match form {
         StandardForm::Exponential => format!("{rate}*exp({x})"),

@@ -6,7 +6,9 @@ use crate::error::Result;
 use crate::formats::input::model::item::{Item, NamedItem};
 use crate::limits;
 use crate::model::channel::{Channel, DrivingForce, Gate};
+use crate::model::expression::{Expression, at_temperature, mentions};
 use crate::model::ions::{Ion, nernst};
+use std::ops::RangeInclusive;
 
 /// What a membrane's channels depend on, outside their own tables.
 pub struct Surroundings<'a> {
@@ -41,8 +43,25 @@ pub fn read_channel(entry: &NamedItem, membrane_model: &str, surroundings: &Surr
         None => table.require_number("conductance", "\"10 mS/cm2\"")?,
     };
     let unitary = if surroundings.is_noisy { read_unitary_conductance(table, &gates)? } else { None };
+    let factor = read_conductance_factor(table, surroundings.temperature)?;
+    let (maximum, unitary) = (factor * maximum, unitary.filter(|_| factor > 0.0).map(|unitary| factor * unitary));
     let driving_force = read_driving_force(table, surroundings)?;
     Ok(Channel { name: entry.name.clone(), ion: ion_of(table), maximum, driving_force, gates, unitary })
+}
+
+/// What the temperature multiplies the conductance or the permeability by.
+fn read_conductance_factor(table: &Item, temperature: f64) -> Result<f64> {
+    const FACTORS: RangeInclusive<f64> = 0.0..=1e6;
+    let Some(item) = table.get("conductance_factor") else { return Ok(1.0) };
+    let formula = at_temperature(item.text_or_empty(), temperature);
+    if mentions(&formula, "v") || mentions(&formula, "ca") {
+        return Err(item.fault("it may depend on `temperature` alone").help("make the rest an instantaneous gate"));
+    }
+    let factor = Expression::parse(&formula).map_err(|error| item.blame(error))?.value(0.0, 0.0);
+    if !FACTORS.contains(&factor) {
+        return Err(item.fault(format!("it is {factor} at {temperature} degC, and must lie between 0 and a million")));
+    }
+    Ok(factor)
 }
 
 /// The conductance of one channel, if channels of this kind are to be counted one by one.

@@ -2,14 +2,15 @@
 
 use crate::error::{Error, Result, excerpt};
 use crate::formats::input::model::item::Item;
-use crate::model::expression::Expression;
+use crate::model::expression::{Expression, at_temperature};
 use crate::units::{Dimension::Time, significant_figures};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-/// The values that a steady state may have. Connor and Stevens's fit passes 1 by a hundredth.
-const STEADY_STATES: Range<f64> = 0.0..1.5;
+/// The values that a steady state may have. Connor and Stevens's fit passes 1 by a hundredth, and other fits
+/// fall a little below 0, which counts as 0.
+const STEADY_STATES: Range<f64> = -0.01..1.5;
 /// The most formulas that are remembered, so that a sweep over formulas does not fill the memory.
 const MOST_REMEMBERED: usize = 4096;
 
@@ -63,9 +64,9 @@ impl EquationRole {
 }
 
 /// The formula that the table `gate` must give for `role`. A time constant may also be a time with its unit.
-pub fn read_equation(gate: &Item, role: EquationRole) -> Result<Expression> {
+pub fn read_equation(gate: &Item, role: EquationRole, temperature: f64) -> Result<Expression> {
     let item = gate.require(role.key(), role.example())?;
-    let mut formula = item.text_or_empty().to_owned();
+    let mut formula = at_temperature(item.text_or_empty(), temperature);
     if role == EquationRole::TimeConstant
         && let Ok(milliseconds) = Time.parse(&formula)
     {

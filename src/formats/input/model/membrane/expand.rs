@@ -72,7 +72,7 @@ fn change_channel(channel: &mut Item, changes: &Item, files: &Files) -> Result<(
         let entry = LIBRARY.channels.find(name.text_or_empty()).map_err(|error| name.blame(error))?;
         *channel = entry.definition().clone();
     } else if let Some(file_key) = changes.get("neuroml") {
-        let mut imported = import_channel(file_key, files)?;
+        let mut imported = import_channel(file_key, changes, files)?;
         // A NeuroML channel has no density and no reversal potential, so those of the old channel stay.
         for key in ["conductance", "permeability", "reversal"] {
             if let Some(item) = channel.get(key) {
@@ -80,6 +80,8 @@ fn change_channel(channel: &mut Item, changes: &Item, files: &Files) -> Result<(
             }
         }
         *channel = imported;
+    } else if let Some(item) = changes.get("id").or(changes.get("v_shift")) {
+        return Err(item.fault("this says how to read a NeuroML file").help("give `neuroml` in the same table"));
     }
     channel.merge(changes);
     Ok(())

@@ -58,12 +58,12 @@ fn read_kinetics(table: &Item, context: &GateContext) -> Result<Kinetics> {
     if has_rates(table) && declared_instantaneous != Some(true) && !table.has("tau") {
         return read_rates(table, context);
     }
-    let steady = read_steady_state(table)?;
+    let steady = read_steady_state(table, context)?;
     let has_no_lag = table.text("tau").is_none_or(|tau| tau == "0");
     if declared_instantaneous.unwrap_or(has_no_lag) {
         Ok(Kinetics::Instantaneous { steady })
     } else {
-        Ok(Kinetics::Relaxation { steady, tau: read_equation(table, EquationRole::TimeConstant)? })
+        Ok(Kinetics::Relaxation { steady, tau: read_equation(table, EquationRole::TimeConstant, context.temperature)? })
     }
 }
 
@@ -77,8 +77,8 @@ fn read_rates(table: &Item, context: &GateContext) -> Result<Kinetics> {
     {
         return Ok(Kinetics::Squid(gate));
     }
-    let alpha = read_equation(table, EquationRole::OpeningRate)?;
-    let beta = read_equation(table, EquationRole::ClosingRate)?;
+    let alpha = read_equation(table, EquationRole::OpeningRate, context.temperature)?;
+    let beta = read_equation(table, EquationRole::ClosingRate, context.temperature)?;
     Ok(Kinetics::Rates { alpha, beta })
 }
 
@@ -99,21 +99,21 @@ fn library_table(gate: SquidGate) -> Option<&'static Item> {
     LIBRARY.channels.find(channel).ok()?.definition().find(key)
 }
 
-fn read_steady_state(table: &Item) -> Result<Expression> {
+fn read_steady_state(table: &Item, context: &GateContext) -> Result<Expression> {
     let formula = if has_rates(table) {
-        steady_state_of_rates(table)?
+        steady_state_of_rates(table, context)?
     } else if table.has("half_voltage") || table.has("slope") {
         boltzmann_curve(table)?
     } else {
-        return read_equation(table, EquationRole::SteadyState);
+        return read_equation(table, EquationRole::SteadyState, context.temperature);
     };
     parse_equation(&formula, EquationRole::SteadyState).map_err(|error| table.blame(error))
 }
 
 /// The formula alpha / (alpha + beta).
-fn steady_state_of_rates(table: &Item) -> Result<String> {
-    let alpha = read_equation(table, EquationRole::OpeningRate)?;
-    let beta = read_equation(table, EquationRole::ClosingRate)?;
+fn steady_state_of_rates(table: &Item, context: &GateContext) -> Result<String> {
+    let alpha = read_equation(table, EquationRole::OpeningRate, context.temperature)?;
+    let beta = read_equation(table, EquationRole::ClosingRate, context.temperature)?;
     Ok(format!("({alpha})/(({alpha})+({beta}))", alpha = alpha.text(), beta = beta.text()))
 }
 

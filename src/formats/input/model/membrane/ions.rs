@@ -3,6 +3,7 @@
 
 use crate::error::Result;
 use crate::formats::input::model::item::{Item, NamedItem, Value};
+use crate::model::expression::mentions;
 use crate::model::ions::{Ion, Solutions};
 use crate::units::Dimension::{Concentration, Length, Time};
 
@@ -75,11 +76,7 @@ fn needs_calcium_pool(membrane: &Item, ions: &Item) -> bool {
 
 fn involves_calcium(channel: &Item) -> bool {
     let mut gate_keys = channel.entries_of("gates").iter().flat_map(|gate| gate.item.entries());
-    ion_of(channel) == Some(Ion::Calcium) || gate_keys.any(|key| mentions_calcium(key.item.text_or_empty()))
-}
-
-fn mentions_calcium(formula: &str) -> bool {
-    formula.split(|c: char| !c.is_alphabetic()).any(|word| word.eq_ignore_ascii_case("ca"))
+    ion_of(channel) == Some(Ion::Calcium) || gate_keys.any(|key| mentions(key.item.text_or_empty(), "ca"))
 }
 
 /// The calcium inside is the pool's to set, so `ions.ca.inside` moves there, as its resting concentration.

@@ -1,35 +1,59 @@
 //! A channel from a NeuroML file, as the table that the user could have written for it.
 
 use crate::error::Result;
-use crate::formats::input::import::neuroml::{self, ImportedGate};
+use crate::formats::input::import::neuroml::{self, ImportedChannel, ImportedGate, Source, Wanted};
 use crate::formats::input::model::files::Files;
 use crate::formats::input::model::item::{Item, Value};
 use crate::formats::input::model::keys::check_name;
+use crate::model::expression::mentions;
 use crate::model::ions::Ion;
 use crate::units::Dimension::{Conductance, Temperature};
 
-/// The table of the channel in the file that `file_key` names.
-pub fn import_channel(file_key: &Item, files: &Files) -> Result<Item> {
-    let file = files.read(file_key)?;
-    let imported = neuroml::parse(&file.name, &file.text).map_err(|error| file_key.blame(error))?;
+/// The gate that stands for the factors on the conductance that change in time.
+const SCALING_GATE: &str = "scaling";
+
+/// The table of a channel in the file that `file_key` names. `written` is the table that holds that key.
+pub fn import_channel(file_key: &Item, written: &Item, files: &Files) -> Result<Item> {
+    let wanted = Wanted { id: written.text("id"), voltage_shift: written.number("v_shift") };
+    let imported = files.parse(file_key, format!("{wanted:?}"), |file| {
+        let source = Source { name: file.name.clone(), text: file.text.clone() };
+        neuroml::parse(source, wanted, |name| Ok(files.read(&Item::from(name))?.text))
+    })?;
     let mut channel = Item::empty_table();
-    if let Some(species) = &imported.species
-        && let Ok(ion) = Ion::parse(species)
-    {
-        channel.set("ion", ion.symbol());
+    if let Some(ion) = imported.species.as_deref().and_then(ion_of_species) {
+        channel.set("ion", ion);
     }
     if let Some(conductance) = imported.conductance
         && conductance >= 0.0
     {
         channel.set("single_channel_conductance", Item::quantity(conductance, Conductance));
     }
-    channel.set("gates", gates_table(imported.gates, file_key)?);
+    if let Some(factor) = product_of_factors(&imported, |factor| !changes_in_time(factor)) {
+        channel.set("conductance_factor", Item { value: Value::Text(factor), origin: file_key.origin.clone() });
+    }
+    channel.set("gates", gates_table(&imported, file_key)?);
     Ok(channel)
 }
 
-fn gates_table(gates: Vec<ImportedGate>, file_key: &Item) -> Result<Item> {
+/// NeuroML's `ca2` is calcium that goes to a second pool, and leaves the one that gates read as it is.
+fn ion_of_species(species: &str) -> Option<&'static str> {
+    if species == "ca2" { Some("none") } else { Ion::parse(species).ok().map(Ion::symbol) }
+}
+
+fn changes_in_time(formula: &str) -> bool {
+    mentions(formula, "v") || mentions(formula, "ca")
+}
+
+fn product_of_factors(channel: &ImportedChannel, is_taken: impl Fn(&str) -> bool) -> Option<String> {
+    let factors = channel.conductance_factors.iter().filter(|factor| is_taken(factor));
+    factors.cloned().reduce(|product, factor| format!("({product})*({factor})"))
+}
+
+fn gates_table(channel: &ImportedChannel, file_key: &Item) -> Result<Item> {
+    let scaling =
+        product_of_factors(channel, changes_in_time).map(|steady| ImportedGate::instantaneous(SCALING_GATE, steady));
     let mut table = Item::empty_table();
-    for gate in gates {
+    for gate in channel.gates.iter().chain(&scaling) {
         let name = check_name(&gate.name).map_err(|error| file_key.blame(error))?;
         if table.has(&name) {
             return Err(file_key.fault(format!("two of its gates are called `{name}`")));
@@ -39,13 +63,13 @@ fn gates_table(gates: Vec<ImportedGate>, file_key: &Item) -> Result<Item> {
     Ok(table)
 }
 
-fn gate_table(gate: ImportedGate, file_key: &Item) -> Item {
+fn gate_table(gate: &ImportedGate, file_key: &Item) -> Item {
     // A fault that is found in one of these values points at the key that names the file.
     let from_file = |value: Value| Item { value, origin: file_key.origin.clone() };
     let mut table = from_file(Value::Table(Vec::new()));
     table.set("power", from_file(Value::Number(gate.power)));
-    for equation in gate.equations {
-        table.set(equation.key, from_file(Value::Text(equation.formula)));
+    for equation in &gate.equations {
+        table.set(equation.key, from_file(Value::Text(equation.formula.clone())));
     }
     if let Some(q10) = gate.q10 {
         table.set("q10", from_file(Value::Number(q10.factor)));

@@ -1,0 +1,115 @@
+//! Picking a channel out of some files, and reading it.
+
+use super::element::XmlElement;
+use super::formula::{Definition, Definitions};
+use super::function::read_function;
+use super::gate::{ImportedGate, read_gate};
+use super::q10::Q10;
+use super::scope::{Scope, Value};
+use crate::error::{Result, excerpt};
+use crate::model::expression::mentions;
+
+const CHANNEL_TYPES: [&str; 4] = ["ionChannel", "ionChannelHH", "ionChannelPassive", "ionChannelVShift"];
+
+/// What the model says about the channel that it wants.
+#[derive(Debug, Clone, Copy)]
+pub struct Wanted<'a> {
+    /// It may be left out if there is only one channel.
+    pub id: Option<&'a str>,
+    /// In mV. It replaces the files' `vShift`.
+    pub voltage_shift: Option<f64>,
+}
+
+/// A channel of a NeuroML file.
+pub struct ImportedChannel {
+    /// The ion that it carries, as the file spells it.
+    pub species: Option<String>,
+    /// Of one channel, in mS.
+    pub conductance: Option<f64>,
+    pub gates: Vec<ImportedGate>,
+    /// Formulas that multiply the conductance.
+    pub conductance_factors: Vec<String>,
+}
+
+/// Reads the channel that is `wanted`. `roots` are the outermost elements of a file and of those that it includes.
+pub fn read_channel(roots: &[XmlElement], wanted: Wanted) -> Result<ImportedChannel> {
+    let channel = pick_channel(roots, wanted.id)?;
+    if !CHANNEL_TYPES.contains(&channel.kind()) {
+        return Err(channel.unsupported(channel.kind()));
+    }
+    channel.refuse_attributes_but(&["species", "conductance", "vShift"])?;
+    let types: Vec<XmlElement> =
+        roots.iter().flat_map(|root| root.children()).filter(|child| child.tag() == "ComponentType").collect();
+    let shift = match wanted.voltage_shift {
+        Some(_) if !types.iter().any(|known| reads_shift(*known)) => {
+            return Err(channel.fault("`v_shift` would do nothing: no formula here reads `vShift`"));
+        }
+        Some(shift) => shift,
+        None => read_voltage_shift(channel, roots)?,
+    };
+    let scope =
+        Scope { types: &types, definitions: Definitions::from([("vShift", Definition::ours(shift, "voltage"))]) };
+
+    let conductance = channel.attribute("conductance").map(|_| channel.quantity("conductance", "conductance"));
+    let (scalings, gates): (Vec<_>, Vec<_>) = channel.children().partition(|child| is_conductance_scaling(*child));
+    Ok(ImportedChannel {
+        species: channel.attribute("species").map(str::to_owned),
+        conductance: conductance.transpose()?,
+        gates: gates.into_iter().map(|gate| read_gate(gate, &scope)).collect::<Result<_>>()?,
+        conductance_factors: scalings.into_iter().map(|scaling| read_factor(scaling, &scope)).collect::<Result<_>>()?,
+    })
+}
+
+fn pick_channel<'a>(roots: &[XmlElement<'a>], id: Option<&str>) -> Result<XmlElement<'a>> {
+    let is_channel =
+        |element: &XmlElement| element.tag().starts_with("ionChannel") || element.kind().starts_with("ionChannel");
+    let channels: Vec<XmlElement> = roots.iter().flat_map(|root| root.children()).filter(is_channel).collect();
+    let candidates: Vec<&XmlElement> =
+        channels.iter().filter(|channel| id.is_none() || channel.attribute("id") == id).collect();
+    let fault = match (&candidates[..], id) {
+        ([channel], _) => return Ok(**channel),
+        _ if channels.is_empty() => return Err(roots[0].fault("the file holds no ion channel")),
+        ([], Some(id)) => format!("it has no channel `{}`", excerpt(id)),
+        (_, Some(id)) => format!("it has several channels called `{}`", excerpt(id)),
+        (_, None) => format!("it has {} channels", channels.len()),
+    };
+    let ids: Vec<String> =
+        channels.iter().filter_map(|channel| channel.attribute("id")).take(30).map(excerpt).collect();
+    Err(roots[0].fault(fault).help(format!("add `id`, which is one of: {}", ids.join(", "))))
+}
+
+fn reads_shift(component_type: XmlElement) -> bool {
+    let formulas =
+        component_type.descendants().flat_map(|member| [member.attribute("value"), member.attribute("condition")]);
+    formulas.flatten().any(|formula| mentions(formula, "vShift"))
+}
+
+/// The channel's own shift, or else that which the files' cells give it, in mV.
+fn read_voltage_shift(channel: XmlElement, roots: &[XmlElement]) -> Result<f64> {
+    if channel.kind() == "ionChannelVShift" || channel.attribute("vShift").is_some() {
+        return channel.quantity("vShift", "voltage");
+    }
+    let is_use =
+        |element: &XmlElement| element.attribute("ionChannel").is_some_and(|id| Some(id) == channel.attribute("id"));
+    let mut common_shift = None;
+    for density in roots.iter().flat_map(|root| root.descendants()).filter(is_use) {
+        let shift = if density.attribute("vShift").is_some() { density.quantity("vShift", "voltage")? } else { 0.0 };
+        if *common_shift.get_or_insert(shift) != shift {
+            return Err(density
+                .fault("the channel is used with several shifts")
+                .help("add v_shift = \"5 mV\", or the like"));
+        }
+    }
+    Ok(common_shift.unwrap_or(0.0))
+}
+
+fn is_conductance_scaling(element: XmlElement) -> bool {
+    element.tag().to_lowercase().contains("conductancescaling")
+}
+
+fn read_factor<'a>(scaling: XmlElement<'a>, scope: &Scope<'a>) -> Result<String> {
+    match scaling.kind() {
+        "q10ConductanceScaling" => Ok(Q10::read(scaling)?.formula()),
+        _ => read_function(scaling, Value::ConductanceFactor, scope),
+    }
+}
