@@ -106,7 +106,9 @@ fn a_cell_gives_its_channel_a_shift() {
 fn a_stored_result_carries_the_included_files() {
     let folder = case("include_type");
     let current = under_clamp(&folder, "x.current");
-    std::fs::remove_dir_all(folder.path("cases")).unwrap();
+    for name in ["cases/include_type.channel.nml", "cases/types.nml"] {
+        std::fs::remove_file(folder.path(name)).unwrap();
+    }
     folder.json("run r.h5 -o again.h5");
     assert_eq!(last(&folder.recording("again.h5"), "x.current", 0), current);
 }
