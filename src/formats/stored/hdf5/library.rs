@@ -1,8 +1,8 @@
 //! The back end on the reference C library, through the `hdf5` crate.
 
 use super::layout::{COMPRESSION, Hdf5Result, Layout, Precision, ROOT};
-use hdf5::types::VarLenUnicode;
-use hdf5::{Dataset, Extent, File, Group, H5Type, LinkType, Location, LocationType};
+use hdf5::types::{TypeDescriptor, VarLenAscii, VarLenUnicode};
+use hdf5::{Container, Dataset, Extent, File, Group, H5Type, LinkType, Location, LocationType};
 use ndarray::{ArrayView1, ArrayView2, s};
 use std::collections::HashMap;
 use std::ffi::{CString, c_char, c_int, c_uint};
@@ -148,17 +148,17 @@ impl Reader {
     }
 
     pub fn texts(&self, name: &str) -> Hdf5Result<Vec<String>> {
-        Ok(self.file.dataset(name)?.read_raw::<VarLenUnicode>()?.iter().map(to_string).collect())
+        Ok(texts_in(&*self.file.dataset(name)?)?)
     }
 
     pub fn text_attribute(&self, object: &str, name: &str) -> Hdf5Result<String> {
         let attribute = if object == ROOT { self.file.attr(name)? } else { self.file.dataset(object)?.attr(name)? };
-        Ok(to_string(&attribute.read_scalar()?))
+        only_value(texts_in(&attribute)?)
     }
 
     /// An attribute of the root.
     pub fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
-        Ok(self.file.attr(name)?.read_scalar()?)
+        only_value(self.file.attr(name)?.read_raw()?)
     }
 }
 
@@ -174,7 +174,16 @@ fn members_of(group: &Group, kind: LocationType) -> hdf5::Result<Vec<String>> {
     Ok(names)
 }
 
-/// The library does not check that a stored string is UTF-8.
-fn to_string(stored: &VarLenUnicode) -> String {
-    String::from_utf8_lossy(stored.as_bytes()).into_owned()
+/// netCDF's tools copy a single value as a list of one.
+fn only_value<T>(values: Vec<T>) -> Hdf5Result<T> {
+    Ok(values.into_iter().next().ok_or("an attribute is empty")?)
+}
+
+/// The library converts no string between ASCII and UTF-8, and checks neither.
+fn texts_in(stored: &Container) -> hdf5::Result<Vec<String>> {
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Ok(match stored.dtype()?.to_descriptor()? {
+        TypeDescriptor::VarLenAscii => stored.read_raw::<VarLenAscii>()?.iter().map(|s| text(s.as_bytes())).collect(),
+        _ => stored.read_raw::<VarLenUnicode>()?.iter().map(|s| text(s.as_bytes())).collect(),
+    })
 }
