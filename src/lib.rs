@@ -72,9 +72,11 @@ pub use jobs::plot::{PlotKind, PlotOptions};
 pub use jobs::presets::{Preset, Presets, presets, write_preset};
 pub use jobs::run::{Recording, RunOptions};
 pub use jobs::sweep::SweepOptions;
-pub use measure::bench::clamp::{ChannelResponse, ChannelSample, ClampFamily, ClampSample, ClampStep};
+pub use measure::bench::clamp::{
+    ChannelResponse, ChannelSample, ClampFamily, ClampSample, ClampStep, ConcentrationSample,
+};
 pub use measure::bench::firing::{Firing, FiringAtCurrent, UnstableCycle};
-pub use measure::bench::gates::{GateCurves, GateKinetics, GatesAtVoltage};
+pub use measure::bench::gates::{GateCurves, GateKinetics, GatesAtVoltage, SchemeMode};
 pub use measure::bench::potentials::{ConstantField, CurrentsAtVoltage, IonCurrent, IonPotential, NernstPotentials};
 pub use measure::catalogue::Measure;
 pub use measure::conditions::Conditions;

@@ -7,6 +7,8 @@ use crate::units::significant_figures;
 
 /// Compartments in a mesh.
 pub const COMPARTMENTS: f64 = 5e7;
+/// Compartments that each have a membrane of their own, as on a taper whose membrane depends on the diameter.
+pub const DISTINCT_MEMBRANES: f64 = 5e5;
 /// Time steps in a run.
 pub const STEPS: f64 = 1e10;
 /// Pulses in a train.
@@ -25,15 +27,25 @@ pub const GATE_POWER: f64 = 16.0;
 pub const COUNTED_CHANNELS: f64 = 1e15;
 /// States in the Markov chain of one noisy channel.
 pub const CHANNEL_STATES: usize = 256;
+/// Kinetic states, concentrations and NMODL states that share one system of equations.
+pub const MEMBRANE_STATES: usize = 256;
+/// Those of them that all depend on one another, as the states of one kinetic scheme do.
+pub const COUPLED_STATES: usize = 64;
+/// Arithmetic operations in those equations, with every call and loop written out.
+pub const OPERATIONS: usize = 500_000;
+/// The size of an NMODL file, with all that it includes: 1 MiB.
+pub const NMODL_BYTES: usize = 1 << 20;
+/// Variables in an NMODL file. Each element of an array counts.
+pub const NMODL_VARIABLES: usize = 10_000;
 /// The size of a model file: 4 MiB.
 pub const MODEL_BYTES: u64 = 4 << 20;
 /// The size of an SWC, CSV or NeuroML file: 128 MiB.
 pub const DATA_BYTES: u64 = 128 << 20;
-/// How many NeuroML files may include each other.
+/// How many NeuroML or NMODL files may include each other.
 pub const INCLUDED_FILES: usize = 256;
 /// The length of a rate equation, in bytes of text.
 pub const EXPRESSION_LENGTH: usize = 20_000;
-/// The depth to which expressions and XML elements nest.
+/// The depth to which expressions, XML elements, and NMODL's blocks and calls nest.
 pub const NESTING: usize = 100;
 
 /// Refuses a `count` above `limit`. `things` says what is counted, in the plural.

@@ -37,7 +37,7 @@ fn name_shape(model: &Model) -> String {
     match &model.geometry {
         Geometry::Patch { .. } => "Patch of membrane".into(),
         Geometry::Myelinated(fibre) => {
-            format!("Myelinated fibre, diameter {}", typeset_value(fibre.dimensions.diameter, Length))
+            format!("Myelinated fibre, diameter {}", typeset_value(fibre.diameter(), Length))
         }
         Geometry::Cable(cable) => match model.uniform_radius() {
             Some(radius) if model.is_active() => format!("Axon of radius {}", typeset_value(radius, Length)),

@@ -2,7 +2,7 @@
 
 use super::caption::{caption, typeset_value};
 use super::measures::{length_constant_figure, velocity_figure};
-use super::methods::{self, describe_channel, describe_geometry, describe_regions, describe_stimulus};
+use super::methods::{self, describe_channels, describe_geometry, describe_regions, describe_stimulus};
 use super::page::{Item, Page};
 use super::run::{Excerpt, Selection};
 use super::sweep::{curves_figure, find_column};
@@ -90,8 +90,8 @@ impl Report<'_> {
             Item::new("membrane", self.membrane_name),
             Item::new("capacitance", typeset_value(membrane.capacitance, SpecificCapacitance)),
         ];
-        for channel in &membrane.channels {
-            items.push(Item::new(format!("channel {}", channel.name), describe_channel(channel)));
+        for (name, description) in describe_channels(membrane) {
+            items.push(Item::new(format!("channel {name}"), description));
         }
         for stimulus in model.stimuli.iter().take(MOST_LISTED) {
             items.push(Item::new(stimulus.key.replace('.', " "), describe_stimulus(stimulus, model)));

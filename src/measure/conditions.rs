@@ -3,7 +3,7 @@
 use super::result::{label, result};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
-use crate::model::myelin::MyelinGeometry;
+use crate::model::myelin::{Design, MyelinGeometry, Myelinated};
 use crate::units::Dimension::Temperature;
 
 result! {
@@ -13,7 +13,7 @@ result! {
         pub temperature_degc: f64 => label("temperature").unit(Temperature).main(),
         /// Of the temperatures in regions, the one that differs most from that.
         pub region_temperature_degc: Option<f64> => label("region temperature").unit(Temperature).main().only_if_known(),
-        /// Where the dimensions of a myelinated fibre came from.
+        /// Where the dimensions of an MRG fibre came from.
         pub geometry: Option<MyelinGeometry> => label("geometry").main().only_if_known(),
     }
 }
@@ -21,7 +21,7 @@ result! {
 impl Conditions {
     pub(crate) fn of(model: &Model) -> Conditions {
         let geometry = match &model.geometry {
-            Geometry::Myelinated(fibre) => Some(fibre.dimensions.source),
+            Geometry::Myelinated(Myelinated { design: Design::Mrg(dimensions), .. }) => Some(dimensions.source),
             _ => None,
         };
         let temperatures = model.temperatures();

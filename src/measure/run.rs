@@ -233,7 +233,7 @@ impl Run {
         let Setup { model, step_sizes, steps, .. } = &self.setup;
         let cell = self.trial.cell();
         let radius = match &model.geometry {
-            Geometry::Myelinated(fibre) => Some(0.5 * fibre.dimensions.diameter),
+            Geometry::Myelinated(fibre) => Some(0.5 * fibre.diameter()),
             _ => model.uniform_radius(),
         };
         let is_fibre = !model.geometry.is_patch() && !model.geometry.is_tree();

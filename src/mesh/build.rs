@@ -8,13 +8,13 @@ use crate::model::Model;
 use crate::model::geometry::Geometry;
 
 impl Mesh {
-    /// Cuts `model` into compartments. Only a cable reads `grid`: a patch is one node, and a myelinated
-    /// fibre has the compartments of its published model.
+    /// Cuts `model` into compartments. `grid` is not for a patch, which is one node, nor for an MRG
+    /// fibre, which has the compartments of its published model.
     pub fn new(model: &Model, grid: &Grid) -> Result<Mesh> {
         match &model.geometry {
             Geometry::Patch { area } => Ok(Mesh::of_patch(*area, model.membrane().clone())),
             Geometry::Cable(cable) => cable::build_mesh(model, cable, grid),
-            Geometry::Myelinated(fibre) => Ok(myelinated::build_mesh(model, fibre)),
+            Geometry::Myelinated(fibre) => myelinated::build_mesh(model, fibre, grid),
         }
     }
 }

@@ -3,12 +3,12 @@
 use super::grading;
 use super::grid::Grid;
 use super::kinds::{self, MembranePart};
+use super::local_kinds::LocalKinds;
 use super::nodes::{Mesh, NO_PARENT, SectionNodes};
 use super::pieces::{Link, Piece, cut_into_pieces, diffusivities};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::geometry::Cable;
-use crate::model::membrane::Membrane;
 use crate::numerics::steps_in;
 use crate::{limits, memory};
 use std::collections::BTreeMap;
@@ -28,11 +28,9 @@ pub fn build_mesh(model: &Model, cable: &Cable, grid: &Grid) -> Result<Mesh> {
     let divisions = divide(model, cable, &pieces, grid)?;
 
     let aligned = kinds::align(&kinds::membranes_of(model));
-    let kind_of = |piece: &Piece| aligned.kind_of[piece.material_index];
-    let root = MembranePart { kind: kind_of(&pieces[0]), area: cable.soma_area };
-    let mut builder = CableBuilder::new(aligned.kinds, root);
+    let mut builder = CableBuilder::new(LocalKinds::new(aligned), &pieces[0], cable.soma_area)?;
     for (piece, division) in pieces.iter().zip(&divisions) {
-        builder.add_piece(piece, kind_of(piece), division);
+        builder.add_piece(piece, division)?;
     }
     let mesh = builder.finish();
     check_computable(&mesh)?;
@@ -122,6 +120,7 @@ fn check_computable(mesh: &Mesh) -> Result<()> {
 /// A mesh that grows a piece at a time, from the root outwards.
 struct CableBuilder {
     mesh: Mesh,
+    kinds: LocalKinds,
     /// The last node so far of each section that has been begun.
     section_ends: Vec<usize>,
     /// The nodes whose half cells differ, each with the parts of its membrane.
@@ -130,15 +129,17 @@ struct CableBuilder {
 
 impl CableBuilder {
     /// A mesh that is only its root, which has the membrane of any soma.
-    fn new(kinds: Vec<Membrane>, root: MembranePart) -> Self {
-        let mesh = Mesh { kinds, ..Mesh::default() };
-        let mut builder = CableBuilder { mesh, section_ends: Vec::new(), mixed_nodes: BTreeMap::new() };
+    fn new(mut kinds: LocalKinds, first: &Piece, soma_area: f64) -> Result<Self> {
+        let root = MembranePart { kind: kinds.at(first, first.from)?, area: soma_area };
+        let mut builder =
+            CableBuilder { mesh: Mesh::default(), kinds, section_ends: Vec::new(), mixed_nodes: BTreeMap::new() };
         builder.push_node(NO_PARENT, 0.0, 0.0, root);
-        builder
+        Ok(builder)
     }
 
-    /// Adds the nodes of a piece whose membrane is of this `kind`. Pieces come in the order of their sections.
-    fn add_piece(&mut self, piece: &Piece, kind: u32, division: &Division) {
+    /// Adds the nodes of a piece. Pieces come in the order of their sections.
+    fn add_piece(&mut self, piece: &Piece, division: &Division) -> Result<()> {
+        let mut kind = self.kinds.at(piece, piece.from)?;
         let intervals = division.intervals();
         let section = piece.section_index;
         if section == self.section_ends.len() {
@@ -150,7 +151,7 @@ impl CableBuilder {
         // half cell, and a sliver of cable joins the two.
         if intervals > 0 && !self.can_share_last_node(section, kind) {
             let along = from + BOUNDARY_GAP * (division.node_position(piece, 1) - from);
-            self.extend_section(section, piece.link(from, along), along, kind);
+            self.extend_section(section, piece.link(from, along), along, [kind; 2]);
             from = along;
             first_even_node = 2;
         }
@@ -161,9 +162,11 @@ impl CableBuilder {
                 Some(link) if node >= first_even_node => link,
                 _ => piece.link(from, along),
             };
-            self.extend_section(section, link, along, kind);
+            let near_kind = std::mem::replace(&mut kind, self.kinds.at(piece, along)?);
+            self.extend_section(section, link, along, [near_kind, kind]);
             from = along;
         }
+        Ok(())
     }
 
     /// Starts the next section at the end of its `parent`, or at the root.
@@ -176,13 +179,17 @@ impl CableBuilder {
 
     /// Whether the last node of `section` can take a half cell of this `kind`.
     fn can_share_last_node(&self, section: usize, kind: u32) -> bool {
-        kinds::can_blend(self.mesh.membrane(self.section_ends[section]), &self.mesh.kinds[kind as usize])
+        let node = self.section_ends[section];
+        let blends_with = |own: u32| kinds::can_blend(&self.kinds.all[own as usize], &self.kinds.all[kind as usize]);
+        let mut parts = self.mixed_nodes.get(&node).into_iter().flatten();
+        blends_with(self.mesh.kind[node])
+            && parts.all(|part| self.kinds.all[0].systems.is_empty() || blends_with(part.kind))
     }
 
-    /// Adds a node `along` the section, and joins it to the section's last node by `link`.
-    fn extend_section(&mut self, section: usize, link: Link, along: f64, kind: u32) {
+    /// Adds a node `along` the section, and joins it to the section's last node by `link`, whose halves are of two kinds.
+    fn extend_section(&mut self, section: usize, link: Link, along: f64, [near_kind, kind]: [u32; 2]) {
         let parent = self.section_ends[section];
-        self.add_membrane(parent, MembranePart { kind, area: link.near_area });
+        self.add_membrane(parent, MembranePart { kind: near_kind, area: link.near_area });
         self.section_ends[section] = self.mesh.len();
         self.push_node(parent as u32, link.conductance, along, MembranePart { kind, area: link.far_area });
         self.mesh.sections[section].added.end = self.mesh.len();
@@ -209,10 +216,11 @@ impl CableBuilder {
 
     /// The mesh, with a blended membrane for each node whose half cells differ.
     fn finish(self) -> Mesh {
-        let mut mesh = self.mesh;
+        let mut mesh = Mesh { kinds: self.kinds.all, rests_like: self.kinds.rests_like, ..self.mesh };
         for (node, parts) in self.mixed_nodes {
             let blended = kinds::blend(&mesh.kinds, &parts);
             mesh.kind[node] = mesh.kinds.len() as u32;
+            mesh.rests_like.push(mesh.kinds.len() as u32);
             mesh.kinds.push(blended);
         }
         mesh

@@ -7,6 +7,7 @@ use crate::model::Model;
 use crate::model::channel::{Channel, DrivingForce};
 use crate::model::ions::Ion;
 use crate::model::membrane::Membrane;
+use crate::model::system::System;
 
 /// Membranes that all have the same list of channels.
 pub struct AlignedMembranes {
@@ -24,12 +25,14 @@ pub fn membranes_of(model: &Model) -> Vec<&Membrane> {
 /// Gives each of `membranes` every channel that any has, and a calcium pool if any has one.
 pub fn align(membranes: &[&Membrane]) -> AlignedMembranes {
     let mechanisms = distinct_mechanisms(membranes);
+    let systems = distinct_systems(membranes);
     let pool = membranes.iter().find_map(|membrane| membrane.calcium);
     let mut aligned = AlignedMembranes { kinds: Vec::new(), kind_of: Vec::new() };
     for &membrane in membranes {
         let completed = Membrane {
             channels: mechanisms.iter().map(|mechanism| channel_in(membrane, mechanism)).collect(),
             calcium: membrane.calcium.or(pool),
+            systems: systems.iter().map(|mechanism| system_in(membrane, mechanism)).collect(),
             ..membrane.clone()
         };
         let kind = aligned.kinds.iter().position(|known| *known == completed).unwrap_or(aligned.kinds.len());
@@ -60,6 +63,24 @@ fn channel_in(membrane: &Membrane, mechanism: &Channel) -> Channel {
     }
 }
 
+fn distinct_systems<'a>(membranes: &[&'a Membrane]) -> Vec<&'a System> {
+    let mut systems: Vec<&System> = Vec::new();
+    for system in membranes.iter().flat_map(|membrane| &membrane.systems) {
+        if !systems.iter().any(|known| known.same_mechanism(system)) {
+            systems.push(system);
+        }
+    }
+    systems
+}
+
+/// The membrane's system of this mechanism, with no share of the area if it has none.
+fn system_in(membrane: &Membrane, mechanism: &System) -> System {
+    match membrane.systems.iter().find(|system| system.same_mechanism(mechanism)) {
+        Some(system) => system.clone(),
+        None => System { share: 0.0, ..mechanism.clone() },
+    }
+}
+
 /// A part of a node's membrane that is of one kind.
 #[derive(Debug, Clone, Copy)]
 pub struct MembranePart {
@@ -85,6 +106,11 @@ pub fn blend(kinds: &[Membrane], parts: &[MembranePart]) -> Membrane {
                 weighted_mean(kinds, parts, density, |part| part.channels[index].gates[place].rate_factor);
         }
     }
+    for (index, system) in blended.systems.iter_mut().enumerate() {
+        let present = parts.iter().map(|part| &kinds[part.kind as usize].systems[index]).find(|part| part.share > 0.0);
+        let share = weighted_mean(kinds, parts, |_| 1.0, |part| part.systems[index].share);
+        *system = System { share, ..present.unwrap_or(system).clone() };
+    }
     blended
 }
 
@@ -106,7 +132,8 @@ fn weighted_mean(
 /// Whether the two are one membrane at different densities, so that [`blend`] is exact.
 pub fn can_blend(first: &Membrane, second: &Membrane) -> bool {
     let same_speeds = first.gates().zip(second.gates()).all(|(a, b)| a.rate_factor == b.rate_factor);
-    same_speeds && driving_forces_blend(first, second) && have_same_calcium(first, second)
+    let same_systems = first.systems.iter().zip(&second.systems).all(|(a, b)| a == b || a.share * b.share == 0.0);
+    same_speeds && same_systems && driving_forces_blend(first, second) && have_same_calcium(first, second)
 }
 
 /// Ohmic currents add up to an ohmic current. Any other driving force must be the same on both sides.

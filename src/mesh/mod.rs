@@ -11,6 +11,7 @@ mod cable;
 mod grading;
 mod grid;
 mod kinds;
+mod local_kinds;
 mod memo;
 mod myelinated;
 mod nodes;

@@ -1,12 +1,18 @@
 //! Turning a myelinated fibre into nodes of Ranvier and the sheath between them.
 
+use super::grid::Grid;
 use super::kinds::{self, AlignedMembranes};
 use super::nodes::Mesh;
 use super::sheath::{Internode, Layers, PassiveWall, Sheath, Walls};
+use crate::error::Result;
 use crate::model::channel::{Channel, DrivingForce};
 use crate::model::membrane::Membrane;
-use crate::model::myelin::{self, INTERNODE_COMPARTMENTS, Myelinated, Segment};
+use crate::model::myelin::mrg::{self, Segment};
+use crate::model::myelin::simple::{Insulation, SimpleFibre};
+use crate::model::myelin::{Design, Myelinated};
 use crate::model::{Model, Regions, Stretch};
+use crate::numerics::steps_in;
+use crate::{limits, memory};
 use std::f64::consts::PI;
 
 /// A myelinated fibre has no branches.
@@ -16,14 +22,34 @@ const PAST_BOUNDARY: f64 = 1e-6;
 /// A fibre with no myelin is computed with this share of it, to avoid dividing by zero. Its periaxonal space is then
 /// as good as open to the bath.
 const LEAST_MYELIN: f64 = 1e-12;
+/// In mS. On a fibre that is one cable, this joins the space under the myelin to the bath.
+const SHORT_CIRCUIT: f64 = 1e20;
+/// The memory that a compartment under the myelin takes in the mesh, its factors and the state.
+const BYTES_FOR_A_COMPARTMENT: f64 = 300.0;
 
 /// The mesh of a myelinated fibre. Its nodes are the nodes of Ranvier.
-pub fn build_mesh(model: &Model, fibre: &Myelinated) -> Mesh {
-    let builder = FibreBuilder::new(model, fibre);
+pub fn build_mesh(model: &Model, fibre: &Myelinated, grid: &Grid) -> Result<Mesh> {
+    let (segments, reversal) = match fibre.design {
+        Design::Mrg(dimensions) => (dimensions.segments().to_vec(), mrg::AXOLEMMA_REVERSAL),
+        Design::Simple(simple) => (equal_segments(fibre, simple, grid)?, model.membrane().resting_potential()?),
+    };
+    let builder = FibreBuilder::new(model, fibre, segments);
     let aligned = builder.align_membranes();
     let kind = (0..fibre.nodes).map(|node| builder.kind_of_node(node, &aligned)).collect();
-    let nodes = Mesh::of_equal_nodes(fibre.dimensions.spacing, axolemma_area(&builder.node), kind, aligned.kinds);
-    Mesh { sheath: Some(builder.sheath()), ..nodes }
+    let nodes = Mesh::of_equal_nodes(fibre.spacing(), axolemma_area(&builder.node), kind, aligned.kinds);
+    Ok(Mesh { sheath: Some(builder.sheath(reversal)), ..nodes })
+}
+
+/// The compartments of an internode that is one cable.
+fn equal_segments(fibre: &Myelinated, simple: SimpleFibre, grid: &Grid) -> Result<Vec<Segment>> {
+    let count =
+        if fibre.follows_the_grid() { steps_in(fibre.spacing(), grid.dx) * grid.refinement as f64 } else { 1.0 };
+    let compartments = count * fibre.nodes as f64;
+    limits::check(compartments, limits::COMPARTMENTS, "compartments")
+        .and_then(|()| memory::check(compartments * BYTES_FOR_A_COMPARTMENT, &format!("{compartments} compartments")))
+        .map_err(|error| error.key("simulation.dx"))?;
+    let length = simple.internode_length / count;
+    Ok(vec![Segment { length, diameter: simple.axon_diameter(), gap: 0.0, conductance: 0.0 }; count as usize])
 }
 
 /// A fibre, with the shapes of its compartments and the regions along it.
@@ -34,28 +60,24 @@ struct FibreBuilder<'a> {
     /// The shape of a node of Ranvier.
     node: Segment,
     /// The shapes of the compartments of an internode.
-    segments: [Segment; INTERNODE_COMPARTMENTS],
+    segments: Vec<Segment>,
 }
 
 impl<'a> FibreBuilder<'a> {
-    fn new(model: &'a Model, fibre: &'a Myelinated) -> Self {
+    fn new(model: &'a Model, fibre: &'a Myelinated, segments: Vec<Segment>) -> Self {
+        let gap = if matches!(fibre.design, Design::Mrg(_)) { mrg::NODE_GAP } else { 0.0 };
         FibreBuilder {
             model,
             fibre,
             stretches: Regions::stretches(&model.regions.extents, &model.geometry, ONLY_SECTION),
-            node: Segment {
-                length: myelin::NODE_LENGTH,
-                diameter: fibre.dimensions.node_diameter,
-                gap: myelin::NODE_GAP,
-                conductance: 0.0,
-            },
-            segments: fibre.dimensions.segments(),
+            node: Segment { length: fibre.node_length(), diameter: fibre.node_diameter(), gap, conductance: 0.0 },
+            segments,
         }
     }
 
     /// The index of the material at a place that is given in node spacings from the start.
     fn material_at(&self, spacings: f64) -> usize {
-        let along = (spacings + PAST_BOUNDARY) * self.fibre.dimensions.spacing;
+        let along = (spacings + PAST_BOUNDARY) * self.fibre.spacing();
         let passed = self.stretches.partition_point(|stretch| stretch.span.high < along);
         let stretch = &self.stretches[passed.min(self.stretches.len() - 1)];
         self.model.regions.material_of(&stretch.regions)
@@ -84,21 +106,27 @@ impl<'a> FibreBuilder<'a> {
         }
     }
 
-    fn sheath(&self) -> Sheath {
+    fn sheath(&self, reversal: f64) -> Sheath {
         let count = self.fibre.nodes - 1;
         Sheath {
             internodes: (0..count).map(|index| self.internode(index)).collect(),
-            spacing: self.fibre.dimensions.spacing,
-            centres: std::array::from_fn(|segment| self.centre_of(segment)),
+            spacing: self.fibre.spacing(),
+            centres: self.centres(),
+            reversal,
             area: count as f64 * self.segments.iter().map(axolemma_area).sum::<f64>(),
             passive_ends: self.fibre.passive_ends,
         }
     }
 
-    /// The distance from the centre of a node to that of a compartment of the internode after it.
-    fn centre_of(&self, segment: usize) -> f64 {
-        let between: f64 = self.segments[..segment].iter().map(|earlier| earlier.length).sum();
-        0.5 * (self.node.length + self.segments[segment].length) + between
+    /// The distance from the centre of a node to that of each compartment of the internode after it.
+    fn centres(&self) -> Vec<f64> {
+        let mut between = 0.0;
+        let mut centres = Vec::new();
+        for segment in &self.segments {
+            centres.push(0.5 * (self.node.length + segment.length) + between);
+            between += segment.length;
+        }
+        centres
     }
 
     /// The circuit between the nodes `index` and `index + 1`.
@@ -106,39 +134,49 @@ impl<'a> FibreBuilder<'a> {
         let material = self.material_at(index as f64 + 0.5);
         let myelin_share = self.model.regions.materials[material].material.myelin;
         // From one node, through the compartments, to the next node.
-        let resistances: [Layers<f64>; INTERNODE_COMPARTMENTS + 2] = std::array::from_fn(|place| match place {
-            0 => self.node_resistances(index),
-            1..=INTERNODE_COMPARTMENTS => axial_resistances(&self.segments[place - 1], myelin::RESISTIVITY),
-            _ => self.node_resistances(index + 1),
-        });
+        let mut resistances = vec![self.node_resistances(index)];
+        resistances
+            .extend(self.segments.iter().map(|segment| axial_resistances(segment, self.model.material().resistivity)));
+        resistances.push(self.node_resistances(index + 1));
         // A link runs through half of the compartment on either side.
         let link = |j: usize| Layers::from_fn(|layer| 2.0 / (resistances[j][layer] + resistances[j + 1][layer]));
         Internode {
-            walls: self.segments.map(|segment| self.walls(&segment, myelin_share)),
-            links: std::array::from_fn(link),
+            walls: self.segments.iter().map(|segment| self.walls(segment, myelin_share)).collect(),
+            links: (0..=self.segments.len()).map(link).collect(),
         }
     }
 
     fn node_resistances(&self, node: usize) -> Layers<f64> {
-        let resistivity = if self.is_passive_end(node) { myelin::END_RESISTIVITY } else { myelin::RESISTIVITY };
+        let resistivity =
+            if self.is_passive_end(node) { mrg::END_RESISTIVITY } else { self.model.material().resistivity };
         axial_resistances(&self.node, resistivity)
     }
 
     /// The walls of a compartment that has `myelin_share` of the normal number of lamellae.
     fn walls(&self, segment: &Segment, myelin_share: f64) -> Walls {
-        let dimensions = &self.fibre.dimensions;
         let axolemma = axolemma_area(segment);
+        let dimensions = match self.fibre.design {
+            Design::Mrg(dimensions) => dimensions,
+            Design::Simple(simple) => {
+                let Insulation { capacitance, conductance } =
+                    if myelin_share == 1.0 { simple.insulation } else { simple.insulation.thinned(myelin_share) };
+                return Walls {
+                    axolemma: PassiveWall { capacitance: axolemma * capacitance, conductance: axolemma * conductance },
+                    myelin: PassiveWall { capacitance: 0.0, conductance: SHORT_CIRCUIT },
+                };
+            }
+        };
         // Each lamella is two membranes, and all are in series. Their area goes by the outer diameter.
         let membranes_in_series = 2.0 * dimensions.lamellae * myelin_share.max(LEAST_MYELIN);
         let equivalent_area = PI * dimensions.diameter * segment.length / membranes_in_series;
         Walls {
             axolemma: PassiveWall {
-                capacitance: axolemma * myelin::AXOLEMMA_CAPACITANCE,
+                capacitance: axolemma * mrg::AXOLEMMA_CAPACITANCE,
                 conductance: axolemma * segment.conductance,
             },
             myelin: PassiveWall {
-                capacitance: equivalent_area * myelin::MYELIN_CAPACITANCE,
-                conductance: equivalent_area * myelin::MYELIN_CONDUCTANCE,
+                capacitance: equivalent_area * mrg::MYELIN_CAPACITANCE,
+                conductance: equivalent_area * mrg::MYELIN_CONDUCTANCE,
             },
         }
     }
@@ -154,7 +192,7 @@ fn axial_resistances(segment: &Segment, axoplasm_resistivity: f64) -> Layers<f64
     let periaxonal_cross_section = PI * segment.gap * (2.0 * radius + segment.gap);
     Layers {
         axoplasm: axoplasm_resistivity * segment.length / (PI * radius * radius),
-        periaxonal: myelin::RESISTIVITY * segment.length / periaxonal_cross_section,
+        periaxonal: mrg::RESISTIVITY * segment.length / periaxonal_cross_section,
     }
 }
 
@@ -163,10 +201,10 @@ fn passive_end_membrane(active: &Membrane) -> Membrane {
     let leak = Channel {
         name: "leak".into(),
         ion: None,
-        maximum: myelin::END_CONDUCTANCE,
-        driving_force: DrivingForce::Ohmic { reversal: myelin::AXOLEMMA_REVERSAL },
+        maximum: mrg::END_CONDUCTANCE,
+        driving_force: DrivingForce::Ohmic { reversal: mrg::AXOLEMMA_REVERSAL },
         gates: Vec::new(),
         unitary: None,
     };
-    Membrane { capacitance: myelin::END_CAPACITANCE, channels: vec![leak], ..active.clone() }
+    Membrane { capacitance: mrg::END_CAPACITANCE, channels: vec![leak], systems: Vec::new(), ..active.clone() }
 }

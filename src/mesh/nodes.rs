@@ -1,6 +1,6 @@
 //! The arrays of a mesh, and finding one's way about them.
 
-use super::sheath::{Layer, NODE_STRIDE, Sheath};
+use super::sheath::{Layer, Sheath};
 use super::site::Site;
 use crate::model::geometry::{Geometry, Position};
 use crate::model::membrane::Membrane;
@@ -25,6 +25,8 @@ pub struct Mesh {
     pub kind: Vec<u32>,
     /// The distinct membranes. Every one has the same list of channels, some at zero density.
     pub kinds: Vec<Membrane>,
+    /// For each of `kinds`, one whose resting potential is a good first guess at its own. Most name themselves.
+    pub rests_like: Vec<u32>,
     /// What lies between the nodes of a myelinated fibre.
     pub sheath: Option<Sheath>,
     /// The distance from the start of the node's section.
@@ -58,6 +60,7 @@ impl Mesh {
             along: (0..count).map(|node| node as f64 * spacing).collect(),
             sections: vec![SectionNodes { origin: 0, added: 1..count }],
             sheath: None,
+            rests_like: (0..kinds.len() as u32).collect(),
             kind,
             kinds,
         }
@@ -75,7 +78,7 @@ impl Mesh {
 
     /// The number of a node among all compartments, counted along the fibre.
     pub fn compartment_of_node(&self, node: usize) -> usize {
-        if self.sheath.is_some() { node * NODE_STRIDE } else { node }
+        node * self.sheath.as_ref().map_or(1, Sheath::stride)
     }
 
     /// The layers in which current flows along the cell.

@@ -1,7 +1,7 @@
 //! Axial coupling as a sparse matrix, and the plain solve on a tree.
 
 use super::nodes::{Mesh, NO_PARENT};
-use super::sheath::{Layer, NODE_STRIDE};
+use super::sheath::Layer;
 use sprs::{CsMatI, TriMatI};
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -35,8 +35,8 @@ impl AxialOperator {
         let size = mesh.compartments();
         let mut links = TriMatI::new((size, size));
         for parent in 0..size - 1 {
-            let internode = &sheath.internodes[parent / NODE_STRIDE];
-            links.add_triplet(parent + 1, parent, internode.links[parent % NODE_STRIDE][layer]);
+            let internode = &sheath.internodes[parent / sheath.stride()];
+            links.add_triplet(parent + 1, parent, internode.links[parent % sheath.stride()][layer]);
         }
         AxialOperator { links: links.to_csr() }
     }

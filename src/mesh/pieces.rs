@@ -66,10 +66,14 @@ impl Piece<'_> {
         Some(Cone { length: end - start, radii })
     }
 
-    /// The radii at its two ends. A region's radius overrides that of the section.
+    /// The radius at a distance `along` its section. A region's radius overrides that of the section.
+    pub fn radius_at(&self, along: f64) -> f64 {
+        self.material.radius.unwrap_or_else(|| self.section.point_at(along).radius)
+    }
+
+    /// The radii at its two ends.
     fn end_radii(&self) -> Radii {
-        let radius_at = |at: f64| self.material.radius.unwrap_or_else(|| self.section.point_at(at).radius);
-        Radii { start: radius_at(self.from), end: radius_at(self.to) }
+        Radii { start: self.radius_at(self.from), end: self.radius_at(self.to) }
     }
 
     /// Whether the radius changes linearly, or not at all, along the whole section.
@@ -87,7 +91,7 @@ impl Piece<'_> {
 
     /// The diffusivity at a distance `along` its section.
     pub fn diffusivity_at(&self, along: f64) -> f64 {
-        self.diffusivity(self.material.radius.unwrap_or_else(|| self.section.point_at(along).radius))
+        self.diffusivity(self.radius_at(along))
     }
 
     /// The diffusivity at both ends of each of its cones, but not at a sharp tip, where there is nothing to resolve.

@@ -1,13 +1,10 @@
 //! The double cable of a myelinated fibre, as lumped circuit elements.
 //!
 //! Under the myelin, current flows along two layers: the axoplasm, and the thin periaxonal space between
-//! the axolemma and the myelin. At a node of Ranvier the periaxonal space opens to the bath.
+//! the axolemma and the myelin. At a node of Ranvier the periaxonal space opens to the bath. A fibre that is one
+//! cable has that space open to the bath everywhere, and its axolemma stands for the whole sheath.
 
-use crate::model::myelin::INTERNODE_COMPARTMENTS;
 use std::ops::Index;
-
-/// Compartments from one node of Ranvier to the next: the node, and those of its internode.
-pub const NODE_STRIDE: usize = INTERNODE_COMPARTMENTS + 1;
 
 /// A layer in which current flows along a fibre.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,15 +44,8 @@ impl<T> Index<Layer> for Layers<T> {
 pub struct UnderMyelin {
     /// Internode `k` lies between the nodes `k` and `k + 1`.
     pub internode: usize,
-    /// The compartment's place in the internode, below [`INTERNODE_COMPARTMENTS`].
+    /// The compartment's place in the internode.
     pub segment: usize,
-}
-
-impl UnderMyelin {
-    /// Its number among all compartments, counted along the fibre.
-    pub fn number(self) -> usize {
-        self.internode * NODE_STRIDE + 1 + self.segment
-    }
 }
 
 /// Any compartment of a myelinated fibre.
@@ -63,18 +53,6 @@ impl UnderMyelin {
 pub enum Compartment {
     Node(usize),
     Myelinated(UnderMyelin),
-}
-
-impl Compartment {
-    /// The compartment that has this number, counted along the fibre.
-    #[inline]
-    pub fn with_number(number: usize) -> Compartment {
-        let node = number / NODE_STRIDE;
-        match number % NODE_STRIDE {
-            0 => Compartment::Node(node),
-            past_node => Compartment::Myelinated(UnderMyelin { internode: node, segment: past_node - 1 }),
-        }
-    }
 }
 
 /// A passive membrane: a capacitance and a conductance side by side.
@@ -97,9 +75,9 @@ pub struct Walls {
 #[derive(Debug, Clone)]
 pub struct Internode {
     /// The walls of each compartment.
-    pub walls: [Walls; INTERNODE_COMPARTMENTS],
+    pub walls: Vec<Walls>,
     /// The axial conductances from node to node. Link `j` leads into compartment `j`, and the last into the next node.
-    pub links: [Layers<f64>; INTERNODE_COMPARTMENTS + 1],
+    pub links: Vec<Layers<f64>>,
 }
 
 /// All the internodes of a fibre.
@@ -109,7 +87,9 @@ pub struct Sheath {
     /// The distance from one node to the next.
     pub spacing: f64,
     /// The distance of each compartment's centre from the node before it.
-    pub centres: [f64; INTERNODE_COMPARTMENTS],
+    pub centres: Vec<f64>,
+    /// The potential across the axolemma under the myelin at which it passes no current.
+    pub reversal: f64,
     /// The area of all the axolemma under the myelin.
     pub area: f64,
     /// Whether the first and the last node are passive, and cut off from the rest.
@@ -117,15 +97,35 @@ pub struct Sheath {
 }
 
 impl Sheath {
+    /// Compartments from one node of Ranvier to the next: the node, and those of its internode.
+    pub fn stride(&self) -> usize {
+        self.centres.len() + 1
+    }
+
+    /// The number of a compartment among all, counted along the fibre.
+    pub fn number_of(&self, at: UnderMyelin) -> usize {
+        at.internode * self.stride() + 1 + at.segment
+    }
+
+    /// The compartment that has this number.
+    #[inline]
+    pub fn compartment(&self, number: usize) -> Compartment {
+        let node = number / self.stride();
+        match number % self.stride() {
+            0 => Compartment::Node(node),
+            past_node => Compartment::Myelinated(UnderMyelin { internode: node, segment: past_node - 1 }),
+        }
+    }
+
     /// The number of compartments under the myelin.
     pub fn compartments(&self) -> usize {
-        self.internodes.len() * INTERNODE_COMPARTMENTS
+        self.internodes.len() * self.centres.len()
     }
 
     /// How far along the fibre the centre of each compartment is, in order, nodes included.
     pub fn distances(&self) -> impl Iterator<Item = f64> {
-        let last_node = self.internodes.len() * NODE_STRIDE;
-        (0..=last_node).map(|number| match Compartment::with_number(number) {
+        let last_node = self.internodes.len() * self.stride();
+        (0..=last_node).map(|number| match self.compartment(number) {
             Compartment::Node(node) => node as f64 * self.spacing,
             Compartment::Myelinated(at) => at.internode as f64 * self.spacing + self.centres[at.segment],
         })

@@ -13,9 +13,9 @@ use std::sync::Arc;
 /// Every gate is by then fully open or shut and far faster than any time step.
 pub const SQUID_FLOOR: f64 = -1000.0;
 /// The least sum of a gate's two rates, in 1/ms, so that its steady state is never 0/0.
-const LEAST_RATE: f64 = 1e-300;
+pub const LEAST_RATE: f64 = 1e-300;
 /// The least time constant, in ms, so that its reciprocal is finite.
-const LEAST_TIME_CONSTANT: f64 = 1e-100;
+pub const LEAST_TIME_CONSTANT: f64 = 1e-100;
 /// The least calcium concentration, in mM, so that its Nernst potential is finite.
 const LEAST_CALCIUM: f64 = 1e-30;
 

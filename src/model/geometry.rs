@@ -231,6 +231,15 @@ pub enum Geometry {
 }
 
 impl Geometry {
+    /// The diameter, in cm, where the cell begins: of a patch as a sphere, and of a myelinated fibre at its nodes.
+    pub fn first_diameter(&self) -> f64 {
+        match self {
+            Geometry::Patch { area } => (area / std::f64::consts::PI).sqrt(),
+            Geometry::Cable(cable) => 2.0 * cable.trunk_radii().start,
+            Geometry::Myelinated(fibre) => fibre.node_diameter(),
+        }
+    }
+
     /// The length of one section. A patch has none, and a myelinated fibre is one section.
     pub fn section_length(&self, section: usize) -> f64 {
         match self {

@@ -7,10 +7,16 @@ use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::ZERO_CELSIUS;
 
 /// The gas constant R, in J / (mol K).
-const GAS_CONSTANT: f64 = 8.314462618;
+pub const GAS_CONSTANT: f64 = 8.314462618;
 /// The Faraday constant F, in C / mol.
 pub const FARADAY: f64 = 96485.33212;
+/// The Avogadro constant, in 1/mol.
+pub const AVOGADRO: f64 = 6.022_140_76e23;
 const MV_PER_VOLT: f64 = 1e3;
+/// uA/cm2 over C/mol and cm is 1e-6 mol/(cm3 s), which is 1e-3 mM/ms.
+pub const MILLIMOLAR_PER_MS: f64 = 1e-3;
+/// For a constant-field current: a mM is 1e-6 mol/cm3, a cm/ms is 1e3 cm/s and an ampere is 1e6 uA.
+pub const TO_MICROAMPERES: f64 = 1e3;
 
 /// An ion known by name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -141,8 +147,6 @@ pub struct OpenCurrent {
 ///
 /// It is `z F (inside L(u) - outside L(-u))`, with `u = z F v / (R T)` and `L(u) = u / (1 - exp(-u))`.
 pub fn constant_field(valence: f64, inside: f64, outside: f64, temperature: f64, v: f64) -> OpenCurrent {
-    /// A mM is 1e-6 mol/cm3, a cm/ms is 1e3 cm/s and an ampere is 1e6 uA.
-    const TO_MICROAMPERES: f64 = 1e3;
     /// Below this size of `u`, the formula for L'(u) nears 0/0 and its series is used.
     const SERIES_RANGE: f64 = 1e-4;
 
@@ -174,10 +178,7 @@ pub struct CalciumPool {
 impl CalciumPool {
     /// The concentration that a steady calcium current density (uA/cm2, outward positive) would hold.
     pub fn steady(&self, current: f64) -> f64 {
-        /// uA/cm2 over C/mol and cm is 1e-6 mol/(cm3 s), which is 1e-3 mM/ms.
-        const TO_MILLIMOLAR_PER_MS: f64 = 1e-3;
-
-        let inflow = -TO_MILLIMOLAR_PER_MS * current / (Ion::Calcium.valence() * FARADAY * self.depth);
+        let inflow = -MILLIMOLAR_PER_MS * current / (Ion::Calcium.valence() * FARADAY * self.depth);
         self.resting + self.tau * inflow.max(0.0)
     }
 

@@ -1,14 +1,17 @@
 //! A patch of membrane as a system of ordinary differential equations.
 //!
-//! Its state is `[v, ca, gates...]`, the gates in the order of the channels. Instantaneous gates,
+//! Its state is `[v, ca, gates..., states of systems...]`, the gates in the order of the channels. Instantaneous gates,
 //! and calcium where there is no pool, keep a place in it but are never read.
 //!
 //! Currents are densities in uA/cm2, outward positive, and conductances are densities in mS/cm2.
 
 use super::channel::{Channel, Gate, Relaxation};
 use super::ions::{CalciumPool, Ion};
+use super::system::equations::Role;
+use super::system::{ChannelReading, System};
 use crate::error::{Error, Result};
 use crate::numerics::search::bisect;
+use std::ops::Range;
 
 /// Where the voltage, in mV, is in a state.
 pub const VOLTAGE: usize = 0;
@@ -27,9 +30,12 @@ pub struct Membrane {
     pub temperature: f64,
     /// In uF/cm2.
     pub capacitance: f64,
+    /// The plain ones: a conductance, a product of gates and a driving force.
     pub channels: Vec<Channel>,
-    /// Present when something reads calcium.
+    /// Present when a plain channel carries calcium or reads it.
     pub calcium: Option<CalciumPool>,
+    /// All else that it has.
+    pub systems: Vec<System>,
     /// What stands for the resting potential if it has none: the voltage at which its run starts.
     pub stand_in_for_rest: Option<f64>,
 }
@@ -40,23 +46,37 @@ impl Membrane {
         self.channels.iter().flat_map(|channel| &channel.gates)
     }
 
-    /// The full name of each gate, such as `na.m`, in their order in a state.
-    pub fn gate_names(&self) -> Vec<String> {
-        let mut names = Vec::new();
-        for channel in &self.channels {
-            for gate in &channel.gates {
-                names.push(format!("{}.{}", channel.name, gate.name));
-            }
-        }
-        names
+    /// Each system, with the places of its states in the membrane's.
+    pub fn placed_systems(&self) -> impl Iterator<Item = (&System, Range<usize>)> {
+        let mut end = if self.systems.is_empty() { 0 } else { self.first_system_state() };
+        self.systems.iter().map(move |system| {
+            end += system.size();
+            (system, end - system.size()..end)
+        })
+    }
+
+    pub fn first_system_state(&self) -> usize {
+        FIRST_GATE + self.gates().count()
+    }
+
+    /// The length of a state.
+    pub fn state_size(&self) -> usize {
+        self.first_system_state() + self.systems.iter().map(System::size).sum::<usize>()
+    }
+
+    /// What the variable at `place` in a state is, if it belongs to a system.
+    pub fn role_of(&self, place: usize) -> Option<Role> {
+        let (system, places) = self.placed_systems().find(|(_, places)| places.contains(&place))?;
+        Some(system.equations.states[place - places.start].role)
     }
 
     /// Whether any gated channel conducts.
     pub fn is_active(&self) -> bool {
         self.channels.iter().any(|channel| channel.maximum > 0.0 && !channel.gates.is_empty())
+            || self.systems.iter().any(|system| system.is_active && system.share > 0.0)
     }
 
-    /// The places in a state that have a differential equation.
+    /// The places in a state that have a differential equation, apart from the reservoirs, which have no rest.
     pub fn dynamic_variables(&self) -> Vec<usize> {
         let mut places = vec![VOLTAGE];
         if self.calcium.is_some() {
@@ -67,10 +87,17 @@ impl Membrane {
                 places.push(place);
             }
         }
+        for (system, own) in self.placed_systems().filter(|(system, _)| system.share > 0.0) {
+            places.extend(
+                own.zip(&system.equations.states)
+                    .filter(|(_, state)| state.role != Role::Reservoir)
+                    .map(|(place, _)| place),
+            );
+        }
         places
     }
 
-    /// Each channel with its open probability in `state`.
+    /// Each plain channel with its open probability in `state`.
     pub fn openings<'a>(&'a self, state: &'a [f64]) -> impl Iterator<Item = (&'a Channel, f64)> {
         // Each channel takes the values of its gates from the front of those that remain.
         let mut gate_values = state[FIRST_GATE..].iter();
@@ -88,21 +115,34 @@ impl Membrane {
         })
     }
 
-    /// Each channel with its current in `state`.
-    pub fn currents<'a>(&'a self, state: &'a [f64]) -> impl Iterator<Item = (&'a Channel, f64)> {
+    /// Each plain channel with its current in `state`.
+    fn currents<'a>(&'a self, state: &'a [f64]) -> impl Iterator<Item = (&'a Channel, f64)> {
         self.openings(state).map(|(channel, open)| {
             let through_open = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
             (channel, channel.maximum * open * through_open.current)
         })
     }
 
+    /// What each channel of each system does in `state`.
+    pub fn system_readings<'a>(&'a self, state: &'a [f64]) -> impl Iterator<Item = ChannelReading> {
+        self.placed_systems().flat_map(|(system, places)| system.readings(state[VOLTAGE], &state[places]))
+    }
+
     /// The total ionic current.
     pub fn current(&self, state: &[f64]) -> f64 {
-        self.currents(state).map(|(_, current)| current).sum()
+        self.currents(state).map(|(_, current)| current).chain(self.system_readings(state).map(|one| one.current)).sum()
     }
 
     /// The current that one ion carries.
     pub fn ion_current(&self, ion: Ion, state: &[f64]) -> f64 {
+        let in_system = |(system, places): (&System, Range<usize>)| {
+            system.ion_current(ion.symbol(), state[VOLTAGE], &state[places])
+        };
+        self.placed_systems().map(in_system).fold(self.plain_ion_current(ion, state), |sum, current| sum + current)
+    }
+
+    /// The current that one ion carries through the plain channels.
+    pub fn plain_ion_current(&self, ion: Ion, state: &[f64]) -> f64 {
         let carried_by_ion = self.currents(state).filter(|(channel, _)| channel.ion == Some(ion));
         carried_by_ion.map(|(_, current)| current).sum()
     }
@@ -113,7 +153,7 @@ impl Membrane {
             let through_open = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
             channel.maximum * open * through_open.slope
         });
-        conductances.sum()
+        conductances.chain(self.system_readings(state).map(|one| one.conductance)).sum()
     }
 
     /// Writes into `slope` the time derivative of `state`, with a current `injected` into the cell.
@@ -122,22 +162,64 @@ impl Membrane {
         let ca = state[CALCIUM];
         slope[VOLTAGE] = (injected - self.current(state)) / self.capacitance;
         slope[CALCIUM] = match self.calcium {
-            Some(pool) => (pool.steady(self.ion_current(Ion::Calcium, state)) - ca) / pool.tau,
+            Some(pool) => (pool.steady(self.plain_ion_current(Ion::Calcium, state)) - ca) / pool.tau,
             None => 0.0,
         };
         for (gate, place) in self.gates().zip(FIRST_GATE..) {
             let Relaxation { steady, rate } = gate.relaxation(v, ca);
             slope[place] = if rate.is_finite() { (steady - state[place]) * rate } else { 0.0 };
         }
+        for (system, places) in self.placed_systems() {
+            slope[places.clone()].copy_from_slice(&system.derivatives(v, &state[places]));
+        }
     }
 
-    /// The state after a long time at `v`.
+    /// Moves all of `state` but its voltage on by one step of `time`. That is exact for a gate, and second order for the rest.
+    pub fn hold(&self, state: &mut [f64], time: f64) {
+        // Calcium takes half a step on either side of the gates.
+        self.relax_calcium(state, 0.5 * time);
+        for (gate, place) in self.gates().zip(FIRST_GATE..) {
+            state[place] = gate.relax(state[place], state[VOLTAGE], state[CALCIUM], time);
+        }
+        self.relax_calcium(state, 0.5 * time);
+        self.advance_systems(state, time);
+    }
+
+    fn relax_calcium(&self, state: &mut [f64], time: f64) {
+        if let Some(pool) = self.calcium {
+            state[CALCIUM] = pool.relax(state[CALCIUM], self.plain_ion_current(Ion::Calcium, state), time);
+        }
+    }
+
+    /// Moves the states of the systems on by one step of `time`.
+    pub fn advance_systems(&self, state: &mut [f64], time: f64) {
+        for (system, places) in self.placed_systems() {
+            system.advance(state[VOLTAGE], &mut state[places], time);
+        }
+    }
+
+    /// The state after a long time at `v`. Reservoirs have their initial values.
     pub fn steady_state(&self, v: f64) -> Vec<f64> {
+        self.state_with(v, |system| system.steady_states(v))
+    }
+
+    /// The state in which a run starts from `v`. The gates are steady, unless an NMODL file starts them otherwise.
+    pub fn initial_state(&self, v: f64) -> Vec<f64> {
+        self.state_with(v, |system| system.initial_states(v))
+    }
+
+    /// The steady state of the plain channels, followed by the `states_of` each system.
+    fn state_with(&self, v: f64, states_of: impl Fn(&System) -> Vec<f64>) -> Vec<f64> {
         let ca = match self.calcium {
             Some(pool) => self.steady_calcium(pool, v),
             None => 0.0,
         };
-        self.state_with_steady_gates(v, ca)
+        let mut state = self.state_with_steady_gates(v, ca);
+        for system in &self.systems {
+            // One that is absent here must still hold finite numbers.
+            state.extend(if system.share > 0.0 { states_of(system) } else { system.initial_states(v) });
+        }
+        state
     }
 
     fn state_with_steady_gates(&self, v: f64, ca: f64) -> Vec<f64> {
@@ -150,7 +232,7 @@ impl Membrane {
     fn steady_calcium(&self, pool: CalciumPool, v: f64) -> f64 {
         let would_fall = |log_ca: f64| {
             let ca = log_ca.exp();
-            let current = self.ion_current(Ion::Calcium, &self.state_with_steady_gates(v, ca));
+            let current = self.plain_ion_current(Ion::Calcium, &self.state_with_steady_gates(v, ca));
             ca >= pool.steady(current)
         };
         bisect(pool.resting.ln(), HIGHEST_CALCIUM.ln(), would_fall).exp()
@@ -175,13 +257,19 @@ impl Membrane {
         // The voltage scanned last, if the current there did not exceed the injected one.
         let mut just_below = None;
         scanned_voltages().filter_map(move |v| {
-            if !exceeds_injected(v) {
-                just_below = Some(v);
+            let current = self.steady_current(v);
+            if current.is_nan() || current <= injected {
+                just_below = Some(v).filter(|_| !current.is_nan());
                 return None;
             }
             let below = just_below.take()?;
             Some(bisect(below, v, exceeds_injected))
         })
+    }
+
+    /// Tells the systems the `diameter` of the fibre here, in um.
+    pub fn set_diameter(&mut self, diameter: f64) {
+        self.systems.iter_mut().for_each(|system| system.set_diameter(diameter));
     }
 
     /// The resting potential: the most negative fixed point.

@@ -6,6 +6,7 @@
 pub mod channel;
 pub mod expression;
 pub mod geometry;
+mod inventory;
 pub mod ions;
 pub mod linoid;
 pub mod membrane;
@@ -15,6 +16,8 @@ pub mod record;
 mod regions;
 mod small_signal;
 pub mod stimulus;
+pub mod symbolic;
+pub mod system;
 
 pub use regions::{Extent, Material, RegionMaterial, Regions, Stretch, cut};
 
@@ -147,6 +150,9 @@ impl Model {
         for entry in &mut model.regions.materials {
             for channel in &mut entry.material.membrane.channels {
                 channel.unitary = None;
+            }
+            for system in &mut entry.material.membrane.systems {
+                system.counted.clear();
             }
         }
         model

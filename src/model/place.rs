@@ -89,9 +89,7 @@ fn find_node(name: &str, fibre: &Myelinated) -> Result<Option<Position>> {
         return Ok(None);
     };
     match usize::try_from(number) {
-        Ok(node) if fibre.open_length || node < fibre.nodes => {
-            Ok(Some(Position::at(0, node as f64 * fibre.dimensions.spacing)))
-        }
+        Ok(node) if fibre.open_length || node < fibre.nodes => Ok(Some(Position::at(0, node as f64 * fibre.spacing()))),
         _ => Err(Error::input(format!("the fibre has nodes 0 to {}", fibre.nodes - 1))),
     }
 }

@@ -12,6 +12,8 @@ pub enum Variable {
     Calcium,
     /// One gating variable of a channel.
     Gate { channel: String, gate: String },
+    /// A gate, a concentration or the like that belongs to a system, with its unit.
+    OfSystem { name: String, unit: String },
     /// The conductance density of the channel of this name.
     Conductance(String),
     /// The current density of the channel of this name.
@@ -31,6 +33,7 @@ impl Variable {
             Variable::Voltage => "v".into(),
             Variable::Calcium => "ca".into(),
             Variable::Gate { channel, gate } => format!("{channel}.{gate}"),
+            Variable::OfSystem { name, .. } => name.clone(),
             Variable::Conductance(channel) => format!("{channel}.conductance"),
             Variable::Current(channel) => format!("{channel}.current"),
             Variable::MembraneCurrent => "membrane_current".into(),
@@ -40,11 +43,12 @@ impl Variable {
     }
 
     /// The unit in which it is recorded.
-    pub fn unit(&self) -> &'static str {
+    pub fn unit(&self) -> &str {
         match self {
             Variable::Voltage | Variable::FibrePotential => "mV",
             Variable::Calcium => "mM",
             Variable::Gate { .. } => "1",
+            Variable::OfSystem { unit, .. } => unit,
             Variable::Conductance(_) => "mS/cm2",
             Variable::Current(_) | Variable::MembraneCurrent => "uA/cm2",
             Variable::ClampCurrent => "uA",

@@ -1,11 +1,16 @@
 //! A membrane linearised about a steady state: its Jacobian, its stability and its admittance.
 
 use super::membrane::{CALCIUM, Membrane, VOLTAGE};
+use super::system::equations::Role;
+use crate::numerics::eigenvalues;
 use nalgebra::{Complex, DMatrix};
 use std::f64::consts::TAU;
 
 /// The voltage is the first dynamic variable, so this is the Jacobian's entry for d(dv/dt)/dv.
 const VOLTAGE_ENTRY: (usize, usize) = (0, 0);
+
+/// In 1/ms. A system has an eigenvalue of zero for each total that it conserves, and one below this is taken for such.
+const NEUTRAL: f64 = 1e-6;
 
 impl Membrane {
     /// The Jacobian over the [`Self::dynamic_variables`], by central differences.
@@ -13,7 +18,7 @@ impl Membrane {
         let variables = self.dynamic_variables();
         let mut jacobian = DMatrix::zeros(variables.len(), variables.len());
         for (column, &displaced) in variables.iter().enumerate() {
-            let step = difference_step(displaced, state);
+            let step = difference_step(displaced, state, self.role_of(displaced));
             let above = self.derivative_when_displaced(state, displaced, step);
             let below = self.derivative_when_displaced(state, displaced, -step);
             for (row, &responding) in variables.iter().enumerate() {
@@ -42,7 +47,9 @@ impl Membrane {
     fn leading_eigenvalue_under(&self, v: f64, load: f64) -> Complex<f64> {
         let mut jacobian = self.jacobian(&self.steady_state(v));
         jacobian[VOLTAGE_ENTRY] -= load / self.capacitance;
-        rightmost_eigenvalue(jacobian).unwrap_or(Complex::new(f64::NAN, 0.0))
+        let counts = |eigenvalue: &Complex<f64>| self.systems.is_empty() || eigenvalue.norm_sqr().sqrt() > NEUTRAL;
+        let rightmost = eigenvalues(jacobian).into_iter().filter(counts).max_by(|a, b| a.re.total_cmp(&b.re));
+        rightmost.unwrap_or(Complex::new(f64::NAN, 0.0))
     }
 
     /// Whether small disturbances of the fixed point with voltage `v` die away.
@@ -60,6 +67,10 @@ impl Membrane {
     /// A small sinusoidal current I moves the state by `(i omega - J)^-1` times I/C in the voltage's
     /// place, where J is the Jacobian. The admittance is I over the voltage's part of that.
     pub fn admittance(&self, v: f64, frequency: f64) -> Complex<f64> {
+        if frequency == 0.0 && !self.systems.is_empty() {
+            // A conserved total would make the matrix singular.
+            return self.slope_conductance(v).into();
+        }
         let jacobian = self.jacobian(&self.steady_state(v));
         let size = jacobian.nrows();
         let i_omega = Complex::new(0.0, TAU * frequency);
@@ -72,29 +83,17 @@ impl Membrane {
 }
 
 /// How far the variable at `place` in `state` is moved to either side, for a central difference.
-fn difference_step(place: usize, state: &[f64]) -> f64 {
+fn difference_step(place: usize, state: &[f64], role: Option<Role>) -> f64 {
     /// In mV.
     const VOLTAGE_STEP: f64 = 1e-3;
-    /// Calcium spans many decades, so its step is this share of the concentration.
-    const RELATIVE_CALCIUM_STEP: f64 = 1e-4;
+    /// Concentrations span many decades, so the step of one is this share of it.
+    const RELATIVE_STEP: f64 = 1e-4;
     const GATE_STEP: f64 = 1e-6;
 
     match place {
         VOLTAGE => VOLTAGE_STEP,
-        CALCIUM => RELATIVE_CALCIUM_STEP * state[CALCIUM],
+        CALCIUM => RELATIVE_STEP * state[CALCIUM],
+        _ if role == Some(Role::Pool) && state[place] != 0.0 => RELATIVE_STEP * state[place].abs(),
         _ => GATE_STEP,
     }
-}
-
-/// The eigenvalue with the greatest real part; `None` if an entry is not finite or the Schur
-/// decomposition does not converge.
-fn rightmost_eigenvalue(matrix: DMatrix<f64>) -> Option<Complex<f64>> {
-    const TOLERANCE: f64 = 1e-15;
-    const MOST_ITERATIONS: usize = 10_000;
-
-    if !matrix.iter().all(|entry| entry.is_finite()) {
-        return None;
-    }
-    let eigenvalues = matrix.try_schur(TOLERANCE, MOST_ITERATIONS)?.complex_eigenvalues();
-    eigenvalues.iter().copied().max_by(|a, b| a.re.total_cmp(&b.re))
 }

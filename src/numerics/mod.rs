@@ -1,5 +1,6 @@
 //! General numerical tools that know nothing of membranes.
 
+mod eigenvalues;
 pub mod fit;
 mod grid;
 pub mod interpolate;
@@ -8,6 +9,7 @@ pub mod ode;
 mod point;
 pub mod search;
 
+pub use eigenvalues::eigenvalues;
 pub use grid::{linspace, round_down, round_figures, steps_in};
 pub use interval::{Interval, extent};
 pub use point::Point;

@@ -49,9 +49,11 @@ impl Cell {
 /// Refuses noise if the largest compartment could hold more channels than can be counted.
 fn check_channel_counts(mesh: &Mesh) -> Result<()> {
     let largest_area = mesh.area.iter().copied().fold(0.0, f64::max);
-    for channel in mesh.kinds.iter().flat_map(|membrane| &membrane.channels) {
-        let Some(unitary) = channel.unitary else { continue };
-        let count = channel.maximum * largest_area / unitary;
+    let channels = mesh.kinds.iter().flat_map(|membrane| &membrane.channels);
+    let schemes = mesh.kinds.iter().flat_map(|membrane| &membrane.systems).flat_map(|system| &system.counted);
+    let of_channels = channels.filter_map(|channel| Some(channel.maximum / channel.unitary?));
+    for density in of_channels.chain(schemes.map(|scheme| scheme.channel_density)) {
+        let count = density * largest_area;
         limits::check(count, limits::COUNTED_CHANNELS, "discrete channels in a compartment")
             .map_err(|error| error.key("noise").help("so many are as good as smooth; leave [noise] out"))?;
     }

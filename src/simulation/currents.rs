@@ -15,10 +15,8 @@ const SLOPE_SPAN: f64 = 1e-3;
 /// The potential of one layer of a compartment, less that outside. Compartments are counted along the fibre.
 #[inline]
 pub fn layer_potential(simulation: &Simulation, compartment: usize, layer: Layer) -> f64 {
-    if simulation.cell.mesh.sheath.is_none() {
-        return simulation.voltage(compartment);
-    }
-    match (Compartment::with_number(compartment), layer) {
+    let Some(sheath) = &simulation.cell.mesh.sheath else { return simulation.voltage(compartment) };
+    match (sheath.compartment(compartment), layer) {
         (Compartment::Node(node), Layer::Axoplasm) => simulation.voltage(node),
         // At a node the periaxonal space is open to the bath.
         (Compartment::Node(_), Layer::Periaxonal) => 0.0,

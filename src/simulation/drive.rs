@@ -73,7 +73,7 @@ impl Target {
         let node_currents: Vec<f64> =
             (0..mesh.len()).map(|node| inflow.axoplasm[mesh.compartment_of_node(node)]).collect();
         let under_myelin =
-            |sheath: &Sheath| InternodeCurrents::new(sheath.internodes.len(), |at, layer| inflow[layer][at.number()]);
+            |sheath: &Sheath| InternodeCurrents::new(sheath, |at, layer| inflow[layer][sheath.number_of(at)]);
         let internodes = mesh.sheath.as_ref().map(under_myelin);
         let strength_at = |node: usize| match model.rules {
             Rules::Current => potential[mesh.compartment_of_node(node)].abs(),

@@ -19,4 +19,4 @@ pub mod watch;
 
 pub use cell::Cell;
 pub use clock::Stepping;
-pub use time_step::{ChannelReading, Simulation};
+pub use time_step::Simulation;

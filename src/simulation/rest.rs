@@ -43,13 +43,17 @@ impl Rest {
     /// The resting state. The search starts with each node where its membrane would rest alone, or if that has
     /// no rest, where the first that has one would.
     pub fn of(mesh: &Mesh, cancel: &Cancel) -> Result<Rest> {
-        let rest_of_kind: Vec<Option<f64>> = mesh.kinds.iter().map(|kind| kind.resting_potential().ok()).collect();
-        let rest_alone = |node: usize| rest_of_kind[mesh.kind[node] as usize];
+        let is_its_own_guess = |kind: usize| mesh.rests_like[kind] as usize == kind;
+        let own_rest = |kind: usize| is_its_own_guess(kind).then(|| mesh.kinds[kind].resting_potential().ok())?;
+        let rest_of_kind: Vec<Option<f64>> = (0..mesh.kinds.len()).map(own_rest).collect();
+        let rest_alone = |node: usize| rest_of_kind[mesh.rests_like[mesh.kind[node] as usize] as usize];
         let Some(first) = (0..mesh.len()).find_map(rest_alone) else {
             // No membrane has a rest, and the first one's error says why.
             return mesh.membrane(0).resting_potential().map(Rest::uniform);
         };
-        if mesh.sheath.is_none() && (0..mesh.len()).all(|node| rest_alone(node) == Some(first)) {
+        let rests_at_first =
+            |node: usize| is_its_own_guess(mesh.kind[node] as usize) && rest_alone(node) == Some(first);
+        if mesh.sheath.is_none() && (0..mesh.len()).all(rests_at_first) {
             return Ok(Rest::uniform(first));
         }
         let voltages = (0..mesh.len()).map(|node| rest_alone(node).unwrap_or(first)).collect();

@@ -13,7 +13,8 @@ use super::stimulation::{self, SolveTimes, StepTimes};
 use crate::error::{Error, Result};
 use crate::mesh::sheath::{Layers, UnderMyelin};
 use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
-use crate::solver::{InstructionSet, NotFinite, Snapshot, TiledCable};
+use crate::model::system::ChannelReading;
+use crate::solver::{InstructionSet, NotFinite, Snapshot, Start, TiledCable};
 use crate::units::Dimension::Length;
 use std::sync::Arc;
 
@@ -22,15 +23,6 @@ const TRIAL_SEED_FACTOR: u64 = 0xd6e8_feb8_6659_fd93;
 
 /// The outcome of one or more solves.
 type Solved = std::result::Result<(), NotFinite>;
-
-/// What one channel does at one node.
-#[derive(Debug, Clone, Copy)]
-pub struct ChannelReading {
-    /// The derivative of the current density by voltage with the gates frozen, in mS/cm2.
-    pub conductance: f64,
-    /// The current density, outward positive, in uA/cm2.
-    pub current: f64,
-}
 
 /// A run in progress. A clone is a saved state.
 ///
@@ -64,7 +56,8 @@ impl Simulation {
         let myelin = MyelinState::new(cell, stepping.dt, set);
         let axial = myelin.as_ref().map_or(&mesh.axial[..], MyelinState::axial);
         let initial_voltage = |node: usize| model.initial_potential.unwrap_or_else(|| rest.voltage(node));
-        let mut cable = TiledCable::new(mesh, axial, &initial_voltage, seed, set);
+        let start = Start { voltage: &initial_voltage, is_steady: model.initial_potential.is_none() };
+        let mut cable = TiledCable::new(mesh, axial, &start, seed, set);
 
         let drives = Drive::all(model, mesh);
         let driven_nodes = drives.iter().flat_map(|drive| drive.nodes(mesh));
@@ -217,10 +210,10 @@ impl Simulation {
 
     /// Room for [`Self::read_state`].
     pub fn blank_state(&self) -> Vec<f64> {
-        vec![0.0; FIRST_GATE + self.cell.mesh.kinds[0].gates().count()]
+        vec![0.0; self.cell.mesh.kinds[0].state_size()]
     }
 
-    /// Fills `state` with a node's voltage, calcium and gates, the gates brought up to the present time.
+    /// Fills `state` with a node's state, all of it brought up to the present time.
     /// The gates of counted channels are left as they are: they move only by chance.
     pub fn read_state(&self, node: usize, state: &mut [f64]) {
         self.cable.read_state(node, state);
@@ -234,6 +227,7 @@ impl Simulation {
                 place += 1;
             }
         }
+        self.cell.mesh.membrane(node).advance_systems(state, lag);
     }
 
     /// What all the channels of a node did together in the middle of the last step, when it was at `voltage`.
@@ -251,11 +245,12 @@ impl Simulation {
 
     /// What each channel of a node does in `state`, which comes from [`Self::read_state`].
     pub fn channels<'a>(&'a self, node: usize, state: &'a [f64]) -> impl Iterator<Item = ChannelReading> {
-        let openings = self.cell.mesh.membrane(node).openings(state);
-        openings.enumerate().map(move |(index, (channel, open_probability))| {
+        let membrane = self.cell.mesh.membrane(node);
+        let plain = membrane.openings(state).enumerate().map(move |(index, (channel, open_probability))| {
             let open = self.cable.counted_conductance(node, index).unwrap_or(channel.maximum * open_probability);
             let per_unit = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
             ChannelReading { conductance: open * per_unit.slope, current: open * per_unit.current }
-        })
+        });
+        plain.chain(membrane.system_readings(state))
     }
 }

@@ -1,6 +1,6 @@
 //! The state of every node, and the solve that spans the tiles.
 
-use super::initial_state::{draw_counted_channels, steady_tiles};
+use super::initial_state::{Start, draw_counted_channels, initial_tiles};
 use super::instruction_set::InstructionSet;
 use super::integration::{Integration, VoltageStep};
 use super::layout::StripLayout;
@@ -10,7 +10,8 @@ use super::scheme::ChannelScheme;
 use super::separators::SeparatorSystem;
 use super::simd::LANES;
 use super::snapshot::Snapshot;
-use super::tile::{Injection, Tile};
+use super::systems::SystemsPlan;
+use super::tile::{Injection, MembranePlan, Tile};
 use crate::mesh::Mesh;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
 use fearless_simd::dispatch;
@@ -31,7 +32,7 @@ pub struct NotFinite {
 #[derive(Debug, Clone)]
 pub struct TiledCable {
     layout: Arc<StripLayout>,
-    scheme: Arc<ChannelScheme>,
+    plan: Arc<MembranePlan>,
     set: InstructionSet,
     tiles: Vec<Tile>,
     /// Room for each thread to work in.
@@ -45,19 +46,19 @@ pub struct TiledCable {
 }
 
 impl TiledCable {
-    /// The nodes of `mesh`, joined by the conductances `axial`, each at its `voltage` and with its gates steady there.
-    pub fn new(mesh: &Mesh, axial: &[f64], voltage: &dyn Fn(usize) -> f64, seed: u64, set: InstructionSet) -> Self {
+    /// The nodes of `mesh`, joined by the conductances `axial`, as they are at the `start`.
+    pub fn new(mesh: &Mesh, axial: &[f64], start: &Start, seed: u64, set: InstructionSet) -> Self {
         let layout = StripLayout::new(mesh);
-        let scheme = ChannelScheme::new(&mesh.kinds);
-        let offset = voltage(mesh.len() / 2);
+        let plan = MembranePlan { channels: ChannelScheme::new(&mesh.kinds), systems: SystemsPlan::new(&mesh.kinds) };
+        let offset = (start.voltage)(mesh.len() / 2);
         let seed = mix_into_seed(mix_into_seed(0, seed), 1);
-        let mut tiles = steady_tiles(mesh, axial, voltage, &layout, &scheme, offset);
-        draw_counted_channels(mesh, &layout.slots, &scheme, &mut tiles, seed);
+        let mut tiles = initial_tiles(mesh, axial, start, &layout, &plan, offset);
+        draw_counted_channels(mesh, &layout.slots, &plan, &mut tiles, seed);
         TiledCable {
-            scratch: vec![Scratch::ZERO; threads_for(tiles.len() * layout.rows * LANES)],
+            scratch: vec![Scratch::new(&plan); threads_for(tiles.len() * layout.rows * LANES)],
             separators: SeparatorSystem::new(layout.parents.len()),
             layout: Arc::new(layout),
-            scheme: Arc::new(scheme),
+            plan: Arc::new(plan),
             gate_passes: 0,
             seed,
             set,
@@ -99,12 +100,16 @@ impl TiledCable {
         let (row, lane) = (slot.row(), slot.lane());
         state[VOLTAGE] = tile.voltage[row][lane];
         state[CALCIUM] = tile.calcium.as_ref().map_or(0.0, |calcium| calcium.level[row][lane]);
-        for (index, gate) in self.scheme.gates.iter().enumerate() {
-            let chain = &self.scheme.channels[gate.channel].chain;
+        for (index, gate) in self.plan.channels.gates.iter().enumerate() {
+            let chain = &self.plan.channels.channels[gate.channel].chain;
             state[FIRST_GATE + index] = match (chain, &tile.populations[gate.channel]) {
                 (Some(chain), Some(population)) => chain.open_share(population.counts(chain, row, lane), gate.place),
                 _ => tile.gates[index][row][lane],
             };
+        }
+        let of_systems = tile.systems.iter().flat_map(|systems| &systems.states);
+        for (value, array) in state[FIRST_GATE + tile.gates.len()..].iter_mut().zip(of_systems) {
+            *value = array[row][lane];
         }
     }
 
@@ -155,17 +160,17 @@ impl TiledCable {
         self.gate_passes += 1;
         let seed = mix_into_seed(self.seed, self.gate_passes);
         let level = self.set.level;
-        let scheme = &*self.scheme;
+        let plan = &*self.plan;
         share_among_threads(&mut self.tiles, &mut self.scratch, |first_index, tiles, scratch| {
             dispatch!(level, simd => for (index, tile) in (first_index..).zip(tiles) {
-                passes::first_pass(simd, tile, scheme, pass, mix_into_seed(seed, index as u64), scratch);
+                passes::first_pass(simd, tile, plan, pass, mix_into_seed(seed, index as u64), scratch);
             });
         });
     }
 
     fn make_second_pass(&mut self, step: &VoltageStep) {
         let level = self.set.level;
-        let scheme = &*self.scheme;
+        let scheme = &self.plan.channels;
         share_among_threads(&mut self.tiles, &mut self.scratch, |_, tiles, _| {
             // Backwards, because the tiles touched last are still in the cache.
             dispatch!(level, simd => for tile in tiles.iter_mut().rev() {
@@ -190,7 +195,7 @@ impl TiledCable {
     /// Saves or restores the state.
     pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
         snapshot.count(&mut self.gate_passes);
-        visit_tiles(&mut self.tiles, &self.layout, &self.scheme, snapshot);
+        visit_tiles(&mut self.tiles, &self.layout, &self.plan.channels, snapshot);
     }
 }
 

@@ -23,7 +23,7 @@ pub struct Coefficient {
 }
 
 impl Coefficient {
-    fn new(rows: Vec<Row>) -> Self {
+    pub fn new(rows: Vec<Row>) -> Self {
         if rows.iter().all(|row| *row == rows[0]) {
             Coefficient { rows: vec![rows[0]], mask: FIRST_ROW_ONLY }
         } else {

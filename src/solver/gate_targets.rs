@@ -1,10 +1,11 @@
 //! The steady state and the rate of a gate, which are here called its *targets*.
 
+use super::cubic_table::COLUMNS;
 use super::simd::{BlockOfRows, ZERO_BLOCK};
 use crate::model::channel::Kinetics;
 
 /// The most gates whose targets are found together, and which share a table.
-pub const GROUP_SIZE: usize = 4;
+pub const GROUP_SIZE: usize = COLUMNS / 2;
 /// Half the span of the central difference that gives the slope of a steady state, in mV.
 const VOLTAGE_STEP: f64 = 1e-3;
 

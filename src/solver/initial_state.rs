@@ -2,32 +2,40 @@
 
 use super::layout::{Slot, StripLayout};
 use super::markov::Random;
-use super::scheme::ChannelScheme;
 use super::simd::LANES;
-use super::tile::Tile;
+use super::tile::{MembranePlan, Tile};
 use crate::mesh::{Memo, Mesh};
 use crate::model::ions::Ion;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane};
 use rand::{RngExt, SeedableRng};
 
-/// A membrane that has been at one voltage for a long time.
-struct SteadyMembrane {
+/// How a run starts.
+pub struct Start<'a> {
+    /// That of each node.
+    pub voltage: &'a dyn Fn(usize) -> f64,
+    /// Whether each system has been there for a long time, or has just been given its initial values.
+    pub is_steady: bool,
+}
+
+/// A membrane at the start of a run.
+struct StartingMembrane {
     voltage: f64,
     /// Its state, as [`crate::model::membrane`] lays it out.
     state: Vec<f64>,
     calcium_current: f64,
 }
 
-impl SteadyMembrane {
-    fn at(membrane: &Membrane, voltage: f64) -> Self {
-        let state = membrane.steady_state(voltage);
-        SteadyMembrane { voltage, calcium_current: membrane.ion_current(Ion::Calcium, &state), state }
+impl StartingMembrane {
+    fn at(membrane: &Membrane, voltage: f64, start: &Start) -> Self {
+        let state = if start.is_steady { membrane.steady_state(voltage) } else { membrane.initial_state(voltage) };
+        StartingMembrane { voltage, calcium_current: membrane.plain_ion_current(Ion::Calcium, &state), state }
     }
 
     fn put_into(&self, tile: &mut Tile, row: usize, lane: usize) {
         tile.voltage[row][lane] = self.voltage;
-        for (gate, &value) in tile.gates.iter_mut().zip(&self.state[FIRST_GATE..]) {
-            gate[row][lane] = value;
+        let of_systems = tile.systems.iter_mut().flat_map(|systems| &mut systems.states);
+        for (array, &value) in tile.gates.iter_mut().chain(of_systems).zip(&self.state[FIRST_GATE..]) {
+            array[row][lane] = value;
         }
         if let Some(calcium) = &mut tile.calcium {
             calcium.level[row][lane] = self.state[CALCIUM];
@@ -36,27 +44,27 @@ impl SteadyMembrane {
     }
 }
 
-/// The tiles of `mesh`, joined by `axial`, with each node at its `voltage` and its gates steady there.
-pub fn steady_tiles(
+/// The tiles of `mesh`, joined by `axial`, as they are at the `start`.
+pub fn initial_tiles(
     mesh: &Mesh,
     axial: &[f64],
-    voltage: &dyn Fn(usize) -> f64,
+    start: &Start,
     layout: &StripLayout,
-    scheme: &ChannelScheme,
+    plan: &MembranePlan,
     offset: f64,
 ) -> Vec<Tile> {
     let mut last_steady = Memo::empty();
     let mut tiles = Vec::with_capacity(layout.tiles());
     for index in 0..layout.tiles() {
         let occupants = layout.occupants(mesh, axial, index);
-        let mut tile = Tile::new(mesh, scheme, &occupants, offset);
+        let mut tile = Tile::new(mesh, plan, &occupants, offset);
         // Along each strip in turn, so that neighbours follow one another.
         for lane in 0..LANES {
             for (row, occupants) in occupants.iter().enumerate() {
                 let node = occupants[lane].node;
-                let voltage = voltage(node);
-                let steady =
-                    last_steady.get((mesh.kind[node], voltage), || SteadyMembrane::at(mesh.membrane(node), voltage));
+                let voltage = (start.voltage)(node);
+                let steady = last_steady
+                    .get((mesh.kind[node], voltage), || StartingMembrane::at(mesh.membrane(node), voltage, start));
                 steady.put_into(&mut tile, row, lane);
             }
         }
@@ -66,9 +74,9 @@ pub fn steady_tiles(
 }
 
 /// Shares out the counted channels among the nodes, and draws their states from the values of their gates.
-pub fn draw_counted_channels(mesh: &Mesh, slots: &[Slot], scheme: &ChannelScheme, tiles: &mut [Tile], seed: u64) {
+pub fn draw_counted_channels(mesh: &Mesh, slots: &[Slot], plan: &MembranePlan, tiles: &mut [Tile], seed: u64) {
     let mut random = Random::seed_from_u64(seed);
-    for (index, channel) in scheme.channels.iter().enumerate() {
+    for (index, channel) in plan.channels.channels.iter().enumerate() {
         let Some(chain) = &channel.chain else { continue };
         let expected_in = |node: usize| mesh.membrane(node).channels[index].maximum * mesh.area[node] / chain.unitary;
         let totals = apportion((0..mesh.len()).map(expected_in), &mut random);
@@ -78,6 +86,15 @@ pub fn draw_counted_channels(mesh: &Mesh, slots: &[Slot], scheme: &ChannelScheme
             let steady: Vec<f64> = tile.gates[channel.gates.clone()].iter().map(|gate| gate[row][lane]).collect();
             if let Some(population) = &mut tile.populations[index] {
                 population.change(chain, row, lane, |counts| chain.draw(counts, total, &steady, &mut random));
+            }
+        }
+    }
+    let Some(systems) = &plan.systems else { return };
+    for (place, scheme) in systems.counted.iter().enumerate() {
+        let expected = (0..mesh.len()).map(|node| scheme.expected_in(mesh.membrane(node), mesh.area[node]));
+        for (slot, total) in slots.iter().zip(apportion(expected, &mut random)) {
+            if let Some(states) = &mut tiles[slot.tile()].systems {
+                systems.draw(states, place, (slot.row(), slot.lane()), total, &mut random);
             }
         }
     }

@@ -13,19 +13,14 @@
 
 use super::simd::Row;
 use crate::mesh::sheath::{Internode, Layers, Walls};
-use crate::model::myelin::{AXOLEMMA_REVERSAL, INTERNODE_COMPARTMENTS};
-use std::array;
 
 /// A value for both layers of each compartment, in as many internodes as a row has lanes.
-pub type InternodeRows = [Layers<Row>; INTERNODE_COMPARTMENTS];
+pub type InternodeRows = Vec<Layers<Row>>;
 
-const ZERO_LAYERS: Layers<Row> = Layers { axoplasm: Row::ZERO, periaxonal: Row::ZERO };
-pub const ZERO_ROWS: InternodeRows = [ZERO_LAYERS; INTERNODE_COMPARTMENTS];
+pub const ZERO_LAYERS: Layers<Row> = Layers { axoplasm: Row::ZERO, periaxonal: Row::ZERO };
 
 /// The compartment next to the node before an internode.
 pub const FIRST: usize = 0;
-/// The compartment next to the node after it.
-pub const LAST: usize = INTERNODE_COMPARTMENTS - 1;
 
 /// What the walls of a compartment put on the right-hand side.
 #[derive(Debug)]
@@ -76,9 +71,9 @@ impl InversePivot {
 /// The factorised equations of as many internodes as a row has lanes.
 #[derive(Debug)]
 pub struct InternodeFactors {
-    sources: [WallSources; INTERNODE_COMPARTMENTS],
-    links: [Layers<Row>; INTERNODE_COMPARTMENTS + 1],
-    inverse_pivots: [InversePivot; INTERNODE_COMPARTMENTS],
+    sources: Vec<WallSources>,
+    links: Vec<Layers<Row>>,
+    inverse_pivots: Vec<InversePivot>,
     /// The solution for 1 mV at the node before, and nothing else.
     pub response_to_before: InternodeRows,
     /// The solution for 1 mV at the node after.
@@ -87,23 +82,32 @@ pub struct InternodeFactors {
 
 impl InternodeFactors {
     /// For solves of length `1 / per_time`. Lanes that are left over repeat the last of `internodes`.
-    pub fn new(internodes: &[Internode], per_time: f64) -> InternodeFactors {
+    pub fn new(internodes: &[Internode], reversal: f64, per_time: f64) -> InternodeFactors {
+        let size = internodes[0].walls.len();
         let link = |j: usize| Layers::from_fn(|layer| row_of(internodes, &|internode| internode.links[j][layer]));
         let mut factors = InternodeFactors {
-            sources: array::from_fn(|j| WallSources {
-                axolemma_storage: wall_row(internodes, j, |walls| walls.axolemma.capacitance * per_time),
-                myelin_storage: wall_row(internodes, j, |walls| walls.myelin.capacitance * per_time),
-                leak: wall_row(internodes, j, |walls| walls.axolemma.conductance * AXOLEMMA_REVERSAL),
-            }),
-            links: array::from_fn(link),
-            inverse_pivots: [InversePivot::ZERO; INTERNODE_COMPARTMENTS],
-            response_to_before: ZERO_ROWS,
-            response_to_after: ZERO_ROWS,
+            sources: (0..size)
+                .map(|j| WallSources {
+                    axolemma_storage: wall_row(internodes, j, |walls| walls.axolemma.capacitance * per_time),
+                    myelin_storage: wall_row(internodes, j, |walls| walls.myelin.capacitance * per_time),
+                    leak: wall_row(internodes, j, |walls| walls.axolemma.conductance * reversal),
+                })
+                .collect(),
+            links: (0..=size).map(link).collect(),
+            inverse_pivots: vec![InversePivot::ZERO; size],
+            response_to_before: Vec::new(),
+            response_to_after: Vec::new(),
         };
         factors.find_pivots(internodes);
         factors.response_to_before = factors.response_to_current(FIRST, factors.link_to_before());
-        factors.response_to_after = factors.response_to_current(LAST, factors.link_to_after());
+        factors.response_to_after = factors.response_to_current(factors.last(), factors.link_to_after());
         factors
+    }
+
+    /// The compartment next to the node after an internode.
+    #[inline(always)]
+    pub fn last(&self) -> usize {
+        self.sources.len() - 1
     }
 
     fn find_pivots(&mut self, internodes: &[Internode]) {
@@ -118,7 +122,7 @@ impl InternodeFactors {
 
     /// The solution for a `current` into the axoplasm of one compartment.
     fn response_to_current(&self, compartment: usize, current: &Row) -> InternodeRows {
-        let mut response = ZERO_ROWS;
+        let mut response = vec![ZERO_LAYERS; self.sources.len()];
         response[compartment].axoplasm = *current;
         self.solve(&mut response);
         response
@@ -133,24 +137,22 @@ impl InternodeFactors {
     /// The conductance of the axoplasm between the last compartment and the node after.
     #[inline(always)]
     pub fn link_to_after(&self) -> &Row {
-        &self.links[LAST + 1].axoplasm
+        &self.links[self.last() + 1].axoplasm
     }
 
     /// Sets `rhs` to what the charge on the walls at these `potentials`, and the leak, put into each layer.
     #[inline(always)]
-    pub fn assemble(&self, potentials: &InternodeRows, rhs: &mut InternodeRows) {
-        for j in 0..INTERNODE_COMPARTMENTS {
-            let sources = &self.sources[j];
-            let Layers { axoplasm, periaxonal } = potentials[j];
+    pub fn assemble(&self, potentials: &[Layers<Row>], rhs: &mut [Layers<Row>]) {
+        for ((sources, &Layers { axoplasm, periaxonal }), rhs) in self.sources.iter().zip(potentials).zip(rhs) {
             let through_axolemma = sources.axolemma_storage * (axoplasm - periaxonal) + sources.leak;
-            rhs[j].axoplasm = through_axolemma;
-            rhs[j].periaxonal = sources.myelin_storage * periaxonal - through_axolemma;
+            rhs.axoplasm = through_axolemma;
+            rhs.periaxonal = sources.myelin_storage * periaxonal - through_axolemma;
         }
     }
 
     /// Turns a right-hand side into the solution with both nodes at zero.
     #[inline(always)]
-    pub fn solve(&self, x: &mut InternodeRows) {
+    pub fn solve(&self, x: &mut [Layers<Row>]) {
         // Forwards, x[j] = P[j]⁻¹ (r[j] + L[j] x[j-1]).
         let mut neighbour = ZERO_LAYERS;
         for (j, x) in x.iter_mut().enumerate() {
@@ -158,7 +160,7 @@ impl InternodeFactors {
             *x = neighbour;
         }
         // Backwards, x[j] gains P[j]⁻¹ L[j+1] x[j+1].
-        for j in (0..LAST).rev() {
+        for j in (0..self.last()).rev() {
             neighbour = add(x[j], self.inverse_pivots[j].times(multiply(self.links[j + 1], neighbour)));
             x[j] = neighbour;
         }

@@ -8,13 +8,16 @@
 
 use super::instruction_set::InstructionSet;
 use super::integration::Integration;
-use super::internode_factors::{FIRST, InternodeFactors, InternodeRows, LAST, ZERO_ROWS};
+use super::internode_factors::{FIRST, InternodeFactors, InternodeRows, ZERO_LAYERS};
 use super::simd::{LANES, Row};
 use super::snapshot::Snapshot;
 use crate::mesh::sheath::{Layer, Layers, Sheath, UnderMyelin};
-use crate::model::myelin::INTERNODE_COMPARTMENTS;
 use fearless_simd::dispatch;
 use std::sync::Arc;
+
+fn zero_batches(sheath: &Sheath) -> Vec<InternodeRows> {
+    vec![vec![ZERO_LAYERS; sheath.centres.len()]; sheath.internodes.len().div_ceil(LANES)]
+}
 
 /// Currents into both layers of every compartment under the myelin.
 #[derive(Debug, Clone)]
@@ -23,10 +26,10 @@ pub struct InternodeCurrents {
 }
 
 impl InternodeCurrents {
-    /// Asks `current` about each layer of each compartment. `internodes` is their number.
-    pub fn new(internodes: usize, current: impl Fn(UnderMyelin, Layer) -> f64) -> Self {
-        let mut batches = vec![ZERO_ROWS; internodes.div_ceil(LANES)];
-        for internode in 0..internodes {
+    /// Asks `current` about each layer of each compartment.
+    pub fn new(sheath: &Sheath, current: impl Fn(UnderMyelin, Layer) -> f64) -> Self {
+        let mut batches = zero_batches(sheath);
+        for internode in 0..sheath.internodes.len() {
             let lane = internode % LANES;
             for (segment, layers) in batches[internode / LANES].iter_mut().enumerate() {
                 let at = UnderMyelin { internode, segment };
@@ -48,7 +51,7 @@ pub struct ScaledCurrents<'a> {
 impl ScaledCurrents<'_> {
     /// Adds those of one `batch` to its right-hand side.
     #[inline(always)]
-    fn add_to(&self, batch: usize, rhs: &mut InternodeRows) {
+    fn add_to(&self, batch: usize, rhs: &mut [Layers<Row>]) {
         let factor = Row::splat(self.factor);
         for (rhs, current) in rhs.iter_mut().zip(&self.currents.batches[batch]) {
             rhs.axoplasm = rhs.axoplasm + current.axoplasm * factor;
@@ -95,14 +98,14 @@ impl Internodes {
     /// For backward-Euler solves of length `1 / per_time`.
     fn new(sheath: &Sheath, per_time: f64, set: InstructionSet) -> Internodes {
         let batches = sheath.internodes.chunks(LANES);
-        let factors: Vec<_> = batches.map(|batch| InternodeFactors::new(batch, per_time)).collect();
+        let factors: Vec<_> = batches.map(|batch| InternodeFactors::new(batch, sheath.reversal, per_time)).collect();
         let nodes = sheath.internodes.len() + 1;
         let mut internodes = Internodes {
             axial: vec![0.0; nodes],
             shunt: vec![0.0; nodes],
             current: vec![0.0; nodes],
-            potentials: vec![ZERO_ROWS; factors.len()],
-            with_nodes_at_zero: vec![ZERO_ROWS; factors.len()],
+            potentials: zero_batches(sheath),
+            with_nodes_at_zero: zero_batches(sheath),
             factors: Arc::new(factors),
             set,
         };
@@ -127,7 +130,7 @@ impl Internodes {
             self.axial[internode + 1] = first_link * from_after(FIRST);
             // With both nodes at 1 mV, all that leaves them goes to ground.
             self.shunt[internode] += first_link * (1.0 - from_before(FIRST) - from_after(FIRST));
-            self.shunt[internode + 1] += last_link * (1.0 - from_before(LAST) - from_after(LAST));
+            self.shunt[internode + 1] += last_link * (1.0 - from_before(factors.last()) - from_after(factors.last()));
         }
     }
 
@@ -141,7 +144,9 @@ impl Internodes {
 
     /// Puts `voltage` across the axolemma everywhere, and nothing across the myelin.
     pub fn set_uniform_voltage(&mut self, voltage: f64) {
-        self.potentials.fill([Layers { axoplasm: Row::splat(voltage), periaxonal: Row::ZERO }; INTERNODE_COMPARTMENTS]);
+        for batch in &mut self.potentials {
+            batch.fill(Layers { axoplasm: Row::splat(voltage), periaxonal: Row::ZERO });
+        }
     }
 
     /// Takes on the state of other internodes of the same sheath.
@@ -172,7 +177,7 @@ impl Internodes {
             let solution = &self.with_nodes_at_zero[internode / LANES];
             let lane = internode % LANES;
             self.current[internode] += factors.link_to_before()[lane] * solution[FIRST].axoplasm[lane];
-            self.current[internode + 1] += factors.link_to_after()[lane] * solution[LAST].axoplasm[lane];
+            self.current[internode + 1] += factors.link_to_after()[lane] * solution[factors.last()].axoplasm[lane];
         }
     }
 

@@ -27,12 +27,15 @@ mod tile;
 // The membrane.
 mod calcium;
 mod channels;
+mod cubic_table;
 mod gate_targets;
 mod gates;
+mod latest;
 mod markov;
 mod population;
 mod rate_table;
 mod squid;
+mod systems;
 
 // The linear solves.
 mod internode_factors;
@@ -46,6 +49,7 @@ mod series;
 mod simd;
 
 pub use cable::{NotFinite, TiledCable};
+pub use initial_state::Start;
 pub use instruction_set::InstructionSet;
 pub use integration::Integration;
 pub use internodes::{InternodeCurrents, Internodes, ScaledCurrents};

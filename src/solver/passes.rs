@@ -8,10 +8,11 @@ use super::gate_targets::{GROUP_SIZE, GateTargets, GroupTargets};
 use super::integration::VoltageStep;
 use super::markov::Random;
 use super::scheme::{ChannelScheme, Kernel, RateSource};
-use super::simd::BLOCK_ROWS;
+use super::simd::{BLOCK_ROWS, Row};
 use super::squid::{self, SquidScratch};
 use super::strips;
-use super::tile::{Injection, Tile};
+use super::systems::{self, SystemsPlan, Workspace};
+use super::tile::{Injection, MembranePlan, Tile};
 use fearless_simd::prelude::*;
 use rand::SeedableRng;
 
@@ -20,10 +21,14 @@ use rand::SeedableRng;
 pub struct Scratch {
     targets: GroupTargets,
     squid: SquidScratch,
+    systems: [Workspace; 2],
 }
 
 impl Scratch {
-    pub const ZERO: Scratch = Scratch { targets: [GateTargets::ZERO; GROUP_SIZE], squid: SquidScratch::ZERO };
+    pub fn new(plan: &MembranePlan) -> Scratch {
+        let systems = plan.systems.as_ref().map(SystemsPlan::workspaces).unwrap_or_default();
+        Scratch { targets: [GateTargets::ZERO; GROUP_SIZE], squid: SquidScratch::ZERO, systems }
+    }
 }
 
 /// What the first pass is to do.
@@ -41,11 +46,12 @@ pub struct FirstPass {
 pub fn first_pass<S: Simd>(
     simd: S,
     tile: &mut Tile,
-    scheme: &ChannelScheme,
+    plan: &MembranePlan,
     pass: &FirstPass,
     seed: u64,
     scratch: &mut Scratch,
 ) {
+    let scheme = &plan.channels;
     if let Some(calcium) = &mut tile.calcium {
         let time_ahead = pass.step.map_or(pass.gate_time, |step| step.half_dt);
         calcium.predict(scheme, &tile.coefficients, time_ahead);
@@ -61,6 +67,13 @@ pub fn first_pass<S: Simd>(
                 Kernel::General => channels::assemble(tile, scheme, rows, step),
             }
         }
+    }
+    if let Some(systems) = &plan.systems {
+        // In a function of its own, so that its size does not weigh on the kernels above.
+        simd.vectorize(
+            #[inline(always)]
+            || move_systems(simd, tile, systems, pass, scratch, &mut random),
+        );
     }
     if let Some(step) = &pass.step {
         add_injections(tile, step);
@@ -96,6 +109,32 @@ fn move_gates<S: Simd>(
         }
         for (&gate, targets) in group.gates.iter().zip(&scratch.targets) {
             channels::move_gate(simd, tile, scheme, gate, targets, gate_move.clone(), random);
+        }
+    }
+}
+
+/// Moves the states of a tile's systems, and adds their currents to its linear system as [`channels::assemble`] does.
+#[inline(always)]
+fn move_systems<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    plan: &SystemsPlan,
+    pass: &FirstPass,
+    scratch: &mut Scratch,
+    random: &mut Random,
+) {
+    let Some(states) = &mut tile.systems else { return };
+    let row_count = tile.voltage.len();
+    for first in (0..row_count).step_by(systems::ROWS) {
+        let rows = first..row_count.min(first + systems::ROWS);
+        let currents =
+            plan.advance(simd, (states, &tile.voltage), (rows.clone(), pass.gate_time), &mut scratch.systems, random);
+        let Some(step) = &pass.step else { continue };
+        for (i, row) in rows.enumerate() {
+            let [current, slope] = currents.current_and_slope(i);
+            let area = tile.coefficients.area.rows()[row];
+            tile.diagonal[row] = tile.diagonal[row] + area * slope;
+            tile.rhs[row] = tile.rhs[row] + area * (slope * (tile.voltage[row] - Row::splat(step.offset)) - current);
         }
     }
 }

@@ -134,10 +134,11 @@ fn is_ohmic(channel: &Channel) -> bool {
     matches!(channel.driving_force, DrivingForce::Ohmic { .. })
 }
 
-/// Whether `membrane` is m³h, n⁴ and a leak, in that order, with the squid's rates and no calcium.
+/// Whether `membrane` is m³h, n⁴ and a leak, in that order, with the squid's rates and nothing else.
 fn is_squid_membrane(membrane: &Membrane) -> bool {
     let [sodium, potassium, leak] = &membrane.channels[..] else { return false };
     membrane.calcium.is_none()
+        && membrane.systems.is_empty()
         && is_squid_channel(sodium, &[(SquidGate::M, 3.0), (SquidGate::H, 1.0)])
         && is_squid_channel(potassium, &[(SquidGate::N, 4.0)])
         && is_squid_channel(leak, &[])

@@ -1,11 +1,11 @@
-//! Exponentials as polynomials, on several vectors at once.
+//! Exponentials and logarithms as polynomials, on several vectors at once.
 //!
 //! Horner's rule is one chain of dependent operations. Running several chains in step keeps the
 //! processor's pipes full. The coefficients, from the constant term up, are worked out when the program is compiled.
 
 use super::simd::{HalfRow, ROUNDER};
 use fearless_simd::prelude::*;
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, SQRT_2};
 
 /// Terms of a Taylor series before it is shortened.
 const TERMS: usize = 24;
@@ -127,9 +127,34 @@ pub fn exp2<S: Simd, const K: usize>(simd: S, x: [HalfRow<S>; K], scales: [f64; 
     values
 }
 
+/// The natural logarithm of numbers that are positive, finite and not subnormal. The relative error is below 1e-14.
+///
+/// Each is split into a power of two and an `m` within a factor of root two of 1. With `s = (m - 1) / (m + 1)`, the
+/// logarithm of `m` is `2 (s + s^3/3 + s^5/5 + ...)`.
+#[inline(always)]
+pub fn logarithm<S: Simd, const K: usize>(simd: S, x: [HalfRow<S>; K]) -> [HalfRow<S>; K] {
+    const ODD_TERMS: [f64; 9] = [2.0, 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15., 2. / 17.];
+    /// The exponent bits of 1.
+    const BIAS: f64 = 1023.0;
+    let (mut powers, mut s, mut squares) = (x, x, x);
+    let rounder = HalfRow::splat(simd, ROUNDER);
+    for chain in 0..K {
+        let exponent_bits = (x[chain] * SQRT_2).to_bits() >> MANTISSA_BITS;
+        powers[chain] = HalfRow::from_bits(rounder.to_bits() + exponent_bits) - (ROUNDER + BIAS);
+        let m = HalfRow::from_bits(x[chain].to_bits() + 1f64.to_bits() - (exponent_bits << MANTISSA_BITS));
+        s[chain] = (m - 1.0) / (m + 1.0);
+        squares[chain] = s[chain] * s[chain];
+    }
+    let mut values = horner(simd, &ODD_TERMS, squares);
+    for chain in 0..K {
+        values[chain] = values[chain].mul_add(s[chain], powers[chain] * LN_2);
+    }
+    values
+}
+
 #[cfg(test)]
 mod tests {
-    use super::{HalfRow, PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, Phi, exp2};
+    use super::{HalfRow, PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, Phi, exp2, logarithm};
     use crate::solver::instruction_set::InstructionSet;
     use fearless_simd::dispatch;
     use fearless_simd::prelude::*;
@@ -149,6 +174,9 @@ mod tests {
         for set in InstructionSet::available() {
             for share in (1..=1000).map(|i| f64::from(i) / 1000.0) {
                 check_exp2(set, 60.0 * share - 30.0);
+                let x = (200.0 * share - 100.1).exp();
+                let found = dispatch!(set.level, simd => logarithm(simd, [HalfRow::splat(simd, x)])[0][0]);
+                assert!((found / x.ln() - 1.0).abs() < 1e-14, "{} at {x}", set.name);
                 check_phi(set, &PHI_OF_FAST_GATES, share * PHI_OF_FAST_GATES.reach);
                 check_phi(set, &PHI_OF_SLOW_GATES, share * PHI_OF_SLOW_GATES.reach);
             }

@@ -7,8 +7,17 @@ use super::population::Population;
 use super::scheme::ChannelScheme;
 use super::simd::{LANES, Row};
 use super::strips::{ReducedStrips, StripEnds};
+use super::systems::{SystemsPlan, TileSystems};
 use crate::mesh::Mesh;
 use std::sync::Arc;
+
+/// How the membranes of a mesh are computed.
+#[derive(Debug)]
+pub struct MembranePlan {
+    /// For the plain channels.
+    pub channels: ChannelScheme,
+    pub systems: Option<SystemsPlan>,
+}
 
 /// Puts `current - conductance * v` into one slot, for one solve.
 #[derive(Debug, Clone, Copy)]
@@ -32,6 +41,7 @@ pub struct Tile {
     /// The states of each channel that is counted.
     pub populations: Vec<Option<Population>>,
     pub calcium: Option<TileCalcium>,
+    pub systems: Option<TileSystems>,
     /// What goes in during the next solve.
     pub injections: Vec<Injection>,
     /// The membrane's conductance in the linear system. Elimination overwrites it.
@@ -46,7 +56,8 @@ pub struct Tile {
 
 impl Tile {
     /// A tile whose state is yet to be set. Its unknown is the voltage less `offset`.
-    pub fn new(mesh: &Mesh, scheme: &ChannelScheme, occupants: &[[Occupant; LANES]], offset: f64) -> Tile {
+    pub fn new(mesh: &Mesh, plan: &MembranePlan, occupants: &[[Occupant; LANES]], offset: f64) -> Tile {
+        let scheme = &plan.channels;
         let zeros = || vec![Row::ZERO; occupants.len()];
         let gates = scheme.gates.iter();
         Tile {
@@ -58,6 +69,7 @@ impl Tile {
                 .map(|channel| empty_population(scheme, channel, occupants))
                 .collect(),
             calcium: scheme.has_calcium().then(|| TileCalcium::new(occupants.len())),
+            systems: plan.systems.as_ref().map(|systems| systems.tile(occupants, |node| mesh.membrane(node))),
             injections: Vec::new(),
             diagonal: zeros(),
             rhs: zeros(),
@@ -69,7 +81,8 @@ impl Tile {
     /// The arrays that last from one step to the next, in the order of a checkpoint.
     pub fn state_arrays(&mut self) -> impl Iterator<Item = &mut Vec<Row>> {
         let calcium = self.calcium.iter_mut().flat_map(|calcium| [&mut calcium.level, &mut calcium.current]);
-        std::iter::once(&mut self.voltage).chain(&mut self.gates).chain(calcium)
+        let of_systems = self.systems.iter_mut().flat_map(|systems| &mut systems.states);
+        std::iter::once(&mut self.voltage).chain(&mut self.gates).chain(calcium).chain(of_systems)
     }
 }
 

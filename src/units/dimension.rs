@@ -27,6 +27,7 @@ pub enum Dimension {
     Concentration,
     /// A share of a whole, written in per cent.
     Fraction,
+    CapacitancePerLength,
 }
 
 /// A unit in which values are printed.
@@ -48,7 +49,7 @@ struct Description {
 
 impl Dimension {
     /// Every dimension. Text that could be of several is read as the first.
-    pub const ALL: [Dimension; 18] = [
+    pub const ALL: [Dimension; 19] = [
         Self::Length,
         Self::Area,
         Self::Time,
@@ -67,12 +68,14 @@ impl Dimension {
         Self::Permeability,
         Self::Concentration,
         Self::Fraction,
+        Self::CapacitancePerLength,
     ];
 
     fn description(self) -> Description {
         let (name, symbol, suffix, power) = match self {
             Self::Length => ("a length", "um", "um", 4),
             Self::Area => ("an area", "um2", "um2", 8),
+            Self::CapacitancePerLength => ("a capacitance per length", "pF/cm", "pf_per_cm", 6),
             Self::Time => ("a time", "ms", "ms", 0),
             Self::Frequency => ("a frequency", "Hz", "hz", 3),
             Self::Voltage => ("a voltage", "mV", "mv", 0),

@@ -3,6 +3,7 @@
 use super::prose::list_in_words;
 use crate::figure::caption::typeset_value;
 use crate::model::channel::{Channel, DrivingForce};
+use crate::model::membrane::Membrane;
 use crate::units::Dimension::{ConductanceDensity, Permeability, Voltage};
 use crate::units::significant_figures;
 
@@ -28,4 +29,11 @@ fn describe_open_current(channel: &Channel) -> String {
             format!("constant-field, {}", typeset_value(channel.maximum, Permeability))
         }
     }
+}
+
+/// The name and the description of each channel of `membrane`.
+pub fn describe_channels(membrane: &Membrane) -> Vec<(&str, String)> {
+    let plain = membrane.channels.iter().map(|channel| (channel.name.as_str(), describe_channel(channel)));
+    let in_systems = membrane.systems.iter().flat_map(|system| &system.equations.channels);
+    plain.chain(in_systems.map(|channel| (channel.name.as_str(), channel.description.clone()))).collect()
 }

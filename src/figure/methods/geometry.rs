@@ -3,22 +3,51 @@
 use crate::figure::caption::typeset_value;
 use crate::model::Model;
 use crate::model::geometry::{Cable, Geometry};
-use crate::units::Dimension::{Area, Length, ResistancePerLength, Resistivity};
+use crate::model::myelin::Design;
+use crate::model::myelin::simple::Insulation;
+use crate::units::Dimension::{
+    Area, Length, ResistancePerLength, Resistivity, SpecificCapacitance, SpecificResistance,
+};
+use crate::units::significant_figures;
 
 /// Such as `an axon 10 cm long and of radius 238 µm, with an axial resistivity of 35.4 Ω cm and sealed ends`.
 pub fn describe_geometry(model: &Model) -> String {
     match &model.geometry {
         Geometry::Patch { area } => format!("an isopotential patch of {}", typeset_value(*area, Area)),
         Geometry::Myelinated(fibre) => format!(
-            "a myelinated fibre (the double cable of McIntyre, Richardson and Grill 2002, {} geometry) \
-             of outer diameter {}, with {} nodes {} apart",
-            fibre.dimensions.source.name(),
-            typeset_value(fibre.dimensions.diameter, Length),
+            "a myelinated fibre ({}) of outer diameter {}, with {} nodes {} apart",
+            describe_design(fibre.design, model.material().resistivity),
+            typeset_value(fibre.diameter(), Length),
             fibre.nodes,
-            typeset_value(fibre.dimensions.spacing, Length),
+            typeset_value(fibre.spacing(), Length),
         ),
         Geometry::Cable(cable) => describe_cable(cable, model.material().resistivity),
     }
+}
+
+fn describe_design(design: Design, resistivity: f64) -> String {
+    let fibre = match design {
+        Design::Mrg(dimensions) => {
+            return format!(
+                "the double cable of McIntyre, Richardson and Grill 2002, {} geometry",
+                dimensions.source.name()
+            );
+        }
+        Design::Simple(fibre) => fibre,
+    };
+    let Insulation { capacitance, conductance } = fibre.insulation;
+    let sheath = if fibre.insulation == Insulation::PERFECT {
+        "internodes that are perfect insulators".into()
+    } else {
+        let resistance = typeset_value(1.0 / conductance, SpecificResistance);
+        format!("a sheath of {} and {resistance}", typeset_value(capacitance, SpecificCapacitance))
+    };
+    format!(
+        "one cable with a g-ratio of {}, nodes {} long, an axial resistivity of {} and {sheath}",
+        significant_figures(fibre.g_ratio, 4),
+        typeset_value(fibre.node_length, Length),
+        typeset_value(resistivity, Resistivity)
+    )
 }
 
 fn describe_cable(cable: &Cable, resistivity: f64) -> String {

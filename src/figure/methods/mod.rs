@@ -10,7 +10,7 @@ mod regions;
 mod results;
 mod stimulus;
 
-pub use channel::describe_channel;
+pub use channel::describe_channels;
 pub use geometry::describe_geometry;
 pub use paragraph::paragraph;
 pub use regions::describe_regions;

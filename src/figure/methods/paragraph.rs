@@ -1,6 +1,6 @@
 //! The methods paragraph, sentence by sentence.
 
-use super::channel::describe_channel;
+use super::channel::describe_channels;
 use super::geometry::describe_geometry;
 use super::prose::list_in_words;
 use super::regions::describe_regions;
@@ -13,6 +13,7 @@ use crate::measure::experiment::setup::Setup;
 use crate::measure::length_constant::LengthConstant;
 use crate::measure::velocity::Velocity;
 use crate::model::Model;
+use crate::model::system::equations::Role;
 use crate::units::Dimension::{Length, SpecificCapacitance, Temperature, Time, Voltage};
 
 /// More regions or stimuli than this are counted, and not described.
@@ -66,10 +67,19 @@ fn first_source(membrane_name: &str) -> Option<&'static str> {
 
 fn channels_sentence(model: &Model) -> String {
     let mut channels = Vec::new();
-    for channel in &model.membrane().channels {
-        channels.push(format!("{} channels ({})", channel.name, describe_channel(channel)));
+    for (name, description) in describe_channels(model.membrane()) {
+        channels.push(format!("{name} channels ({description})"));
     }
-    format!("It passed current through {}.", list_in_words(&channels))
+    let variables = model.membrane().systems.iter().flat_map(|system| &system.equations.states);
+    let moving: Vec<String> =
+        variables.filter(|state| state.role != Role::Gate).map(|state| state.name.clone()).collect();
+    let concentrations = match moving.len() {
+        0 => String::new(),
+        _ => {
+            format!(" The currents changed the concentrations {}, as the model file describes.", list_in_words(&moving))
+        }
+    };
+    format!("It passed current through {}.{concentrations}", list_in_words(&channels))
 }
 
 fn regions_sentence(model: &Model) -> Option<String> {

@@ -35,6 +35,9 @@ pub fn describe_regions(model: &Model) -> Vec<String> {
     for RegionMaterial { regions, material } in &model.regions.materials[1..] {
         let mut changes = changed_properties(base, material);
         changes.extend(changed_channels(&base.membrane.channels, &material.membrane.channels));
+        if material.membrane.systems != base.membrane.systems {
+            changes.push("other mechanisms were as the model file lists".into());
+        }
         if changes.is_empty() {
             continue;
         }

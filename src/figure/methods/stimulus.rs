@@ -45,7 +45,7 @@ fn describe_place(stimulus: &Stimulus, geometry: &Geometry) -> String {
     match geometry {
         Geometry::Myelinated(fibre) if !stimulus.is_electrode() => {
             // The stimulus goes into the nearest node that is not a passive end.
-            let nearest = (geometry.along(stimulus.at) / fibre.dimensions.spacing).round() as usize;
+            let nearest = (geometry.along(stimulus.at) / fibre.spacing()).round() as usize;
             let passive_per_end = if fibre.passive_ends { 1 } else { 0 };
             let node = nearest.clamp(passive_per_end, fibre.nodes - 1 - passive_per_end);
             format!(" into node {node} (counting from 0)")

@@ -130,7 +130,7 @@ impl<'a> Excerpt<'a> {
     /// Whether `site` is a node of Ranvier, and not a passive one at an end.
     fn is_active_node(&self, site: usize) -> bool {
         let Geometry::Myelinated(fibre) = self.geometry() else { return false };
-        let internodes = Length.from_unit(self.run.x[site]) / fibre.dimensions.spacing;
+        let internodes = Length.from_unit(self.run.x[site]) / fibre.spacing();
         let is_node = (internodes - internodes.round()).abs() < ROUNDING;
         let is_at_an_end = internodes < 0.5 || internodes > fibre.nodes as f64 - 1.5;
         is_node && !(fibre.passive_ends && is_at_an_end)

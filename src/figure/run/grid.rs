@@ -68,7 +68,7 @@ impl Excerpt<'_> {
     /// How many levels to use, up to `most`. Evenly spaced sites need no more than one each.
     fn count_levels(&self, sites: &[usize], mut most: usize) -> usize {
         if let Geometry::Myelinated(fibre) = self.geometry() {
-            let internodes = Length.from_unit(self.position_span().width()) / fibre.dimensions.spacing;
+            let internodes = Length.from_unit(self.position_span().width()) / fibre.spacing();
             most = most.min(LEVELS_PER_INTERNODE * internodes.ceil() as usize + 1);
         }
         let is_at_even_place =

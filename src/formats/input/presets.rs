@@ -31,7 +31,10 @@ pub const PRESETS: &[PresetFile] = preset_files!(
     "myelinated",
     "electrode",
     "rattay",
-    "sundt"
+    "sundt",
+    "tigerholm",
+    "sweeney",
+    "pump"
 );
 
 /// The text of the preset called `name`, with its comments.

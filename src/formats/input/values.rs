@@ -13,7 +13,7 @@ const LARGEST_EXACT_WHOLE: f64 = 9e15;
 
 /// Reads a list or a range of one dimension, as at most `most_values` numbers in internal units.
 pub fn parse_numbers(text: &str, dimension: Dimension, most_values: f64) -> Result<Vec<f64>> {
-    let reader = ValueReader { allowed: &[dimension], takes_words: false, dimension: None };
+    let reader = ValueReader { allowed: &[dimension], takes_words: false, takes_bare_numbers: false, dimension: None };
     let values = reader.read_series(text)?;
     limits::check(values.len() as f64, most_values, "values")?;
     let mut numbers = Vec::new();
@@ -144,6 +144,8 @@ pub(super) struct ValueReader<'a> {
     allowed: &'a [Dimension],
     /// Whether a value may be a word, as `nernst` or `soma` may.
     takes_words: bool,
+    /// Whether a number may come with no unit, though it can have one.
+    takes_bare_numbers: bool,
     /// The dimension of the quantities read so far.
     dimension: Option<Dimension>,
 }
@@ -152,7 +154,12 @@ impl ValueReader<'_> {
     /// A reader for a key of this `kind`.
     pub fn for_kind(kind: &Kind) -> Self {
         let takes_words = !matches!(kind, Kind::Quantity(..) | Kind::OneOrList(_));
-        ValueReader { allowed: kind.dimensions(), takes_words, dimension: None }
+        ValueReader {
+            allowed: kind.dimensions(),
+            takes_words,
+            takes_bare_numbers: matches!(kind, Kind::Parameter),
+            dimension: None,
+        }
     }
 
     /// Reads one value. A word that the key cannot take is refused later, when it is set in the model.
@@ -165,6 +172,8 @@ impl ValueReader<'_> {
         if is_word || text.eq_ignore_ascii_case("auto") {
             return Ok(Setting::Word(text.into()));
         }
+        let is_bare = self.takes_bare_numbers && self.dimension.is_none() && units::parse_number(text).is_ok();
+        self.allowed = if is_bare { &[] } else { self.allowed };
         if self.allowed.is_empty() {
             return Ok(match units::parse_number(text) {
                 Ok(number) => Setting::Number(number),

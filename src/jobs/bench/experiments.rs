@@ -134,14 +134,11 @@ impl Specimen {
 
 pub fn gates(source: &Source, options: &GatesOptions, job: Job) -> Result<Completed<GateCurves>> {
     let Specimen { membrane, name, destination } = Specimen::of(source, &options.outputs, &job)?;
-    if membrane.gates().next().is_none() {
+    if membrane.gate_names().is_empty() {
         return Err(Error::input("this membrane has no gates"));
     }
     let voltages = read_voltages("--voltages", &options.voltages)?;
-    let calcium = match &options.calcium {
-        Some(text) => read_positive("--calcium", text, Concentration)?,
-        None => membrane.calcium.map_or(0.0, |pool| pool.resting),
-    };
+    let calcium = options.calcium.as_ref().map(|text| read_positive("--calcium", text, Concentration)).transpose()?;
     let rows = tabulate(&membrane, voltages.iter().copied(), calcium);
     let curves = GateCurves { membrane: name, temperature_degc: membrane.temperature, rows };
 

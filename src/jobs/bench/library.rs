@@ -59,7 +59,7 @@ fn draw(entries: &[&Entry]) -> Result<Figure> {
     const CALCIUM: f64 = 1e-3;
     let mut membranes = Vec::new();
     for entry in entries {
-        membranes.push(tabulate(&entry.membrane()?, linspace(-110.0, 50.0, 161), CALCIUM));
+        membranes.push(tabulate(&entry.membrane()?, linspace(-110.0, 50.0, 161), Some(CALCIUM)));
     }
     Ok(steady_states_figure("Gates of the library, with calcium at 1 µM", &membranes))
 }

@@ -5,10 +5,10 @@ use crate::error::{Error, Result, excerpt, suggest};
 use crate::limits;
 use crate::measure::result::{Named, inline, label, result};
 use crate::model::ions::Ion;
-use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane, VOLTAGE};
+use crate::model::membrane::{Membrane, VOLTAGE};
 use crate::numerics::Point;
 use crate::numerics::interpolate::{maximum, minimum};
-use crate::units::Dimension::{ConductanceDensity, CurrentDensity, Temperature, Time, Voltage};
+use crate::units::Dimension::{Concentration, ConductanceDensity, CurrentDensity, Temperature, Time, Voltage};
 
 /// A step is cut into this many intervals. They crowd towards its start, where things move fastest.
 const INTERVALS: usize = 1000;
@@ -84,6 +84,16 @@ result! {
         pub channels: Vec<Named<ChannelSample>> => inline(),
         /// Each gate, under a name such as `na.m`.
         pub gates: Vec<Named<f64>> => inline(),
+        /// Each concentration that moves, under a name such as `cai`.
+        pub concentrations: Vec<Named<ConcentrationSample>> => inline(),
+    }
+}
+
+result! {
+    /// One concentration at one moment.
+    pub struct ConcentrationSample {
+        /// In mM.
+        pub concentration_mm: f64 => label("concentration").unit(Concentration),
     }
 }
 
@@ -115,23 +125,27 @@ pub fn block(membrane: &mut Membrane, name: &str) -> Result<()> {
         "tea" => Some(Ion::Potassium),
         _ => Ion::parse(name).ok(),
     };
-    let mut has_blocked_any = false;
-    for channel in &mut membrane.channels {
-        if channel.name.eq_ignore_ascii_case(name) || (ion.is_some() && channel.ion == ion) {
-            channel.maximum = 0.0;
-            has_blocked_any = true;
-        }
-    }
-    if !has_blocked_any {
+    if !membrane.block(name, ion.map_or(name, |ion| ion.symbol())) {
         return Err(Error::input(format!("this membrane has no channel `{}`", excerpt(name)))
-            .help(suggest(name, membrane.channels.iter().map(|channel| channel.name.as_str()))));
+            .help(suggest(name, membrane.listed_channels().map(|channel| channel.name))));
     }
     Ok(())
 }
 
-fn relax_calcium(membrane: &Membrane, state: &mut [f64], time: f64) {
-    if let Some(pool) = membrane.calcium {
-        state[CALCIUM] = pool.relax(state[CALCIUM], membrane.ion_current(Ion::Calcium, state), time);
+/// Moves `state` on by `interval`. A system's step is exact only for gates, so it is halved until that changes nothing.
+fn advance(membrane: &Membrane, state: &mut [f64], interval: f64, halvings: usize) {
+    const MOST_HALVINGS: usize = 12;
+    const TOLERANCE: f64 = 1e-8;
+    if membrane.systems.is_empty() || halvings == MOST_HALVINGS {
+        return membrane.hold(state, interval);
+    }
+    let (mut whole, mut halves) = (state.to_vec(), state.to_vec());
+    membrane.hold(&mut whole, interval);
+    (0..2).for_each(|_| membrane.hold(&mut halves, 0.5 * interval));
+    if whole.iter().zip(&halves).any(|(whole, halves)| (whole - halves).abs() > TOLERANCE * halves.abs() + 1e-24) {
+        (0..2).for_each(|_| advance(membrane, state, 0.5 * interval, halvings + 1));
+    } else {
+        state.copy_from_slice(&halves);
     }
 }
 
@@ -141,13 +155,7 @@ fn hold(membrane: &Membrane, state: &mut [f64], voltage: f64, duration: f64, mut
     let mut last_time = 0.0;
     for sample in 0..=INTERVALS {
         let time = duration * (sample as f64 / INTERVALS as f64).powi(2);
-        let interval = time - last_time;
-        // The gates' update is exact; calcium takes half a step on either side of it.
-        relax_calcium(membrane, state, 0.5 * interval);
-        for (gate, place) in membrane.gates().zip(FIRST_GATE..) {
-            state[place] = gate.relax(state[place], voltage, state[CALCIUM], interval);
-        }
-        relax_calcium(membrane, state, 0.5 * interval);
+        advance(membrane, state, time - last_time, 0);
         observe(time, state);
         last_time = time;
     }
@@ -155,15 +163,23 @@ fn hold(membrane: &Membrane, state: &mut [f64], voltage: f64, duration: f64, mut
 
 fn sample_channels(membrane: &Membrane, state: &[f64]) -> Vec<Named<ChannelSample>> {
     let mut samples = Vec::new();
-    for (channel, open) in membrane.openings(state) {
-        let when_open = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
-        let value = ChannelSample {
-            current_ua_per_cm2: channel.maximum * open * when_open.current,
-            conductance_ms_per_cm2: channel.maximum * open * when_open.slope,
-        };
-        samples.push(Named { name: channel.name.clone(), value });
+    for (channel, reading) in membrane.listed_channels().zip(membrane.readings(state)) {
+        let value = ChannelSample { current_ua_per_cm2: reading.current, conductance_ms_per_cm2: reading.conductance };
+        samples.push(Named { name: channel.name.to_owned(), value });
     }
     samples
+}
+
+/// The concentrations and the like that the systems have.
+fn sample_concentrations(membrane: &Membrane, state: &[f64]) -> Vec<Named<ConcentrationSample>> {
+    let variables = membrane.systems.iter().flat_map(|system| &system.equations.variables);
+    let sample = |name: &String| {
+        Some(Named {
+            name: name.clone(),
+            value: ConcentrationSample { concentration_mm: membrane.observe(name, state)? },
+        })
+    };
+    variables.filter(|variable| variable.unit == "mM").filter_map(|variable| sample(&variable.name)).collect()
 }
 
 /// Every sample of the step to `voltage`.
@@ -175,14 +191,15 @@ fn record_step(membrane: &Membrane, protocol: &Protocol, prepulse: Option<f64>, 
     let gate_names = membrane.gate_names();
     let mut samples = Vec::new();
     hold(membrane, &mut state, voltage, protocol.duration, |time, state| {
-        let gates = gate_names.iter().zip(&state[FIRST_GATE..]);
+        let gates = gate_names.iter().zip(membrane.gate_values(state));
         samples.push(ClampSample {
             prepulse_mv: prepulse,
             voltage_mv: voltage,
             time_ms: time,
             current_ua_per_cm2: membrane.current(state),
             channels: sample_channels(membrane, state),
-            gates: gates.map(|(name, &value)| Named { name: name.clone(), value }).collect(),
+            gates: gates.map(|(name, value)| Named { name: name.clone(), value }).collect(),
+            concentrations: sample_concentrations(membrane, state),
         });
     });
     samples
@@ -210,8 +227,8 @@ fn summarise_channel(samples: &[ClampSample], channel: usize) -> ChannelResponse
 fn summarise_step(membrane: &Membrane, samples: &[ClampSample]) -> ClampStep {
     let last = &samples[INTERVALS];
     let mut channels = Vec::new();
-    for (index, channel) in membrane.channels.iter().enumerate().filter(|(_, channel)| !channel.gates.is_empty()) {
-        channels.push(Named { name: channel.name.clone(), value: summarise_channel(samples, index) });
+    for (index, channel) in membrane.listed_channels().enumerate().filter(|(_, channel)| channel.is_gated) {
+        channels.push(Named { name: channel.name.to_owned(), value: summarise_channel(samples, index) });
     }
     ClampStep {
         prepulse_mv: last.prepulse_mv,

@@ -1,6 +1,7 @@
 //! A limit cycle: steady firing under a steady current.
 
 use crate::model::membrane::Membrane;
+use crate::model::system::equations::Role;
 use crate::numerics::ode::Integrator;
 
 /// Of each step of the integrator, relatively.
@@ -19,12 +20,17 @@ pub struct Cycle {
     pub state: Vec<f64>,
 }
 
-/// The solution from `start` under a steady `current`.
+/// The solution from `start` under a steady `current`. Reservoirs are held, since no spike would repeat while they fill.
 pub fn integrator<'a>(
     membrane: &'a Membrane,
     current: f64,
     start: &[f64],
 ) -> Integrator<impl FnMut(&[f64], &mut [f64]) + use<'a>> {
-    let equations = move |state: &[f64], derivative: &mut [f64]| membrane.derivative(state, current, derivative);
+    let reservoirs: Vec<usize> =
+        (0..start.len()).filter(|&place| membrane.role_of(place) == Some(Role::Reservoir)).collect();
+    let equations = move |state: &[f64], derivative: &mut [f64]| {
+        membrane.derivative(state, current, derivative);
+        reservoirs.iter().for_each(|&place| derivative[place] = 0.0);
+    };
     Integrator::new(equations, start, TOLERANCE)
 }

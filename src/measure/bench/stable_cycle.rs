@@ -132,6 +132,7 @@ pub fn find_stable_cycle(membrane: &Membrane, current: f64, start: &[f64], cance
     let mut peaks = Peaks { membrane, counted: Vec::new(), trough: f64::NAN };
     let mut now = Moment { time: solution.t, voltage: solution.y[VOLTAGE], slope: solution.slope()[VOLTAGE] };
     loop {
+        cancel.check()?;
         let before = now;
         if !solution.step(f64::INFINITY) {
             return Err(Error::Numerical(format!("the membrane's equations cannot be followed at {current} uA/cm2")));
@@ -144,7 +145,6 @@ pub fn find_stable_cycle(membrane: &Membrane, current: f64, start: &[f64], cance
         if before.slope < 0.0 && now.slope >= 0.0 {
             peaks.trough = turning_point(before, now).y.min(peaks.trough);
         } else if before.slope > 0.0 && now.slope <= 0.0 {
-            cancel.check()?;
             match peaks.add(turning_point(before, now)) {
                 Behaviour::Undecided => {}
                 Behaviour::Rests => return Ok(None),

@@ -5,6 +5,7 @@ use crate::mesh::{Grid, diffusivities};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane, VOLTAGE};
+use crate::model::myelin::Design;
 use crate::numerics::{Interval, round_down};
 use crate::simulation::Stepping;
 
@@ -84,6 +85,7 @@ fn response_time(membrane: &Membrane, rest: &[f64], height: f64) -> f64 {
     let mut peak_current = 0.0;
     let mut peak_time = f64::INFINITY;
     while time < LAST_TIME && charge < charge_of_step {
+        membrane.advance_systems(&mut state, time * (GROWTH - 1.0));
         time *= GROWTH;
         for (gate, place) in relaxations.iter().zip(FIRST_GATE..) {
             state[place] = gate.steady + (rest[place] - gate.steady) * (-gate.rate * time).exp();
@@ -129,8 +131,11 @@ impl Scales {
             Geometry::Myelinated(fibre) => {
                 // A node also has to charge the internodes beside it.
                 scales.time *= 2.0;
-                scales.least_length = fibre.dimensions.spacing;
-                scales.length = fibre.dimensions.spacing;
+                if let Design::Simple(simple) = fibre.design {
+                    scales.time = scales.time.max(0.1 * simple.charging_time(model.material().resistivity));
+                }
+                scales.least_length = fibre.spacing();
+                scales.length = fibre.spacing();
             }
         }
         let is_computable = (LEAST_SCALE..GREATEST_SCALE).contains(&scales.time)

@@ -7,14 +7,12 @@ use crate::measure::experiment::trial::Trial;
 use crate::measure::result::finite;
 use crate::model::Model;
 use crate::model::geometry::{Geometry, Position};
-use crate::model::ions::{FARADAY, Ion};
+use crate::model::ions::{AVOGADRO, FARADAY, Ion};
 use crate::model::membrane::{Membrane, VOLTAGE};
-use crate::model::myelin::NODE_LENGTH;
 use crate::numerics::Point;
 use crate::numerics::interpolate::{crossing, maximum, minimum};
 use std::f64::consts::{PI, TAU};
 
-const AVOGADRO: f64 = 6.022_140_76e23;
 /// Of a monovalent ion.
 const PMOL_IN_A_NANOCOULOMB: f64 = 1e3 / FARADAY;
 /// The pump moves this many sodium ions for each ATP.
@@ -72,17 +70,8 @@ impl<'a> Passage<'a> {
         }
         self.lowest = self.lowest.min(voltage);
 
-        let mut sodium_current = -self.resting_sodium_current;
-        let mut potassium_current = -self.resting_potassium_current;
-        for (channel, current) in self.membrane.currents(state) {
-            match channel.ion {
-                Some(Ion::Sodium) => sodium_current += current,
-                Some(Ion::Potassium) => potassium_current += current,
-                _ => {}
-            }
-        }
-        self.sodium_current_sum += sodium_current;
-        self.potassium_current_sum += potassium_current;
+        self.sodium_current_sum += self.membrane.ion_current(Ion::Sodium, state) - self.resting_sodium_current;
+        self.potassium_current_sum += self.membrane.ion_current(Ion::Potassium, state) - self.resting_potassium_current;
     }
 
     pub fn sample_count(&self) -> usize {
@@ -157,8 +146,8 @@ impl<'a> Passage<'a> {
 
     /// In pmol/cm2: how much of `ion` a `current_sum` carried out. It is only known once the membrane has recovered.
     fn efflux(&self, ion: Ion, current_sum: f64) -> Option<f64> {
-        let has_channel = self.membrane.channels.iter().any(|channel| channel.ion == Some(ion));
-        (has_channel && self.has_recovered()).then(|| PMOL_IN_A_NANOCOULOMB * self.sampling_interval() * current_sum)
+        (self.membrane.carries(ion) && self.has_recovered())
+            .then(|| PMOL_IN_A_NANOCOULOMB * self.sampling_interval() * current_sum)
     }
 
     /// The spike, if its rise was sampled.
@@ -259,7 +248,7 @@ impl Spike {
 fn excitable_area_per_length(model: &Model, place: Position) -> f64 {
     match &model.geometry {
         Geometry::Patch { .. } => f64::NAN,
-        Geometry::Myelinated(fibre) => PI * fibre.dimensions.node_diameter * NODE_LENGTH / fibre.dimensions.spacing,
+        Geometry::Myelinated(fibre) => PI * fibre.node_diameter() * fibre.node_length() / fibre.spacing(),
         Geometry::Cable(cable) => {
             let of_geometry = cable.sections[place.section].point_at(model.geometry.along(place)).radius;
             TAU * model.material_at(place).radius.unwrap_or(of_geometry)

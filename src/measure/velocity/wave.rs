@@ -28,6 +28,9 @@ const LEAST_ERROR: f64 = 1e-8;
 /// In mV: a solution that is this far beyond every reversal potential has run off.
 const BEYOND_REVERSAL: f64 = 10.0;
 
+/// In mV: the currents of a system name no reversal potentials, and are taken to have theirs between these.
+const USUAL_REVERSALS: [f64; 2] = [-130.0, 150.0];
+
 /// Values of K to try, from the highest down.
 struct Scan {
     /// Times the rise time.
@@ -67,7 +70,8 @@ impl<'a> WaveEquation<'a> {
     fn new(membrane: &'a Membrane, rise_time: f64, cancel: &'a Cancel) -> Result<WaveEquation<'a>> {
         let rest = membrane.steady_state(membrane.resting_potential()?);
         let reversals = membrane.channels.iter().map(|channel| channel.driving_force.reversal(rest[CALCIUM]));
-        let reversals = extent(reversals).unwrap_or(Interval::new(rest[VOLTAGE], rest[VOLTAGE]));
+        let of_systems = membrane.systems.first().map(|_| USUAL_REVERSALS).into_iter().flatten();
+        let reversals = extent(reversals.chain(of_systems)).unwrap_or(Interval::new(rest[VOLTAGE], rest[VOLTAGE]));
         let bounds = Interval::new(reversals.low - BEYOND_REVERSAL, reversals.high + BEYOND_REVERSAL);
         Ok(WaveEquation { membrane, rest, bounds, rise_time, cancel })
     }

@@ -1,7 +1,8 @@
 //! Long sums and products. Taken strictly from left to right they would make a tree as deep as they are long, so they are
 //! cut into parts, which are then joined in pairs.
 
-use super::tree::{Node, Operator};
+use super::tree::Node;
+use crate::model::symbolic::Binary;
 
 /// A part ends at this depth, which leaves room for the brackets around it.
 const DEPTH_OF_A_PART: usize = 48;
@@ -19,7 +20,7 @@ pub struct LongChain {
     parts: Vec<Node>,
 }
 
-fn join_in_pairs(mut parts: Vec<Node>, operator: Operator) -> Node {
+fn join_in_pairs(mut parts: Vec<Node>, operator: Binary) -> Node {
     if parts.len() == 1 {
         return parts.remove(0);
     }
@@ -29,10 +30,10 @@ fn join_in_pairs(mut parts: Vec<Node>, operator: Operator) -> Node {
 
 impl LongChain {
     /// What is to stand on the left of the next `operator`, when `so_far` has been read since the last part.
-    pub fn before(&mut self, operator: Operator, so_far: Node) -> Node {
+    pub fn before(&mut self, operator: Binary, so_far: Node) -> Node {
         let kind = match operator {
-            Operator::Add | Operator::Subtract => Some(Kind::Sum),
-            Operator::Multiply | Operator::Divide => Some(Kind::Product),
+            Binary::Add | Binary::Subtract => Some(Kind::Sum),
+            Binary::Multiply | Binary::Divide => Some(Kind::Product),
             _ => None,
         };
         if kind != self.kind || kind.is_none() {
@@ -50,7 +51,7 @@ impl LongChain {
     /// The whole chain, of which `last` is the last part.
     pub fn finish(&mut self, last: Node) -> Node {
         self.parts.push(last);
-        let operator = if self.kind == Some(Kind::Sum) { Operator::Add } else { Operator::Multiply };
+        let operator = if self.kind == Some(Kind::Sum) { Binary::Add } else { Binary::Multiply };
         join_in_pairs(std::mem::take(&mut self.parts), operator)
     }
 }

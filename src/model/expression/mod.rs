@@ -8,9 +8,10 @@ mod text;
 mod tree;
 mod vocabulary;
 
-pub use text::{are_the_same_function, at_temperature, mentions};
+pub use text::{are_the_same_function, at_temperature, mentions, with_number};
 
-use crate::error::Result;
+use super::symbolic::Term;
+use crate::error::{Error, Result};
 use domain::{CALCIUM_LEVELS, RESTING_CALCIUM, checked_voltages};
 use tree::Node;
 
@@ -53,6 +54,11 @@ impl Expression {
         let tree = parse::parse(text)?;
         let singularities = singular::find_singularities(&tree, text)?;
         Ok(Expression { text: text.to_owned(), reads_calcium: tree.reads_calcium(), tree, singularities })
+    }
+
+    /// The same values, under the `text` that it was made from by putting in numbers.
+    pub fn standing_for(self, text: &str) -> Expression {
+        Expression { text: text.to_owned(), ..self }
     }
 
     /// The expression as it was typed.
@@ -109,6 +115,25 @@ impl Expression {
         let above = self.tree.value(singularity + BRIDGE_HALF_WIDTH, ca);
         below + (above - below) * (v - singularity + BRIDGE_HALF_WIDTH) / (2.0 * BRIDGE_HALF_WIDTH)
     }
+}
+
+/// A name that a formula may use, and what it stands for.
+#[derive(Clone)]
+pub struct NamedTerm<'g> {
+    /// In lower case.
+    pub name: String,
+    pub term: Term<'g>,
+}
+
+/// Reads `text` as a term of the voltage `v` and of `names`.
+pub fn read_term<'g>(text: &str, v: Term<'g>, names: &[NamedTerm<'g>]) -> Result<Term<'g>> {
+    let spellings: Vec<&str> = names.iter().map(|named| named.name.as_str()).collect();
+    let terms: Vec<Term> = names.iter().map(|named| named.term).collect();
+    let tree = parse::parse_with_names(text, &spellings)?;
+    if tree.reads_calcium() {
+        return Err(Error::input("`ca` means nothing here"));
+    }
+    Ok(tree.to_term(v, &terms))
 }
 
 #[cfg(test)]

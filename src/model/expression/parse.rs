@@ -1,16 +1,22 @@
 //! From the text of an expression to its syntax tree, by precedence climbing.
 
 use super::chain::LongChain;
-use super::tree::{Node, Operator};
+use super::tree::Node;
 use super::vocabulary::{FUNCTIONS, FUNCTIONS_OF_TWO, Infix, Precedence, known_names};
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::limits;
+use crate::model::symbolic::{Binary, Unary};
 
 /// Reads the whole of `text` as one expression.
 pub fn parse(text: &str) -> Result<Node> {
+    parse_with_names(text, &[])
+}
+
+/// As [`parse`], with further `names` in lower case. They take the place of any others that are spelt the same.
+pub fn parse_with_names(text: &str, names: &[&str]) -> Result<Node> {
     limits::check(text.len() as f64, limits::EXPRESSION_LENGTH as f64, "characters in an expression")?;
     let plain = with_plain_characters(text);
-    let mut parser = Parser { typed: text, rest: &plain, depth: 0 };
+    let mut parser = Parser { typed: text, rest: &plain, names, depth: 0 };
     let tree = parser.read_expression(Precedence::Conditional)?;
     if !parser.rest.trim().is_empty() {
         return Err(parser.expected("an operator"));
@@ -30,10 +36,10 @@ fn with_plain_characters(text: &str) -> String {
 }
 
 /// The length of the number, such as `2.5` or `1e-3`, with which `text` starts.
-fn number_length(text: &str) -> usize {
+pub fn number_length(text: &str) -> usize {
     let is_digit = |c: char| c.is_ascii_digit() || c == '.';
     let mut rest = text.trim_start_matches(is_digit);
-    if let Some(exponent) = rest.strip_prefix('e') {
+    if let Some(exponent) = rest.strip_prefix(['e', 'E']) {
         let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
         // With no digits after it, the `e` starts a name, as in `4exp(x)`.
         if unsigned.starts_with(is_digit) {
@@ -49,6 +55,7 @@ struct Parser<'a> {
     typed: &'a str,
     /// What is still to be read, in plain characters.
     rest: &'a str,
+    names: &'a [&'a str],
     /// How many calls of `read_expression` are under way.
     depth: usize,
 }
@@ -79,7 +86,7 @@ impl Parser<'_> {
                 let error = self.error("a product with no `*` after a `/` is ambiguous");
                 return Err(error.help("add brackets or the `*`"));
             }
-            follows_division = matches!(infix.operator, Operator::Divide);
+            follows_division = matches!(infix.operator, Binary::Divide);
             let right = self.read_expression(infix.precedence.of_right_operand())?;
             left = Node::binary(infix.operator, chain.before(infix.operator, left), right);
             self.check_depth(left.depth())?;
@@ -104,7 +111,7 @@ impl Parser<'_> {
     fn read_operand(&mut self) -> Result<Node> {
         if self.skip("-") {
             let negated = self.read_expression(Precedence::Sign)?;
-            return Ok(Node::Call(|x| -x, Box::new(negated)));
+            return Ok(Node::Call(Unary::Negate, Box::new(negated)));
         }
         if self.skip("+") {
             return self.read_expression(Precedence::Sign);
@@ -136,6 +143,9 @@ impl Parser<'_> {
         let end = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest.len());
         let (name, rest) = self.rest.split_at(end);
         self.rest = rest;
+        if let Some(place) = self.names.iter().position(|known| *known == name) {
+            return Ok(Node::Named(place));
+        }
         match name {
             "v" => Ok(Node::Voltage),
             "ca" => Ok(Node::Calcium),
@@ -159,7 +169,9 @@ impl Parser<'_> {
             let [left, right] = self.read_arguments()?;
             return Ok(Node::binary(operator, left, right));
         }
-        Err(self.error(&format!("unknown name `{}`", excerpt(name))).help(suggest(name, known_names())))
+        Err(self
+            .error(&format!("unknown name `{}`", excerpt(name)))
+            .help(suggest(name, self.names.iter().copied().chain(known_names()))))
     }
 
     /// Reads `COUNT` expressions in brackets, with commas between them.

@@ -3,8 +3,9 @@
 //! Both are judged at the resting calcium concentration.
 
 use super::domain::{PHYSIOLOGICAL, RESTING_CALCIUM};
-use super::tree::{Node, Operator};
+use super::tree::Node;
 use crate::error::{Error, Result, excerpt};
+use crate::model::symbolic::Binary;
 use crate::numerics::Point;
 use crate::numerics::search::minimise;
 use crate::units::significant_figures;
@@ -49,8 +50,8 @@ fn collect_singularities(node: &Node, found: &mut Vec<f64>) {
 /// What `node` itself divides by: the right of a `/`, or the base of a negative power.
 fn denominator_of(node: &Node) -> Option<&Node> {
     match node {
-        Node::Binary(Operator::Divide, operands) => Some(&operands.right),
-        Node::Binary(Operator::Power, operands) if operands.right.value(0.0, RESTING_CALCIUM) < 0.0 => {
+        Node::Binary(Binary::Divide, operands) => Some(&operands.right),
+        Node::Binary(Binary::Power, operands) if operands.right.value(0.0, RESTING_CALCIUM) < 0.0 => {
             Some(&operands.left)
         }
         _ => None,

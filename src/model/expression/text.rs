@@ -1,31 +1,39 @@
 //! Formulas as text, before they are parsed. `temperature` is put in at this stage, since it is fixed for a membrane.
 
 use super::domain::CALCIUM_LEVELS;
-use super::parse::parse;
+use super::parse::{number_length, parse};
 
 const TEMPERATURE: &str = "temperature";
 
-fn is_in_name(letter: char) -> bool {
-    letter.is_alphabetic() || letter == '_'
+/// `formula` cut into pieces, each of which is a name, a number or one other character.
+fn pieces(formula: &str) -> impl Iterator<Item = &str> {
+    let mut rest = formula;
+    std::iter::from_fn(move || {
+        let first = rest.chars().next()?;
+        let length = match first {
+            '0'..='9' | '.' => number_length(rest),
+            _ => rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(rest.len()),
+        };
+        let piece;
+        (piece, rest) = rest.split_at(length.max(first.len_utf8()));
+        Some(piece)
+    })
 }
 
 /// Whether `formula` has the word `name`, in any case.
 pub fn mentions(formula: &str, name: &str) -> bool {
-    formula.split(|letter| !is_in_name(letter)).any(|word| word.eq_ignore_ascii_case(name))
+    pieces(formula).any(|word| word.eq_ignore_ascii_case(name))
+}
+
+/// `formula` with the number `value` for each `name`.
+pub fn with_number(formula: &str, name: &str, value: f64) -> String {
+    let replaced = |word: &str| if word.eq_ignore_ascii_case(name) { format!("({value})") } else { word.to_owned() };
+    pieces(formula).map(replaced).collect()
 }
 
 /// `formula` with the number `degrees` (degC) for each `temperature`.
 pub fn at_temperature(formula: &str, degrees: f64) -> String {
-    let mut written = String::new();
-    for piece in formula.split_inclusive(|letter| !is_in_name(letter)) {
-        let word = piece.trim_end_matches(|letter| !is_in_name(letter));
-        if word.eq_ignore_ascii_case(TEMPERATURE) {
-            written += &format!("({degrees}){}", &piece[word.len()..]);
-        } else {
-            written += piece;
-        }
-    }
-    written
+    with_number(formula, TEMPERATURE, degrees)
 }
 
 /// Whether two formulas agree to rounding, over a wide range of voltages and calcium levels.

@@ -1,30 +1,22 @@
 //! The syntax tree of an expression, and its value.
 
+use crate::model::symbolic::{Binary, Term, Unary};
+
 /// An expression, or any part of one.
 #[derive(Debug, Clone)]
 pub enum Node {
     Number(f64),
     Voltage,
     Calcium,
+    /// One of the further names that the expression was allowed, by its place among them.
+    Named(usize),
     /// A function of one argument, such as `exp`, or a leading minus.
-    Call(fn(f64) -> f64, Box<Node>),
-    Binary(Operator, Box<Operands>),
+    Call(Unary, Box<Node>),
+    Binary(Binary, Box<Operands>),
     Conditional(Box<Conditional>),
 }
 
-/// What combines two values.
-#[derive(Debug, Clone, Copy)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    /// A comparison, a logical operator, or a function of two arguments. True is 1, and false is 0.
-    Function(fn(f64, f64) -> f64),
-}
-
-/// The two sides of an [`Operator`].
+/// The two sides of an operator.
 #[derive(Debug, Clone)]
 pub struct Operands {
     pub left: Node,
@@ -39,23 +31,8 @@ pub struct Conditional {
     if_false: Node,
 }
 
-impl Operator {
-    #[inline(always)]
-    fn apply(self, left: f64, right: f64) -> f64 {
-        match self {
-            Operator::Add => left + right,
-            Operator::Subtract => left - right,
-            Operator::Multiply => left * right,
-            Operator::Divide => left / right,
-            Operator::Power if right == 2.0 => left * left,
-            Operator::Power => left.powf(right),
-            Operator::Function(function) => function(left, right),
-        }
-    }
-}
-
 impl Node {
-    pub fn binary(operator: Operator, left: Node, right: Node) -> Node {
+    pub fn binary(operator: Binary, left: Node, right: Node) -> Node {
         Node::Binary(operator, Box::new(Operands { left, right }))
     }
 
@@ -69,7 +46,8 @@ impl Node {
             Node::Number(number) => *number,
             Node::Voltage => v,
             Node::Calcium => ca,
-            Node::Call(function, argument) => function(argument.value(v, ca)),
+            Node::Named(_) => f64::NAN,
+            Node::Call(function, argument) => function.apply(argument.value(v, ca)),
             Node::Binary(operator, operands) => operator.apply(operands.left.value(v, ca), operands.right.value(v, ca)),
             Node::Conditional(parts) => {
                 let chosen = if parts.condition.value(v, ca) != 0.0 { &parts.if_true } else { &parts.if_false };
@@ -78,10 +56,24 @@ impl Node {
         }
     }
 
+    /// It as a term, given the voltage `v` and the term for each further name.
+    pub fn to_term<'g>(&self, v: Term<'g>, named: &[Term<'g>]) -> Term<'g> {
+        let term = |node: &Node| node.to_term(v, named);
+        match self {
+            Node::Number(number) => v.graph.constant(*number),
+            Node::Voltage => v,
+            Node::Calcium => v.graph.constant(f64::NAN),
+            Node::Named(place) => named[*place],
+            Node::Call(function, argument) => term(argument).apply(*function),
+            Node::Binary(operator, operands) => term(&operands.left).combine(*operator, term(&operands.right)),
+            Node::Conditional(parts) => term(&parts.condition).choose(term(&parts.if_true), term(&parts.if_false)),
+        }
+    }
+
     /// The nodes directly below this one, from left to right.
     pub fn children(&self) -> impl Iterator<Item = &Node> {
         let up_to_three = match self {
-            Node::Number(_) | Node::Voltage | Node::Calcium => [None, None, None],
+            Node::Number(_) | Node::Voltage | Node::Calcium | Node::Named(_) => [None, None, None],
             Node::Call(_, argument) => [Some(argument.as_ref()), None, None],
             Node::Binary(_, operands) => [Some(&operands.left), Some(&operands.right), None],
             Node::Conditional(parts) => [Some(&parts.condition), Some(&parts.if_true), Some(&parts.if_false)],

@@ -1,38 +1,31 @@
 //! The functions and operators that an expression may use.
 
-use super::tree::Operator;
-use crate::model::linoid::lin;
-
-type Function = fn(f64) -> f64;
+use crate::model::symbolic::{Binary, Unary};
 
 /// The functions of one argument, by name.
-pub const FUNCTIONS: [(&str, Function); 17] = [
-    ("exp", f64::exp),
-    ("expm1", f64::exp_m1),
-    ("log", f64::ln),
-    ("ln", f64::ln),
-    ("log10", f64::log10),
-    ("sqrt", f64::sqrt),
-    ("abs", f64::abs),
-    ("sinh", f64::sinh),
-    ("cosh", f64::cosh),
-    ("tanh", f64::tanh),
-    ("sin", f64::sin),
-    ("cos", f64::cos),
-    ("tan", f64::tan),
-    ("atan", f64::atan),
-    ("floor", f64::floor),
-    ("ceil", f64::ceil),
-    ("heaviside", |x| if x == 0.0 { 0.5 } else { f64::from(x > 0.0) }),
+pub const FUNCTIONS: [(&str, Unary); 17] = [
+    ("exp", Unary::Exp),
+    ("expm1", Unary::Expm1),
+    ("log", Unary::Log),
+    ("ln", Unary::Log),
+    ("log10", Unary::Log10),
+    ("sqrt", Unary::Sqrt),
+    ("abs", Unary::Abs),
+    ("sinh", Unary::Sinh),
+    ("cosh", Unary::Cosh),
+    ("tanh", Unary::Tanh),
+    ("sin", Unary::Sin),
+    ("cos", Unary::Cos),
+    ("tan", Unary::Tan),
+    ("atan", Unary::Atan),
+    ("floor", Unary::Floor),
+    ("ceil", Unary::Ceil),
+    ("heaviside", Unary::Heaviside),
 ];
 
 /// The functions of two arguments, by name.
-pub const FUNCTIONS_OF_TWO: [(&str, Operator); 4] = [
-    ("min", Operator::Function(f64::min)),
-    ("max", Operator::Function(f64::max)),
-    ("pow", Operator::Power),
-    ("lin", Operator::Function(lin)),
-];
+pub const FUNCTIONS_OF_TWO: [(&str, Binary); 4] =
+    [("min", Binary::Min), ("max", Binary::Max), ("pow", Binary::Power), ("lin", Binary::Linoid)];
 
 /// Every name that means something in an expression.
 pub fn known_names() -> Vec<&'static str> {
@@ -77,32 +70,32 @@ impl Precedence {
 pub struct Infix {
     pub symbol: &'static str,
     pub precedence: Precedence,
-    pub operator: Operator,
+    pub operator: Binary,
 }
 
 /// Print leaves out the sign of the product in `0.1(v + 40)` and `4 exp(x)`.
-const IMPLIED_PRODUCT: Infix = Infix::new("", Precedence::Product, Operator::Multiply);
+const IMPLIED_PRODUCT: Infix = Infix::new("", Precedence::Product, Binary::Multiply);
 
 /// A symbol stands before any shorter one with which it starts.
 const WRITTEN_OPERATORS: [Infix; 14] = [
-    Infix::new("**", Precedence::Power, Operator::Power),
-    Infix::new("^", Precedence::Power, Operator::Power),
-    Infix::new("*", Precedence::Product, Operator::Multiply),
-    Infix::new("/", Precedence::Product, Operator::Divide),
-    Infix::new("+", Precedence::Sum, Operator::Add),
-    Infix::new("-", Precedence::Sum, Operator::Subtract),
-    Infix::new("<=", Precedence::Comparison, Operator::Function(|a, b| f64::from(a <= b))),
-    Infix::new(">=", Precedence::Comparison, Operator::Function(|a, b| f64::from(a >= b))),
-    Infix::new("==", Precedence::Comparison, Operator::Function(|a, b| f64::from(a == b))),
-    Infix::new("!=", Precedence::Comparison, Operator::Function(|a, b| f64::from(a != b))),
-    Infix::new("<", Precedence::Comparison, Operator::Function(|a, b| f64::from(a < b))),
-    Infix::new(">", Precedence::Comparison, Operator::Function(|a, b| f64::from(a > b))),
-    Infix::new("&&", Precedence::And, Operator::Function(|a, b| f64::from(a != 0.0 && b != 0.0))),
-    Infix::new("||", Precedence::Or, Operator::Function(|a, b| f64::from(a != 0.0 || b != 0.0))),
+    Infix::new("**", Precedence::Power, Binary::Power),
+    Infix::new("^", Precedence::Power, Binary::Power),
+    Infix::new("*", Precedence::Product, Binary::Multiply),
+    Infix::new("/", Precedence::Product, Binary::Divide),
+    Infix::new("+", Precedence::Sum, Binary::Add),
+    Infix::new("-", Precedence::Sum, Binary::Subtract),
+    Infix::new("<=", Precedence::Comparison, Binary::LessOrEqual),
+    Infix::new(">=", Precedence::Comparison, Binary::GreaterOrEqual),
+    Infix::new("==", Precedence::Comparison, Binary::Equal),
+    Infix::new("!=", Precedence::Comparison, Binary::NotEqual),
+    Infix::new("<", Precedence::Comparison, Binary::Less),
+    Infix::new(">", Precedence::Comparison, Binary::Greater),
+    Infix::new("&&", Precedence::And, Binary::And),
+    Infix::new("||", Precedence::Or, Binary::Or),
 ];
 
 impl Infix {
-    const fn new(symbol: &'static str, precedence: Precedence, operator: Operator) -> Infix {
+    const fn new(symbol: &'static str, precedence: Precedence, operator: Binary) -> Infix {
         Infix { symbol, precedence, operator }
     }
 

@@ -15,7 +15,7 @@ pub enum Columns {
 #[derive(Debug, Clone)]
 pub struct RecordedVariable {
     pub name: String,
-    pub unit: &'static str,
+    pub unit: String,
     pub columns: Columns,
     pub width: usize,
 }

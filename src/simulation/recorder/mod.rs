@@ -170,13 +170,13 @@ fn list_variables(record: &Record, sites: usize, clamps: usize) -> Vec<RecordedV
             Variable::ClampCurrent => (Columns::Clamps, clamps),
             _ => (Columns::Sites, sites),
         };
-        variables.push(RecordedVariable { name: variable.name(), unit: variable.unit(), columns, width });
+        variables.push(RecordedVariable { name: variable.name(), unit: variable.unit().to_owned(), columns, width });
     }
     if !record.contacts.is_empty() {
         let width = record.contacts.len();
         variables.push(RecordedVariable {
             name: "extracellular".into(),
-            unit: "mV",
+            unit: "mV".into(),
             columns: Columns::Contacts,
             width,
         });

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::limits;
-use crate::mesh::sheath::{NODE_STRIDE, Sheath};
+use crate::mesh::sheath::Sheath;
 use crate::model::geometry::{Cable, Geometry, Position, Section};
 use crate::numerics::steps_in;
 use crate::simulation::cell::Cell;
@@ -40,7 +40,7 @@ fn along_myelinated_fibre(sheath: &Sheath, spacing: f64) -> Vec<Position> {
         1
     } else {
         let nodes_apart = (spacing / sheath.spacing).round().min(MOST_NODES_APART);
-        NODE_STRIDE * nodes_apart as usize
+        sheath.stride() * nodes_apart as usize
     };
     sheath.distances().step_by(compartments_apart).map(|along| Position::at(0, along)).collect()
 }

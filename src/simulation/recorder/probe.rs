@@ -3,9 +3,9 @@
 use crate::mesh::Site;
 use crate::mesh::sheath::UnderMyelin;
 use crate::model::geometry::Position;
-use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane};
+use crate::model::membrane::{FIRST_GATE, Membrane};
 use crate::model::record::Variable;
-use crate::simulation::ChannelReading;
+use crate::model::system::ChannelReading;
 use crate::simulation::cell::Cell;
 use crate::simulation::currents::CurrentMeter;
 use crate::simulation::time_step::Simulation;
@@ -79,11 +79,19 @@ fn read_node(
         Variable::Current(name) => channels_named(simulation, node, name, state_buffer).map(|one| one.current).sum(),
         Variable::Calcium => {
             simulation.read_state(node, state_buffer);
-            state_buffer[CALCIUM]
+            mesh.membrane(node).calcium_in(state_buffer)
         }
         Variable::Gate { channel, gate } => {
             simulation.read_state(node, state_buffer);
-            place_of_gate(mesh.membrane(node), channel, gate).map_or(f64::NAN, |place| state_buffer[place])
+            let membrane = mesh.membrane(node);
+            // A gate that is plain in one region may belong to a system in another.
+            let in_system =
+                if membrane.systems.is_empty() { None } else { membrane.observe(&variable.name(), state_buffer) };
+            in_system.or(place_of_gate(membrane, channel, gate).map(|place| state_buffer[place])).unwrap_or(f64::NAN)
+        }
+        Variable::OfSystem { name, .. } => {
+            simulation.read_state(node, state_buffer);
+            mesh.membrane(node).observe(name, state_buffer).unwrap_or(f64::NAN)
         }
     }
 }
@@ -97,7 +105,7 @@ fn channels_named<'a>(
     state_buffer: &'a mut [f64],
 ) -> impl Iterator<Item = ChannelReading> {
     simulation.read_state(node, state_buffer);
-    let channels = simulation.channels(node, state_buffer).zip(&simulation.cell.mesh.membrane(node).channels);
+    let channels = simulation.channels(node, state_buffer).zip(simulation.cell.mesh.membrane(node).listed_channels());
     channels.filter(move |(_, channel)| channel.name == name).map(|(reading, _)| reading)
 }
 

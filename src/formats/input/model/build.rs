@@ -67,10 +67,15 @@ impl Document {
 
 /// Gives `full` its whole `[membrane]`, `[ions]` and `temperature`: a membrane of the library, changed as `written` says.
 fn write_out_membrane(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
-    let default_name = Item::from(if full.has("myelinated") { "mrg" } else { "hh" });
+    let default_name = Item::from(match full.find("myelinated.model").map(Item::text_or_empty) {
+        Some("sweeney") => "sweeney",
+        Some(_) => "mrg",
+        None => "hh",
+    });
     let name = written.find("membrane.model").unwrap_or(&default_name);
     let membrane = library_membrane(name, files)?;
     full.set("membrane", membrane.table);
+    full.set("ions", membrane.ions);
     apply_changes(full, written, files)?;
     full.quantity_or_insert("temperature", membrane.temperature, Temperature);
     Ok(())

@@ -24,7 +24,7 @@ pub fn conform(item: Item, kind: &Kind, key: &str) -> Result<Item> {
 fn conform_value(item: Item, kind: &Kind, key: &str) -> Result<Value> {
     match kind {
         Kind::Table(keys) => conform_table(into_entries(item, key)?, keys, key),
-        Kind::Named(entry_kind) => conform_named_table(into_entries(item, key)?, entry_kind, key),
+        Kind::Named(_) | Kind::NamedExactly(_) => conform_named_table(into_entries(item, key)?, kind, key),
         Kind::List(member_kind) => conform_list(into_members(item), member_kind, key),
         Kind::OneOrList(member_kind) if is_written_as_list(&item) => conform_list(into_members(item), member_kind, key),
         Kind::OneOrList(member_kind) => conform_scalar(&item.value, member_kind),
@@ -57,7 +57,8 @@ fn conform_table(entries: Vec<NamedItem>, keys: &'static [Key], table_key: &str)
 }
 
 /// A table whose keys the user names, and whose entries are all of one kind.
-fn conform_named_table(entries: Vec<NamedItem>, entry_kind: &Kind, table_key: &str) -> Result<Value> {
+fn conform_named_table(entries: Vec<NamedItem>, kind: &Kind, table_key: &str) -> Result<Value> {
+    let (Kind::Named(entry_kind) | Kind::NamedExactly(entry_kind)) = kind else { unreachable!("it is a named table") };
     let count = entries.len();
     let mut checked = Vec::new();
     for entry in entries {
@@ -66,6 +67,7 @@ fn conform_named_table(entries: Vec<NamedItem>, entry_kind: &Kind, table_key: &s
             return Err(blame_name(fault, &entry, table_key));
         }
         let name = check_name(&entry.name).map_err(|error| blame_name(error, &entry, table_key))?;
+        let name = if matches!(kind, Kind::Named(_)) { name } else { entry.name.clone() };
         if !entry.item.is_auto() {
             let item = conform(entry.item, entry_kind, &join(table_key, &name))?;
             add_entry(&mut checked, NamedItem { name, item }, &[])?;
@@ -130,6 +132,7 @@ fn conform_scalar(value: &Value, kind: &Kind) -> Result<Value> {
         Kind::Number(sign) => read_number(&text, sign).map(Value::Number),
         Kind::Whole(sign) => read_whole(&text, sign),
         Kind::Flag => read_flag(&text),
+        Kind::Name => check_name(&text).map(Value::Text),
         Kind::Choice(choices) => read_choice(&text, choices),
         _ => Ok(Value::Text(text)),
     }

@@ -5,7 +5,7 @@ use super::position::read_branch;
 use crate::error::Result;
 use crate::model::Extent;
 use crate::model::geometry::{Geometry, Offset};
-use crate::model::myelin::Myelinated;
+use crate::model::myelin::{Design, Myelinated};
 use crate::model::place::{parse_offset, parse_position};
 
 /// Where a listed internode begins and ends, as shares of the way from one node to the next. The nodes stay outside it.
@@ -29,6 +29,9 @@ pub fn read_extents(table: &Item, geometry: &Geometry) -> Result<Vec<Extent>> {
 fn check_keys_suit_geometry(table: &Item, geometry: &Geometry) -> Result<()> {
     let meaningless: &[&str] = match geometry {
         Geometry::Patch { .. } => return Err(table.fault("a patch is one compartment, so it has no regions")),
+        Geometry::Myelinated(fibre) if matches!(fibre.design, Design::Simple(_)) && !fibre.follows_the_grid() => {
+            &["radius", "diameter", "axial_resistivity", "branch", "swc_type", "myelin"]
+        }
         Geometry::Myelinated(_) => &["radius", "diameter", "axial_resistivity", "branch", "swc_type"],
         Geometry::Cable(_) if is_reconstruction(geometry) => &["myelin", "internodes"],
         Geometry::Cable(_) => &["myelin", "internodes", "swc_type"],
@@ -49,7 +52,7 @@ fn read_internode(item: &Item, fibre: &Myelinated) -> Result<Extent> {
     if !fibre.open_length && index + 2.0 > fibre.nodes as f64 {
         return Err(item.fault(format!("the fibre has internodes 0 to {}", fibre.nodes - 2)));
     }
-    let offset = |share: f64| Some(Offset::Distance((index + share) * fibre.dimensions.spacing));
+    let offset = |share: f64| Some(Offset::Distance((index + share) * fibre.spacing()));
     Ok(Extent { section: Some(0), swc_type: None, from: offset(INTERNODE_START), to: offset(INTERNODE_END) })
 }
 

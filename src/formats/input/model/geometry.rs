@@ -3,12 +3,11 @@
 use super::branches::attach_branches;
 use super::inputs::Inputs;
 use super::item::Item;
+use super::myelinated::read_myelinated;
 use super::radii::{read_radius, require_radii};
 use crate::error::{Error, Result};
 use crate::formats::input::import::swc::SwcOptions;
-use crate::limits;
 use crate::model::geometry::{Cable, Geometry, Section};
-use crate::model::myelin::{self, Dimensions, Myelinated};
 use crate::units::Dimension::{Length, ResistancePerLength, Resistivity};
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -19,10 +18,6 @@ const GEOMETRY_TABLES: [&str; 4] = ["axon", "patch", "myelinated", "morphology"]
 const SQUID_RESISTIVITY: f64 = 0.0354;
 /// The length, in cm, that an axon has until one is chosen for it.
 const PROVISIONAL_LENGTH: f64 = 1.0;
-/// The number of nodes that a myelinated fibre has until one is chosen for it.
-const PROVISIONAL_NODES: usize = 41;
-/// Two end nodes, and one between them.
-const FEWEST_NODES: f64 = 3.0;
 /// The areas, in cm2, that a patch may have.
 const COMPUTABLE_AREAS: Range<f64> = 1e-30..1e30;
 
@@ -49,7 +44,8 @@ pub fn read_anatomy(root: &mut Item, inputs: &mut Inputs) -> Result<Anatomy> {
     match name {
         "axon" => read_axon(table, &branches),
         "morphology" => read_morphology(table, inputs),
-        "myelinated" => read_myelinated(table),
+        "myelinated" => read_myelinated(table)
+            .map(|(fibre, resistivity)| Anatomy { geometry: Geometry::Myelinated(fibre), resistivity }),
         _ => read_patch(table),
     }
 }
@@ -100,44 +96,6 @@ fn read_patch(table: &Item) -> Result<Anatomy> {
         return Err(table.fault("it is too small or too large to compute with"));
     }
     Ok(Anatomy { geometry: Geometry::Patch { area }, resistivity: SQUID_RESISTIVITY })
-}
-
-fn read_myelinated(table: &mut Item) -> Result<Anatomy> {
-    let Some(radius) = read_radius(table)? else {
-        return Err(table.fault("it has no diameter").help("add diameter = \"10 um\""));
-    };
-    table.get_or_insert("model", "mrg");
-    let dimensions = read_dimensions(table, 2.0 * radius)?;
-    table.get_or_insert("geometry", dimensions.source.name());
-    let passive_ends = table.get_or_insert("end_nodes", "passive").text_or_empty() == "passive";
-    let nodes = read_node_count(table)?;
-    let fibre = Myelinated {
-        dimensions,
-        nodes: nodes.unwrap_or(PROVISIONAL_NODES),
-        passive_ends,
-        open_length: nodes.is_none(),
-    };
-    Ok(Anatomy { geometry: Geometry::Myelinated(fibre), resistivity: myelin::RESISTIVITY })
-}
-
-/// The dimensions of a myelinated fibre. Unless `geometry` says which, they are tabulated ones if this diameter has any.
-fn read_dimensions(table: &Item, diameter: f64) -> Result<Dimensions> {
-    let dimensions = match table.text("geometry") {
-        Some("tabulated") => Dimensions::tabulated(diameter),
-        Some(_) => Dimensions::interpolated(diameter),
-        None => Dimensions::tabulated(diameter).or_else(|_| Dimensions::interpolated(diameter)),
-    };
-    dimensions.map_err(|error| table.get("diameter").unwrap_or(table).blame(error))
-}
-
-fn read_node_count(table: &Item) -> Result<Option<usize>> {
-    let Some(nodes) = table.get("nodes") else { return Ok(None) };
-    let count = nodes.as_number().unwrap_or_default();
-    limits::check(count, limits::MYELINATED_NODES, "nodes").map_err(|error| nodes.blame(error))?;
-    if count < FEWEST_NODES {
-        return Err(nodes.fault(format!("a myelinated fibre has at least {FEWEST_NODES} nodes")));
-    }
-    Ok(Some(count as usize))
 }
 
 fn read_morphology(table: &mut Item, inputs: &mut Inputs) -> Result<Anatomy> {

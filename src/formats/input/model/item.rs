@@ -56,8 +56,9 @@ pub fn rivals(name: &str) -> &'static [&'static str] {
         "alpha" | "beta" => &["steady", "tau", "half_voltage", "slope"],
         "steady" => &["alpha", "beta", "half_voltage", "slope"],
         "half_voltage" | "slope" => &["alpha", "beta", "steady"],
-        "use" => &["neuroml", "id", "v_shift"],
-        "neuroml" => &["use"],
+        "use" => &["neuroml", "id", "v_shift", "nmodl", "parameters"],
+        "neuroml" => &["use", "nmodl", "parameters"],
+        "nmodl" => &["use", "neuroml", "id", "v_shift"],
         _ => &[],
     }
 }

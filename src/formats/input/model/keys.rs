@@ -58,6 +58,7 @@ fn step_into(parent: &str, parent_kind: &'static Kind, part: &str) -> Result<Key
             Ok(to_entry(key.name.to_owned(), &key.kind))
         }
         Kind::Named(kind) => Ok(to_entry(check_name(part)?, kind)),
+        Kind::NamedExactly(kind) => Ok(to_entry(check_name(part).map(|_| part.to_owned())?, kind)),
         Kind::List(kind) | Kind::OneOrList(kind) => {
             let Ok(index) = part.parse::<usize>() else {
                 return Err(Error::input(format!("`{parent}` is a list, so an index must follow"))

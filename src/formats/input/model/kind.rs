@@ -26,6 +26,10 @@ pub enum Kind {
     /// One of these words.
     Choice(&'static [&'static str]),
     Text,
+    /// The name of something in the model, in lower case.
+    Name,
+    /// A parameter of an NMODL file: a bare number, or one with any unit. It stays text until the file is read.
+    Parameter,
     /// A place on the cell. It stays text until the geometry is known.
     Position,
     /// A formula in `v` and `ca`. It stays text until its gate is read.
@@ -37,6 +41,8 @@ pub enum Kind {
     Table(&'static [Key]),
     /// A table whose keys the user names.
     Named(&'static Kind),
+    /// The same, but the case of its keys counts.
+    NamedExactly(&'static Kind),
 }
 
 /// A key of a table.
@@ -55,6 +61,7 @@ impl Kind {
             Kind::Quantity(dimensions, _) => dimensions,
             Kind::Reversal => &[Dimension::Voltage],
             Kind::Position => &[Dimension::Length, Dimension::Fraction],
+            Kind::Parameter => &Dimension::ALL,
             Kind::OneOrList(member) => member.dimensions(),
             _ => &[],
         }
@@ -69,8 +76,8 @@ impl Kind {
                 let example = format!("1 {}", dimensions[0].unit());
                 json!({ "type": "string", "examples": [example] })
             }
-            Kind::Reversal | Kind::Position => json!({ "type": "string" }),
-            Kind::Text | Kind::Expression => json!({ "type": ["string", "number"] }),
+            Kind::Reversal | Kind::Position | Kind::Name => json!({ "type": "string" }),
+            Kind::Text | Kind::Expression | Kind::Parameter => json!({ "type": ["string", "number"] }),
             Kind::Number(_) => or_text("number", NUMBER_AS_TEXT),
             Kind::Whole(_) => or_text("integer", NUMBER_AS_TEXT),
             Kind::Flag => json!({ "anyOf": [{ "type": "boolean" }, in_any_case(&["true", "false", "auto"])] }),
@@ -85,7 +92,9 @@ impl Kind {
                 }
                 json!({ "anyOf": forms })
             }
-            Kind::Named(entry) => table_or_auto(json!({ "additionalProperties": entry.json_schema() })),
+            Kind::Named(entry) | Kind::NamedExactly(entry) => {
+                table_or_auto(json!({ "additionalProperties": entry.json_schema() }))
+            }
             Kind::Table(keys) => {
                 let properties: serde_json::Value = keys.iter().map(|key| (key.name, key.json_schema())).collect();
                 table_or_auto(json!({ "properties": properties, "additionalProperties": false }))

@@ -65,7 +65,9 @@ pub struct Entry {
     pub(super) defines: Defines,
     /// Its table, as it stands in `library.toml`.
     written: Item,
-    /// That table once it has been checked. Only the entries that are used are checked, which keeps start-up short.
+    /// The concentrations that come with a membrane.
+    written_ions: Option<Item>,
+    /// Its table once it has been checked. Only the entries that are used are checked, which keeps start-up short.
     checked: OnceLock<Item>,
 }
 
@@ -83,7 +85,8 @@ impl Entry {
     fn new(name: &str, mut table: Item, defines: Defines) -> Entry {
         let about = take_text(&mut table, "about");
         let source = take_text(&mut table, "source");
-        Entry { name: name.to_owned(), about, source, defines, written: table, checked: OnceLock::new() }
+        let written_ions = table.remove("ions");
+        Entry { name: name.to_owned(), about, source, defines, written: table, written_ions, checked: OnceLock::new() }
     }
 
     /// Its table, checked against the schema.
@@ -93,6 +96,12 @@ impl Entry {
             Defines::Membrane { .. } => &schema::MEMBRANE,
         };
         self.checked.get_or_init(|| conform(self.written.clone(), kind, &self.name).expect(IS_VALID))
+    }
+
+    /// Its `[ions]`, which for most entries is empty.
+    pub(super) fn ions(&self) -> Item {
+        let checked = |ions: Item| conform(ions, &schema::IONS.kind, "ions").expect(IS_VALID);
+        self.written_ions.clone().map_or_else(Item::empty_table, checked)
     }
 
     /// The tables of a model file that say the same.
@@ -107,6 +116,9 @@ impl Entry {
                 definition.set("model", self.name.as_str());
                 root.set("temperature", Item::quantity(temperature, Temperature));
                 root.set("membrane", definition);
+                if self.written_ions.is_some() {
+                    root.set("ions", self.ions());
+                }
             }
         }
         print::to_toml(&root)

@@ -24,6 +24,7 @@ pub(super) mod keys;
 pub(super) mod kind;
 pub mod library;
 mod membrane;
+mod myelinated;
 mod plausible;
 mod position;
 mod print;

@@ -33,6 +33,8 @@ pub fn find_warnings(written: &Item, model: &Model) -> Vec<String> {
             warn_of_ignored_concentrations(channel, written, &mut warnings);
         }
     }
+    let systems = model.materials().flat_map(|material| &material.membrane.systems);
+    warnings.extend(systems.flat_map(|system| system.remarks.clone()));
     warn_of_idle_noise(model, &mut warnings);
     warn_of_late_stimuli(model, &mut warnings);
 
@@ -51,6 +53,12 @@ fn plausible_range(name: &str, dimension: Dimension) -> Option<RangeInclusive<f6
         ("radius", Length) => 0.01e-4..=0.15,
         ("diameter", Length) => 0.02e-4..=0.3,
         ("length", Length) => 0.1e-4..=500.0,
+        ("myelin_capacitance", SpecificCapacitance) => 1e-4..=2.0,
+        ("myelin_resistance", SpecificResistance) => 0.1..=1e5,
+        ("myelin_resistance", Resistivity) => 1e2..=1e9,
+        ("internode_length", _) => 10e-4..=2.0,
+        ("node_length", _) => 0.1e-4..=20e-4,
+        ("periaxonal_width", _) => 1e-7..=1e-3,
         (_, Temperature) => -5.0..=50.0,
         (_, Resistivity) => 5e-3..=2.0,
         (_, SpecificCapacitance) => 0.005..=10.0,
@@ -118,13 +126,17 @@ fn warn_of_ignored_concentrations(channel: &Channel, written: &Item, warnings: &
     let name = &channel.name;
     let reversal = written.find(&format!("membrane.channels.{name}.reversal")).and_then(Item::as_number);
     let concentrations = written.find(&format!("ions.{}", ion.symbol()));
-    if reversal.is_some() && concentrations.is_some() {
+    if reversal.is_some() && concentrations.is_some_and(|table| !table.has("reversal")) {
         warnings.push(format!("channel {name} keeps its written reversal; write \"nernst\" there to follow [ions]"));
     }
 }
 
 fn warn_of_idle_noise(model: &Model, warnings: &mut Vec<String>) {
-    if model.noise_seed.is_some() && all_channels(model).all(|channel| channel.unitary.is_none()) {
+    let mut systems = model.materials().flat_map(|material| &material.membrane.systems);
+    if model.noise_seed.is_some()
+        && systems.all(|system| system.counted.is_empty())
+        && all_channels(model).all(|channel| channel.unitary.is_none())
+    {
         warnings.push("[noise] has no effect: no gated channel has a single_channel_conductance".into());
     }
 }

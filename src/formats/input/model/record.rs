@@ -7,6 +7,7 @@ use super::position::read_position;
 use crate::error::{Result, excerpt, suggest};
 use crate::model::Regions;
 use crate::model::geometry::{Geometry, Position};
+use crate::model::membrane::Membrane;
 use crate::model::place::parse_position;
 use crate::model::record::{Contact, Record, Variable};
 use crate::model::stimulus::{Action, Stimulus};
@@ -34,7 +35,9 @@ pub fn read_record(
 fn recordable_variables(geometry: &Geometry, regions: &Regions, stimuli: &[Stimulus]) -> Vec<Variable> {
     let membranes = || regions.materials.iter().map(|entry| &entry.material.membrane);
     let mut variables = vec![Variable::Voltage, Variable::MembraneCurrent];
-    if membranes().any(|membrane| membrane.calcium.is_some()) {
+    let of_systems =
+        || membranes().flat_map(|membrane| &membrane.systems).flat_map(|system| &system.equations.variables);
+    if membranes().any(|membrane| membrane.calcium.is_some()) || of_systems().any(|variable| variable.name == "cai") {
         variables.push(Variable::Calcium);
     }
     if stimuli.iter().any(|stimulus| stimulus.action == Action::Clamp) {
@@ -47,14 +50,19 @@ fn recordable_variables(geometry: &Geometry, regions: &Regions, stimuli: &[Stimu
         for gate in &channel.gates {
             add_once(&mut variables, Variable::Gate { channel: channel.name.clone(), gate: gate.name.clone() });
         }
-        add_once(&mut variables, Variable::Conductance(channel.name.clone()));
-        add_once(&mut variables, Variable::Current(channel.name.clone()));
+    }
+    for channel in membranes().flat_map(Membrane::listed_channels) {
+        add_once(&mut variables, Variable::Conductance(channel.name.to_owned()));
+        add_once(&mut variables, Variable::Current(channel.name.to_owned()));
+    }
+    for variable in of_systems() {
+        add_once(&mut variables, Variable::OfSystem { name: variable.name.clone(), unit: variable.unit.clone() });
     }
     variables
 }
 
 fn add_once(variables: &mut Vec<Variable>, variable: Variable) {
-    if !variables.contains(&variable) {
+    if !variables.iter().any(|known| known.name() == variable.name()) {
         variables.push(variable);
     }
 }
@@ -65,7 +73,8 @@ fn read_variables(table: &mut Item, recordable: &[Variable]) -> Result<Vec<Varia
     let mut variables = Vec::new();
     for item in table.get_or_insert("variables", Value::List(vec!["v".into()])).members() {
         let typed = item.text_or_empty();
-        let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(typed)) else {
+        let exact = names.iter().position(|name| name == typed);
+        let Some(index) = exact.or(names.iter().position(|name| name.eq_ignore_ascii_case(typed))) else {
             return Err(item
                 .fault(format!("this model has no variable `{}`", excerpt(typed)))
                 .help(suggest(typed, names.iter().map(String::as_str))));

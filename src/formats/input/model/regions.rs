@@ -11,6 +11,7 @@ use super::radii::read_radius;
 use crate::error::Result;
 use crate::model::geometry::{Geometry, Offset};
 use crate::model::{Extent, Material, RegionMaterial, Regions};
+use crate::units::Dimension::Length;
 
 /// The most regions in a model. Each listed internode counts as one.
 const MOST_REGIONS: usize = 2000;
@@ -26,7 +27,10 @@ pub fn read_regions(root: &Item, geometry: &Geometry, resistivity: f64, files: &
     let mut materials = Vec::new();
     for set in sets {
         let covering: Vec<&Item> = set.iter().map(|&region| tables[region]).collect();
-        materials.push(RegionMaterial { regions: set, material: read_material(root, &covering, resistivity, files)? });
+        materials.push(RegionMaterial {
+            regions: set,
+            material: read_material(root, &covering, geometry, resistivity, files)?,
+        });
     }
     Ok(Regions { extents, materials })
 }
@@ -90,7 +94,13 @@ fn overlapping_sets(extents: &[Extent], geometry: &Geometry) -> Vec<Vec<usize>> 
 }
 
 /// The material where all of `regions` apply. Later ones override earlier ones.
-fn read_material(root: &Item, regions: &[&Item], resistivity: f64, files: &Files) -> Result<Material> {
+fn read_material(
+    root: &Item,
+    regions: &[&Item],
+    geometry: &Geometry,
+    resistivity: f64,
+    files: &Files,
+) -> Result<Material> {
     let mut full = copy_membrane_and_ions(root);
     let mut radius = None;
     for region in regions {
@@ -102,6 +112,10 @@ fn read_material(root: &Item, regions: &[&Item], resistivity: f64, files: &Files
         ions: full.get("ions"),
         temperature: last_given("temperature").or(root.number("temperature")).unwrap_or_default(),
         is_noisy: root.has("noise"),
+        diameter: Length.to_unit(radius.map_or(geometry.first_diameter(), |radius| 2.0 * radius)),
+        // A patch counts as a sphere, and all else as a cylinder.
+        volume_share: if geometry.is_patch() { 1.0 / 6.0 } else { 1.0 / 4.0 },
+        files,
     };
     Ok(Material {
         membrane: read_membrane(full.require("membrane", "")?, &surroundings)?,

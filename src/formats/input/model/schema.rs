@@ -2,14 +2,15 @@
 
 use super::kind::AllowedSign::{Any, NotNegative, Positive};
 use super::kind::Kind::{
-    Choice, Expression, Flag, List, Named, Number, OneOrList, Position, Quantity, Reversal, Table, Text, Whole,
+    Choice, Expression, Flag, List, Name, Named, NamedExactly, Number, OneOrList, Parameter, Position, Quantity,
+    Reversal, Table, Text, Whole,
 };
 use super::kind::{Key, Kind};
 use crate::model::geometry::Ends;
 use crate::units::Dimension::{
-    Area, Concentration, Conductance, ConductanceDensity, Conductivity, Current, CurrentDensity, Fraction, Length,
-    Permeability, ResistancePerLength, Resistivity, SpecificCapacitance, SpecificResistance, Temperature, Time,
-    Voltage,
+    Area, CapacitancePerLength, Concentration, Conductance, ConductanceDensity, Conductivity, Current, CurrentDensity,
+    Fraction, Length, Permeability, ResistancePerLength, Resistivity, SpecificCapacitance, SpecificResistance,
+    Temperature, Time, Voltage,
 };
 
 /// The schema as a JSON Schema document, with which an editor can check and complete a model file.
@@ -70,13 +71,23 @@ const GATE: Kind = Table(&[
     REFERENCE_TEMPERATURE,
 ]);
 
+/// A member of a channel's `transitions`.
+const TRANSITION: Kind = Table(&[
+    key("from", Name, "A state of the kinetic scheme"),
+    key("to", Name, "Another"),
+    key("forward", Expression, "Rate from the one to the other, in 1/ms"),
+    key("backward", Expression, "Rate of the way back; by default none"),
+]);
+
 /// `[membrane.channels.NAME]`.
 pub(super) const CHANNEL: Kind = Table(&[
     key("use", Text, "A channel of the library"),
     key("neuroml", Text, "A NeuroML 2 file, of a channel or of a whole cell"),
     key("id", Text, "Which of the NeuroML file's channels, if it has several"),
     key("v_shift", VOLTAGE, "The vShift of a NeuroML channel"),
-    key("ion", Choice(&["k", "na", "cl", "ca", "none"]), "The ion that carries the current"),
+    key("nmodl", Text, "A NEURON .mod file, of a channel, a pump or a pool"),
+    key("parameters", NamedExactly(&Parameter), "The .mod file's PARAMETERs; a bare number is in the file's own unit"),
+    key("ion", Name, "The ion that carries the current: k, na, cl, ca, any other in [ions], or none"),
     key("conductance", Quantity(&[ConductanceDensity], NotNegative), "Conductance when fully open"),
     key("permeability", Quantity(&[Permeability], NotNegative), "In place of a conductance: a constant-field current"),
     key("conductance_factor", Expression, "A formula of `temperature` that multiplies the conductance"),
@@ -85,6 +96,15 @@ pub(super) const CHANNEL: Kind = Table(&[
     Q10,
     REFERENCE_TEMPERATURE,
     key("gates", Named(&GATE), "The gates, by name"),
+    key("transitions", List(&TRANSITION), "A kinetic scheme"),
+    key("open", OneOrList(&Expression), "The states that conduct, or a formula of states and gates"),
+    key(
+        "pump_current",
+        Quantity(&[CurrentDensity], NotNegative),
+        "Of a pump: the current of one charge for each cycle",
+    ),
+    key("moves", Named(&Number(Any)), "How many of each ion a pump's cycle moves outwards"),
+    key("atp_per_cycle", Number(NotNegative), "How much ATP a pump's cycle takes"),
 ]);
 
 const CALCIUM_POOL: Kind = Table(&[
@@ -100,23 +120,22 @@ pub(super) const MEMBRANE: Kind = Table(&[
     key("resistance", Quantity(&[SpecificResistance], Positive), "Of a passive membrane"),
     key("resting_potential", VOLTAGE, "Of a passive membrane"),
     key("calcium", CALCIUM_POOL, "The calcium pool"),
+    key("balanced_at", VOLTAGE, "Adds leaks, so that at this voltage no ion that accumulates has a net current"),
     key("channels", Named(&CHANNEL), "The channels, by name"),
 ]);
 
 const ION: Kind = Table(&[
     key("inside", CONCENTRATION, "Concentration inside"),
-    key("outside", CONCENTRATION, "Concentration outside"),
+    key("outside", CONCENTRATION, "Concentration in the bath"),
+    key("reversal", Reversal, "In place of the Nernst potential of the concentrations"),
+    key("valence", Number(Any), "Of any ion but k, na, cl and ca"),
+    key("accumulates", Flag, "Whether the currents change the concentration inside"),
+    key("depth", SIZE, "Of the layer inside in which it accumulates; by default the whole cell"),
+    key("periaxonal_width", SIZE, "Of a space outside in which it accumulates"),
+    key("exchange_time", TIME_SPAN, "Time constant of that space's exchange with the bath"),
 ]);
-const IONS: Key = key(
-    "ions",
-    Table(&[
-        key("k", ION, "Potassium"),
-        key("na", ION, "Sodium"),
-        key("cl", ION, "Chloride"),
-        key("ca", ION, "Calcium"),
-    ]),
-    "Concentrations, which set the reversal potentials of that ion's channels",
-);
+pub(super) const IONS: Key =
+    key("ions", Named(&ION), "Concentrations of k, na, cl, ca or any other ion, which set its reversal potential");
 
 const AXON: Kind = Table(&[
     RADIUS,
@@ -127,11 +146,25 @@ const AXON: Kind = Table(&[
 ]);
 
 const MYELINATED: Kind = Table(&[
-    key("model", Choice(&["mrg"]), "McIntyre, Richardson and Grill (2002)"),
+    key("model", Choice(&["mrg", "sweeney", "simple"]), "A published fibre, or one cable of your own"),
     key("diameter", SIZE, "Outer diameter"),
     key("radius", SIZE, "Outer radius, in place of the diameter"),
     key("nodes", Whole(Positive), "Nodes of Ranvier"),
-    key("geometry", Choice(&["auto", "tabulated", "interpolated"]), "Where the dimensions come from"),
+    key("geometry", Choice(&["auto", "tabulated", "interpolated"]), "Where an MRG fibre's dimensions come from"),
+    key("internode_length", SIZE, "Between the edges of two nodes"),
+    key("g_ratio", Number(Positive), "Of a simple fibre: the axon's diameter over the outer one"),
+    key("node_length", SIZE, "Of a simple fibre"),
+    RESISTIVITY,
+    key(
+        "myelin_capacitance",
+        Quantity(&[SpecificCapacitance, CapacitancePerLength], Positive),
+        "Of a simple fibre's sheath and axolemma, per area of axon or per length",
+    ),
+    key(
+        "myelin_resistance",
+        Quantity(&[SpecificResistance, Resistivity], Positive),
+        "Likewise, times area or times length",
+    ),
     key("end_nodes", Choice(&["passive", "active"]), "The first and the last node"),
 ]);
 

@@ -90,7 +90,7 @@ fn create_variable(file: &mut Writer, layout: &RunLayout, variable: &RecordedVar
     file.dataset(name, shape)?;
     file.attach_scale(name, 0, "time")?;
     file.attach_scale(name, 1, dimension)?;
-    file.text_attribute(name, "units", variable.unit)?;
+    file.text_attribute(name, "units", &variable.unit)?;
     if dimension == "site" {
         file.text_attribute(name, "coordinates", "x branch")?;
     }

@@ -106,7 +106,7 @@ pub fn choose_length(model: &mut Model) -> Result<Scales> {
     if model.geometry.has_open_length() {
         let room = ROOM_BEYOND_NAMED_PLACES * farthest_named_place(model);
         let length = match &model.geometry {
-            Geometry::Myelinated(fibre) => myelinated_length(model, fibre.dimensions.spacing, room)?,
+            Geometry::Myelinated(fibre) => myelinated_length(model, fibre.spacing(), room)?,
             _ => bare_length(model, room)?,
         };
         model.geometry = model.geometry.resized(length);

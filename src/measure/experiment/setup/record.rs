@@ -4,7 +4,6 @@ use super::grid::has_edges_on;
 use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
-use crate::model::myelin::INTERNODE_COMPARTMENTS;
 use crate::model::stimulus::{Shape, Timing};
 use crate::numerics::{round_down, round_figures, steps_in};
 use crate::units::Dimension::Time;
@@ -13,6 +12,8 @@ use crate::units::Dimension::Time;
 const POSITIONS: f64 = 500.0;
 /// On a myelinated fibre of up to this many nodes, every compartment is recorded; on a longer one, only nodes.
 const MOST_NODES_RECORDED_IN_FULL: usize = 101;
+/// From one node to the next. Any spacing shorter than that of the nodes records every compartment.
+const COMPARTMENTS_OF_MRG: f64 = 11.0;
 /// About the most numbers in a file, and the bounds that its number of samples keeps to all the same.
 const MOST_VALUES: f64 = 8e6;
 const FEWEST_SAMPLES: f64 = 100.0;
@@ -29,9 +30,9 @@ const ROUNDING: f64 = 1e-9;
 fn default_spacing(geometry: &Geometry, dx: f64) -> f64 {
     match geometry {
         Geometry::Myelinated(fibre) if fibre.nodes <= MOST_NODES_RECORDED_IN_FULL => {
-            round_down(fibre.dimensions.spacing / (INTERNODE_COMPARTMENTS + 1) as f64)
+            round_down(fibre.spacing() / COMPARTMENTS_OF_MRG)
         }
-        Geometry::Myelinated(fibre) => fibre.dimensions.spacing * (fibre.nodes as f64 / POSITIONS).ceil(),
+        Geometry::Myelinated(fibre) => fibre.spacing() * (fibre.nodes as f64 / POSITIONS).ceil(),
         _ => round_figures(dx * steps_in(geometry.total_length() / POSITIONS, dx), 12),
     }
 }

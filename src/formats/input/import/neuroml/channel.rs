@@ -3,13 +3,15 @@
 use super::element::XmlElement;
 use super::formula::{Definition, Definitions};
 use super::function::read_function;
-use super::gate::{ImportedGate, read_gate};
+use super::gate::{ImportedGate, read_fractional_gate, read_gate};
+use super::kinetic::{ImportedTransition, read_kinetic_gate};
 use super::q10::Q10;
 use super::scope::{Scope, Value};
 use crate::error::{Result, excerpt};
 use crate::model::expression::mentions;
 
-const CHANNEL_TYPES: [&str; 4] = ["ionChannel", "ionChannelHH", "ionChannelPassive", "ionChannelVShift"];
+const CHANNEL_TYPES: [&str; 5] =
+    ["ionChannel", "ionChannelKS", "ionChannelHH", "ionChannelPassive", "ionChannelVShift"];
 
 /// What the model says about the channel that it wants.
 #[derive(Debug, Clone, Copy)]
@@ -27,6 +29,9 @@ pub struct ImportedChannel {
     /// Of one channel, in mS.
     pub conductance: Option<f64>,
     pub gates: Vec<ImportedGate>,
+    pub transitions: Vec<ImportedTransition>,
+    /// For each kinetic or fractional gate, the formula of its part in the open probability.
+    pub open_factors: Vec<String>,
     /// Formulas that multiply the conductance.
     pub conductance_factors: Vec<String>,
 }
@@ -52,12 +57,36 @@ pub fn read_channel(roots: &[XmlElement], wanted: Wanted) -> Result<ImportedChan
 
     let conductance = channel.attribute("conductance").map(|_| channel.quantity("conductance", "conductance"));
     let (scalings, gates): (Vec<_>, Vec<_>) = channel.children().partition(|child| is_conductance_scaling(*child));
-    Ok(ImportedChannel {
+    if let Some(scaling) = scalings.first().filter(|_| channel.kind() == "ionChannelKS") {
+        return Err(scaling
+            .fault("NeuroML allows this in a kinetic channel, but leaves it out of the conductance")
+            .help("remove it; to apply it, give the channel a `conductance_factor`"));
+    }
+    let mut imported = ImportedChannel {
         species: channel.attribute("species").map(str::to_owned),
         conductance: conductance.transpose()?,
-        gates: gates.into_iter().map(|gate| read_gate(gate, &scope)).collect::<Result<_>>()?,
+        gates: Vec::new(),
+        transitions: Vec::new(),
+        open_factors: Vec::new(),
         conductance_factors: scalings.into_iter().map(|scaling| read_factor(scaling, &scope)).collect::<Result<_>>()?,
-    })
+    };
+    for &gate in &gates {
+        match gate.kind() {
+            "gateKS" => {
+                let prefix = if gates.len() > 1 { format!("{}_", gate.require("id")?) } else { String::new() };
+                let (transitions, open) = read_kinetic_gate(gate, &prefix, &scope)?;
+                imported.transitions.extend(transitions);
+                imported.open_factors.push(open);
+            }
+            "gateFractional" => {
+                let (sub_gates, open) = read_fractional_gate(gate, &scope)?;
+                imported.gates.extend(sub_gates);
+                imported.open_factors.push(open);
+            }
+            _ => imported.gates.push(read_gate(gate, &scope)?),
+        }
+    }
+    Ok(imported)
 }
 
 fn pick_channel<'a>(roots: &[XmlElement<'a>], id: Option<&str>) -> Result<XmlElement<'a>> {

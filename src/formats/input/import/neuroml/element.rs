@@ -42,6 +42,22 @@ impl<'a> XmlElement<'a> {
         elements.map(move |node| XmlElement { node, ..self }).filter(|child| !DESCRIPTIVE_TAGS.contains(&child.tag()))
     }
 
+    /// The one element within it that has this `tag`.
+    pub fn only_child(self, tag: &str) -> Result<XmlElement<'a>> {
+        let mut found = self.children().filter(|child| child.tag() == tag);
+        match (found.next(), found.next()) {
+            (Some(child), None) => Ok(child),
+            _ => Err(self.fault(format!("a {} needs one <{tag}>", self.kind()))),
+        }
+    }
+
+    /// Refuses any element within it but those `known`.
+    pub fn refuse_children_but(self, known: &[&str]) -> Result<()> {
+        self.children()
+            .find(|child| !known.contains(&child.tag()))
+            .map_or(Ok(()), |child| Err(child.unsupported(child.tag())))
+    }
+
     pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.node.attribute(name)
     }

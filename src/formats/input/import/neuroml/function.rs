@@ -25,12 +25,17 @@ pub fn read_function<'a>(function: XmlElement<'a>, value: Value, scope: &Scope<'
         ("HHExpLinearRate", Value::Rate) | ("HHExpLinearVariable", Value::SteadyState) => {
             standard(StandardForm::Linoid)
         }
-        ("fixedTimeCourse", Value::Time) => Ok(function.quantity("tau", "time")?.to_string()),
+        ("fixedTimeCourse", Value::Time) => {
+            function.refuse_attributes_but(&["tau"])?;
+            Ok(function.quantity("tau", "time")?.to_string())
+        }
         _ => read_custom_function(function, value, scope),
     }
 }
 
 fn read_standard_function(function: XmlElement, form: StandardForm, value: Value) -> Result<String> {
+    function.refuse_attributes_but(&["rate", "midpoint", "scale"])?;
+    function.refuse_children_but(&[])?;
     let midpoint = function.quantity("midpoint", "voltage")?;
     let scale = function.quantity("scale", "voltage")?;
     let rate = function.quantity("rate", value.dimension())?;

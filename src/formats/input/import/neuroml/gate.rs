@@ -31,7 +31,34 @@ pub struct GateEquation {
     pub formula: String,
 }
 
-/// Reads an element within a channel that can only be a gate.
+/// A `gateFractional`: the gates that it is a weighted sum of, and the formula of that sum to its power.
+pub fn read_fractional_gate<'a>(gate: XmlElement<'a>, scope: &Scope<'a>) -> Result<(Vec<ImportedGate>, String)> {
+    gate.refuse_attributes_but(&["instances"])?;
+    let (sub_gates, settings): (Vec<_>, Vec<_>) = gate.children().partition(|child| child.tag() == "subGate");
+    let scaling = RateScaling::read(settings.into_iter())?;
+    let (mut gates, mut terms) = (Vec::new(), Vec::new());
+    for sub_gate in sub_gates {
+        const FUNCTION_TAGS: [&str; 2] = ["timeCourse", "steadyState"];
+        sub_gate.refuse_attributes_but(&["fractionalConductance"])?;
+        sub_gate.refuse_children_but(&FUNCTION_TAGS)?;
+        let name = format!("{}_{}", gate.require("id")?, sub_gate.require("id")?);
+        terms.push(format!("{}*{name}", sub_gate.quantity("fractionalConductance", NONE)?));
+        let functions = GateFunctions::read(sub_gate, &FUNCTION_TAGS, scope.with_rate_scale(&scaling))?;
+        gates.push(ImportedGate { name, power: 1.0, equations: functions.into_equations(&scaling), q10: scaling.q10 });
+    }
+    Ok((gates, sum_to_its_power(gate, &terms)?))
+}
+
+/// The formula of the sum of `terms`, raised to the power of `gate`.
+pub fn sum_to_its_power(gate: XmlElement, terms: &[String]) -> Result<String> {
+    if terms.is_empty() {
+        return Err(gate.fault("nothing in this gate conducts"));
+    }
+    let (sum, power) = (terms.join("+"), gate.quantity("instances", NONE)?);
+    Ok(if power == 1.0 { sum } else { format!("({sum})^{power}") })
+}
+
+/// Reads an element within a channel that can only be a gate of the Hodgkin-Huxley kind.
 pub fn read_gate<'a>(gate: XmlElement<'a>, scope: &Scope<'a>) -> Result<ImportedGate> {
     let gate_type = if gate.tag() == "gate" { gate.require("type")? } else { gate.tag() };
     let function_tags = function_tags_of(gate_type).ok_or_else(|| gate.unsupported(gate_type))?;
@@ -39,9 +66,7 @@ pub fn read_gate<'a>(gate: XmlElement<'a>, scope: &Scope<'a>) -> Result<Imported
     let name = gate.require("id")?.to_owned();
     let power = gate.quantity("instances", NONE)?;
     let scaling = RateScaling::read(gate.children().filter(|child| !function_tags.contains(&child.tag())))?;
-    let mut scope = scope.clone();
-    scope.definitions.insert("rateScale", Definition::ours(scaling.formula(), NONE));
-    let functions = GateFunctions::read(gate, function_tags, scope)?;
+    let functions = GateFunctions::read(gate, function_tags, scope.with_rate_scale(&scaling))?;
     Ok(ImportedGate { name, power, equations: functions.into_equations(&scaling), q10: scaling.q10 })
 }
 
@@ -74,12 +99,7 @@ struct GateFunctions {
 impl GateFunctions {
     fn read<'a>(gate: XmlElement<'a>, function_tags: &[&str], mut scope: Scope<'a>) -> Result<GateFunctions> {
         let read = |tag: &str, value: Value, scope: &Scope<'a>| {
-            let mut functions = gate.children().filter(|child| child.tag() == tag);
-            match (functions.next(), functions.next()) {
-                (Some(function), None) => read_function(function, value, scope).map(Some),
-                (None, _) if !function_tags.contains(&tag) => Ok(None),
-                _ => Err(gate.fault(format!("a {} needs one <{tag}>", gate.kind()))),
-            }
+            function_tags.contains(&tag).then(|| read_function(gate.only_child(tag)?, value, scope)).transpose()
         };
         let alpha = read("forwardRate", Value::Rate, &scope)?;
         let beta = read("reverseRate", Value::Rate, &scope)?;

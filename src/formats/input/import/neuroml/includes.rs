@@ -3,6 +3,7 @@
 use super::element::XmlElement;
 use super::nesting::check_nesting;
 use crate::error::{Error, Place, Result, excerpt};
+use crate::formats::input::import::source::{Source, path_beside};
 use crate::limits;
 use std::sync::Arc;
 
@@ -20,14 +21,8 @@ const CORE_FILES: [&str; 10] = [
     "Synapses.xml",
 ];
 
-pub struct Source {
-    /// Its path from the model's folder.
-    pub name: String,
-    pub text: Arc<String>,
-}
-
 impl Source {
-    pub fn parse(&self) -> Result<roxmltree::Document<'_>> {
+    pub fn parse_xml(&self) -> Result<roxmltree::Document<'_>> {
         check_nesting(&self.name, &self.text)?;
         let document = parse_xml(&self.name, &self.text)?;
         let root = XmlElement::root(&document, &self.name);
@@ -44,7 +39,7 @@ pub fn gather(first: Source, read: impl Fn(&str) -> Result<Arc<String>>) -> Resu
     let mut next = 0;
     while let Some(source) = sources.get(next) {
         let mut included: Vec<Source> = Vec::new();
-        let document = source.parse()?;
+        let document = source.parse_xml()?;
         for include in XmlElement::root(&document, &source.name).children().filter(|child| is_include(*child)) {
             let written = include.attribute("file").map_or_else(|| include.require("href"), Ok)?;
             let name = path_beside(&source.name, written);
@@ -68,22 +63,6 @@ pub fn gather(first: Source, read: impl Fn(&str) -> Result<Arc<String>>) -> Resu
 
 fn is_include(element: XmlElement) -> bool {
     element.tag().eq_ignore_ascii_case("include")
-}
-
-/// The path `written` in the file `including`, with each `.` and `..` resolved, so that one file has one name.
-fn path_beside(including: &str, written: &str) -> String {
-    let folder =
-        including.rfind(['/', '\\']).filter(|_| !written.starts_with('/')).map_or("", |end| &including[..=end]);
-    let whole = format!("{folder}{written}");
-    let mut parts: Vec<&str> = Vec::new();
-    for part in whole.split(['/', '\\']) {
-        match (part, parts.last()) {
-            (".", _) => {}
-            ("..", Some(&last)) if last != ".." && !last.is_empty() => _ = parts.pop(),
-            _ => parts.push(part),
-        }
-    }
-    parts.join("/")
 }
 
 /// XML allows nothing before its declaration, so blank lines there are skipped.

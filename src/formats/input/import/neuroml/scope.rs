@@ -1,7 +1,8 @@
 //! What a function is asked for, and what it may use.
 
 use super::element::XmlElement;
-use super::formula::Definitions;
+use super::formula::{Definition, Definitions};
+use super::q10::RateScaling;
 use super::quantity::NONE;
 
 /// What a function's formula may draw on.
@@ -11,6 +12,15 @@ pub struct Scope<'a> {
     pub types: &'a [XmlElement<'a>],
     /// The names that its channel and its gate define.
     pub definitions: Definitions<'a>,
+}
+
+impl<'a> Scope<'a> {
+    /// That within a gate whose rates have this `scaling`.
+    pub fn with_rate_scale(&self, scaling: &RateScaling) -> Scope<'a> {
+        let mut scope = self.clone();
+        scope.definitions.insert("rateScale", Definition::ours(scaling.formula(), NONE));
+        scope
+    }
 }
 
 /// What a function gives.

@@ -1,13 +1,17 @@
 //! A channel from its table, once that is written out in full.
 
+use super::concentrations::IonSettings;
+use super::equation::Names;
 use super::gate::{GateContext, read_gate};
-use super::ions::ion_of;
+use super::uses::{ion_of, symbol_of};
 use crate::error::Result;
+use crate::formats::input::model::files::Files;
 use crate::formats::input::model::item::{Item, NamedItem};
 use crate::limits;
 use crate::model::channel::{Channel, DrivingForce, Gate};
 use crate::model::expression::{Expression, at_temperature, mentions};
-use crate::model::ions::{Ion, nernst};
+use crate::model::ions::nernst;
+use crate::model::system::IonSetting;
 use std::ops::RangeInclusive;
 
 /// What a membrane's channels depend on, outside their own tables.
@@ -17,40 +21,45 @@ pub struct Surroundings<'a> {
     pub temperature: f64,
     /// Whether the model has a `[noise]` table.
     pub is_noisy: bool,
+    /// In um. A mesh puts in that of each place.
+    pub diameter: f64,
+    /// The cell's volume over its area, as a share of its diameter.
+    pub volume_share: f64,
+    pub files: &'a Files,
 }
 
-impl Surroundings<'_> {
-    /// The concentration of `ion` on the `side` that is `inside` or `outside`.
-    fn concentration(&self, ion: Ion, side: &str) -> Option<f64> {
-        self.ions?.get(ion.symbol())?.number(side)
-    }
-}
-
-/// Reads one channel of a membrane whose `model` is `membrane_model`.
-pub fn read_channel(entry: &NamedItem, membrane_model: &str, surroundings: &Surroundings) -> Result<Channel> {
+/// Reads one plain channel of a membrane whose `model` is `membrane_model`.
+pub fn read_channel(
+    entry: &NamedItem,
+    membrane_model: &str,
+    surroundings: &Surroundings,
+    ions: &IonSettings,
+) -> Result<Channel> {
     let table = &entry.item;
     let context = GateContext {
         channel: table,
-        temperature: surroundings.temperature,
+        names: Names { temperature: surroundings.temperature, concentrations: &[] },
         may_use_squid_kernel: membrane_model == "hh",
     };
     let mut gates = Vec::new();
     for gate in table.entries_of("gates") {
         gates.push(read_gate(gate, &context)?);
     }
-    let maximum = match table.number("permeability") {
-        Some(permeability) => permeability,
-        None => table.require_number("conductance", "\"10 mS/cm2\"")?,
-    };
+    let maximum = read_maximum(table)?;
     let unitary = if surroundings.is_noisy { read_unitary_conductance(table, &gates)? } else { None };
     let factor = read_conductance_factor(table, surroundings.temperature)?;
     let (maximum, unitary) = (factor * maximum, unitary.filter(|_| factor > 0.0).map(|unitary| factor * unitary));
-    let driving_force = read_driving_force(table, surroundings)?;
+    let driving_force = read_driving_force(table, surroundings.temperature, ions)?;
     Ok(Channel { name: entry.name.clone(), ion: ion_of(table), maximum, driving_force, gates, unitary })
 }
 
+/// The conductance or the permeability when it is fully open.
+pub fn read_maximum(table: &Item) -> Result<f64> {
+    table.number("permeability").map_or_else(|| table.require_number("conductance", "\"10 mS/cm2\""), Ok)
+}
+
 /// What the temperature multiplies the conductance or the permeability by.
-fn read_conductance_factor(table: &Item, temperature: f64) -> Result<f64> {
+pub fn read_conductance_factor(table: &Item, temperature: f64) -> Result<f64> {
     const FACTORS: RangeInclusive<f64> = 0.0..=1e6;
     let Some(item) = table.get("conductance_factor") else { return Ok(1.0) };
     let formula = at_temperature(item.text_or_empty(), temperature);
@@ -88,44 +97,49 @@ fn form_markov_chain(gates: &[Gate]) -> bool {
     gates.iter().all(is_countable) && states <= limits::CHANNEL_STATES as f64
 }
 
-fn read_driving_force(table: &Item, surroundings: &Surroundings) -> Result<DrivingForce> {
+/// What a channel's table says drives its current.
+pub enum WrittenForce<'a> {
+    /// In mV.
+    Reversal(f64),
+    Nernst(&'a IonSetting),
+    ConstantField(&'a IonSetting),
+}
+
+pub fn read_written_force<'a>(table: &Item, ions: &'a IonSettings) -> Result<WrittenForce<'a>> {
+    let require_ion = || {
+        let unknown = || table.fault("which ion's concentrations does it follow?").help("add ion = \"k\"");
+        symbol_of(table).and_then(|symbol| ions.get(symbol)).ok_or_else(unknown)
+    };
     if table.has("permeability") {
         if let Some(reversal) = table.get("reversal") {
             return Err(
                 reversal.fault("a constant-field current reverses where its concentrations say; leave this out")
             );
         }
-        return Ok(constant_field_force(require_ion(table)?, surroundings));
+        return require_ion().map(WrittenForce::ConstantField);
     }
     let reversal = table.require("reversal", "").map_err(|error| {
         error.help("a new channel needs one, such as reversal = \"-77 mV\"; to change an old one, check its name")
     })?;
-    match reversal.as_number() {
-        Some(reversal) => Ok(DrivingForce::Ohmic { reversal }),
-        // The only word that may stand there is `nernst`.
-        None => Ok(nernst_force(require_ion(table)?, surroundings)),
-    }
+    // The only word that may stand there is `nernst`.
+    reversal
+        .as_number()
+        .map_or_else(|| require_ion().map(WrittenForce::Nernst), |number| Ok(WrittenForce::Reversal(number)))
 }
 
-fn require_ion(table: &Item) -> Result<Ion> {
-    ion_of(table).ok_or_else(|| table.fault("which ion's concentrations does it follow?").help("add ion = \"k\""))
-}
-
-fn constant_field_force(ion: Ion, surroundings: &Surroundings) -> DrivingForce {
-    DrivingForce::ConstantField {
-        valence: ion.valence(),
-        inside: surroundings.concentration(ion, "inside"),
-        outside: surroundings.concentration(ion, "outside").unwrap_or(f64::NAN),
-        temperature: surroundings.temperature,
-    }
-}
-
-/// Only calcium has no fixed concentration inside. Its reversal potential moves with the pool.
-fn nernst_force(ion: Ion, surroundings: &Surroundings) -> DrivingForce {
-    let temperature = surroundings.temperature;
-    let outside = surroundings.concentration(ion, "outside").unwrap_or(f64::NAN);
-    match surroundings.concentration(ion, "inside") {
-        Some(inside) => DrivingForce::Ohmic { reversal: nernst(ion.valence(), inside, outside, temperature) },
-        None => DrivingForce::CalciumNernst { outside, temperature },
-    }
+/// The only concentration that moves for a plain channel is that of the calcium pool.
+fn read_driving_force(table: &Item, temperature: f64, ions: &IonSettings) -> Result<DrivingForce> {
+    Ok(match read_written_force(table, ions)? {
+        WrittenForce::Reversal(reversal) => DrivingForce::Ohmic { reversal },
+        WrittenForce::Nernst(ion) if ion.moves() => DrivingForce::CalciumNernst { outside: ion.outside, temperature },
+        WrittenForce::Nernst(ion) => {
+            DrivingForce::Ohmic { reversal: nernst(ion.valence, ion.inside, ion.outside, temperature) }
+        }
+        WrittenForce::ConstantField(ion) => DrivingForce::ConstantField {
+            valence: ion.valence,
+            inside: Some(ion.inside).filter(|_| !ion.moves()),
+            outside: ion.outside,
+            temperature,
+        },
+    })
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, excerpt};
 use crate::formats::input::model::item::Item;
-use crate::model::expression::{Expression, at_temperature};
+use crate::model::expression::{Expression, at_temperature, with_number};
 use crate::units::{Dimension::Time, significant_figures};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -63,20 +63,37 @@ impl EquationRole {
     }
 }
 
+/// What a formula may name, beside `v` and `ca`.
+#[derive(Clone, Copy)]
+pub struct Names<'a> {
+    pub temperature: f64,
+    /// The concentrations, such as `nai`, each with the value at which the formula is checked.
+    pub concentrations: &'a [(String, f64)],
+}
+
 /// The formula that the table `gate` must give for `role`. A time constant may also be a time with its unit.
-pub fn read_equation(gate: &Item, role: EquationRole, temperature: f64) -> Result<Expression> {
-    let item = gate.require(role.key(), role.example())?;
-    let mut formula = at_temperature(item.text_or_empty(), temperature);
+pub fn read_equation(gate: &Item, role: EquationRole, names: Names) -> Result<Expression> {
+    read_formula(gate.require(role.key(), role.example())?, role, names)
+}
+
+pub fn read_formula(item: &Item, role: EquationRole, names: Names) -> Result<Expression> {
+    let mut formula = at_temperature(item.text_or_empty(), names.temperature);
     if role == EquationRole::TimeConstant
         && let Ok(milliseconds) = Time.parse(&formula)
     {
         formula = milliseconds.to_string();
     }
-    parse_equation(&formula, role).map_err(|error| item.blame(error))
+    parse_equation(&formula, role, names).map_err(|error| item.blame(error))
 }
 
 /// Parses `formula`, and checks that its values suit `role`.
-pub fn parse_equation(formula: &str, role: EquationRole) -> Result<Expression> {
+pub fn parse_equation(formula: &str, role: EquationRole, names: Names) -> Result<Expression> {
+    let with_numbers =
+        names.concentrations.iter().fold(formula.to_owned(), |text, (name, value)| with_number(&text, name, *value));
+    Ok(parse_checked(&with_numbers, role)?.standing_for(formula))
+}
+
+fn parse_checked(formula: &str, role: EquationRole) -> Result<Expression> {
     let mut checked = CHECKED.lock().unwrap_or_else(PoisonError::into_inner);
     let key = (role, formula.to_owned());
     if let Some(expression) = checked.get(&key) {

@@ -14,6 +14,8 @@ pub const DEFAULT_CAPACITANCE: f64 = 1.0;
 /// A membrane of the library, with its channels written out.
 pub struct LibraryMembrane {
     pub table: Item,
+    /// The `[ions]` that come with it.
+    pub ions: Item,
     /// The temperature that it is meant for.
     pub temperature: f64,
 }
@@ -26,17 +28,23 @@ pub fn library_membrane(name: &Item, files: &Files) -> Result<LibraryMembrane> {
     table.set("model", entry.name.as_str());
     table.set("capacitance", Item::quantity(DEFAULT_CAPACITANCE, SpecificCapacitance));
     change_membrane(&mut table, entry.definition(), files)?;
-    Ok(LibraryMembrane { table, temperature })
+    Ok(LibraryMembrane { table, ions: entry.ions(), temperature })
 }
 
 /// Applies the `membrane` and `ions` of `written` to those of `full`, and fills in what they leave open.
 /// `written` is the user's whole model, or one of its regions. If it names a `model`, the membrane starts afresh.
 pub fn apply_changes(full: &mut Item, written: &Item, files: &Files) -> Result<()> {
-    if let Some(name) = written.find("membrane.model") {
-        full.set("membrane", library_membrane(name, files)?.table);
-    }
     let mut ions = full.remove("ions").unwrap_or_else(Item::empty_table);
+    if let Some(name) = written.find("membrane.model") {
+        let membrane = library_membrane(name, files)?;
+        full.set("membrane", membrane.table);
+        ions.merge(&membrane.ions);
+    }
     if let Some(changes) = written.get("ions") {
+        // New concentrations take the place of an earlier reversal potential.
+        for entry in changes.entries() {
+            ions.get_mut(&entry.name).map(|table| table.remove("reversal"));
+        }
         ions.merge(changes);
     }
 
@@ -48,7 +56,7 @@ pub fn apply_changes(full: &mut Item, written: &Item, files: &Files) -> Result<(
     // The library's spelling of the name replaces the user's.
     membrane.set("model", model.as_str());
 
-    complete_ions(membrane, &mut ions, written)?;
+    complete_ions(membrane, &mut ions, written, files)?;
     if !ions.entries().is_empty() {
         full.set("ions", ions);
     }
@@ -80,6 +88,11 @@ fn change_channel(channel: &mut Item, changes: &Item, files: &Files) -> Result<(
             }
         }
         *channel = imported;
+    } else if changes.has("nmodl") {
+        // A region that names the same file again changes only what it gives.
+        if changes.text("nmodl") != channel.text("nmodl") {
+            *channel = Item::empty_table();
+        }
     } else if let Some(item) = changes.get("id").or(changes.get("v_shift")) {
         return Err(item.fault("this says how to read a NeuroML file").help("give `neuroml` in the same table"));
     }

@@ -3,7 +3,7 @@
 //! Its kinetics may be written in three ways: as the rates `alpha` and `beta`; as a `steady` state; or as the
 //! `half_voltage` and `slope` of a Boltzmann curve. A steady state with no `tau` is followed at once.
 
-use super::equation::{EquationRole, parse_equation, read_equation};
+use super::equation::{EquationRole, Names, parse_equation, read_equation};
 use crate::error::Result;
 use crate::formats::input::model::item::{Item, NamedItem};
 use crate::formats::input::model::library::LIBRARY;
@@ -20,7 +20,7 @@ const COMPUTABLE_RATE_FACTORS: Range<f64> = 1e-30..1e30;
 pub struct GateContext<'a> {
     /// The table of its channel, whose `q10` and `reference_temperature` hold unless the gate has its own.
     pub channel: &'a Item,
-    pub temperature: f64,
+    pub names: Names<'a>,
     /// Whether a gate with Hodgkin and Huxley's very equations goes to the squid's fused kernel.
     pub may_use_squid_kernel: bool,
 }
@@ -38,7 +38,7 @@ pub fn read_gate(entry: &NamedItem, context: &GateContext) -> Result<Gate> {
 }
 
 /// What the temperature multiplies the rates by: Q10 ^ ((T - T_reference) / 10).
-fn read_rate_factor(table: &Item, context: &GateContext) -> Result<f64> {
+pub fn read_rate_factor(table: &Item, context: &GateContext) -> Result<f64> {
     let of_gate_or_channel = |key: &str| table.get(key).or(context.channel.get(key));
     let Some(q10) = of_gate_or_channel("q10") else { return Ok(1.0) };
     let Some(reference) = of_gate_or_channel("reference_temperature").and_then(Item::as_number) else {
@@ -46,7 +46,7 @@ fn read_rate_factor(table: &Item, context: &GateContext) -> Result<f64> {
             .fault("a q10 needs the temperature at which the rates hold")
             .help("add reference_temperature = \"6.3 degC\""));
     };
-    let factor = q10.as_number().unwrap_or(1.0).powf((context.temperature - reference) / 10.0);
+    let factor = q10.as_number().unwrap_or(1.0).powf((context.names.temperature - reference) / 10.0);
     if !COMPUTABLE_RATE_FACTORS.contains(&factor) {
         return Err(table.fault("its q10 makes the gate too fast or too slow to compute with"));
     }
@@ -63,7 +63,7 @@ fn read_kinetics(table: &Item, context: &GateContext) -> Result<Kinetics> {
     if declared_instantaneous.unwrap_or(has_no_lag) {
         Ok(Kinetics::Instantaneous { steady })
     } else {
-        Ok(Kinetics::Relaxation { steady, tau: read_equation(table, EquationRole::TimeConstant, context.temperature)? })
+        Ok(Kinetics::Relaxation { steady, tau: read_equation(table, EquationRole::TimeConstant, context.names)? })
     }
 }
 
@@ -77,8 +77,8 @@ fn read_rates(table: &Item, context: &GateContext) -> Result<Kinetics> {
     {
         return Ok(Kinetics::Squid(gate));
     }
-    let alpha = read_equation(table, EquationRole::OpeningRate, context.temperature)?;
-    let beta = read_equation(table, EquationRole::ClosingRate, context.temperature)?;
+    let alpha = read_equation(table, EquationRole::OpeningRate, context.names)?;
+    let beta = read_equation(table, EquationRole::ClosingRate, context.names)?;
     Ok(Kinetics::Rates { alpha, beta })
 }
 
@@ -105,15 +105,15 @@ fn read_steady_state(table: &Item, context: &GateContext) -> Result<Expression> 
     } else if table.has("half_voltage") || table.has("slope") {
         boltzmann_curve(table)?
     } else {
-        return read_equation(table, EquationRole::SteadyState, context.temperature);
+        return read_equation(table, EquationRole::SteadyState, context.names);
     };
-    parse_equation(&formula, EquationRole::SteadyState).map_err(|error| table.blame(error))
+    parse_equation(&formula, EquationRole::SteadyState, context.names).map_err(|error| table.blame(error))
 }
 
 /// The formula alpha / (alpha + beta).
 fn steady_state_of_rates(table: &Item, context: &GateContext) -> Result<String> {
-    let alpha = read_equation(table, EquationRole::OpeningRate, context.temperature)?;
-    let beta = read_equation(table, EquationRole::ClosingRate, context.temperature)?;
+    let alpha = read_equation(table, EquationRole::OpeningRate, context.names)?;
+    let beta = read_equation(table, EquationRole::ClosingRate, context.names)?;
     Ok(format!("({alpha})/(({alpha})+({beta}))", alpha = alpha.text(), beta = beta.text()))
 }
 

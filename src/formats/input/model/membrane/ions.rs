@@ -1,9 +1,11 @@
 //! Filling in what a membrane's currents depend on: each channel's ion and reversal, the calcium pool, and the
 //! concentrations.
 
+use super::uses::{IonUse, ion_of, ion_uses, names_a_concentration, symbol_of};
 use crate::error::Result;
+use crate::formats::input::import::nmodl::IonQuantity;
+use crate::formats::input::model::files::Files;
 use crate::formats::input::model::item::{Item, NamedItem, Value};
-use crate::model::expression::mentions;
 use crate::model::ions::{Ion, Solutions};
 use crate::units::Dimension::{Concentration, Length, Time};
 
@@ -20,63 +22,80 @@ pub fn preparation_of(model: &str) -> &'static str {
     if model == "hh" { "squid" } else { "mammal" }
 }
 
-/// The ion that a channel's table names, unless that is `none`.
-pub fn ion_of(channel: &Item) -> Option<Ion> {
-    Ion::parse(channel.text("ion")?).ok()
-}
-
 /// Fills in what the tables `membrane` and `ions` leave open. `written` holds the changes that were just made to them.
-pub fn complete_ions(membrane: &mut Item, ions: &mut Item, written: &Item) -> Result<()> {
+pub fn complete_ions(membrane: &mut Item, ions: &mut Item, written: &Item, files: &Files) -> Result<()> {
     let solutions = Solutions::named(preparation_of(membrane.text("model").unwrap_or_default()))?;
+    let mut uses = Vec::new();
     for NamedItem { name, item: channel } in membrane.entries_of_mut("channels") {
-        complete_channel(name, channel, written);
+        // A channel that is named after an ion carries it.
+        if Ion::SYMBOLS.contains(&name.as_str()) && !channel.has("nmodl") && !channel.has("moves") {
+            channel.get_or_insert("ion", name.as_str());
+        }
+        uses.extend(ion_uses(channel, Some(ions), files)?);
     }
-    if needs_calcium_pool(membrane, ions) {
-        complete_calcium_pool(membrane.table_or_insert("calcium"), ions);
+    for NamedItem { name, item: channel } in membrane.entries_of_mut("channels") {
+        complete_channel(name, channel, written, &uses);
     }
+    settle_calcium_pool(membrane, ions, written, &uses)?;
     for ion in ions_in_use(membrane, ions) {
         complete_concentrations(ions.table_or_insert(ion.symbol()), ion, &solutions);
     }
     Ok(())
 }
 
-fn complete_channel(name: &str, channel: &mut Item, written: &Item) {
-    // A channel that is named after an ion carries it.
-    if Ion::SYMBOLS.contains(&name) {
-        channel.get_or_insert("ion", name);
-    }
+fn complete_channel(name: &str, channel: &mut Item, written: &Item, uses: &[IonUse]) {
     let has_written_reversal = written.find(&format!("membrane.channels.{name}.reversal")).is_some();
     if !has_written_reversal {
-        choose_reversal(channel, written);
+        choose_reversal(channel, written, uses);
     }
     for gate in channel.entries_of_mut("gates") {
         gate.item.get_or_insert("power", Value::Number(1.0));
     }
 }
 
-/// Chooses the reversal of a channel for which the user wrote none. A constant-field current has none. Another follows
-/// its ion's concentrations if the user gave those, or if it carries calcium and has nothing else to go by.
-fn choose_reversal(channel: &mut Item, written: &Item) {
+/// Chooses the reversal of a channel for which the user wrote none. A constant-field current has none. Another takes what the
+/// user gave for its ion, follows the concentrations if an NMODL file moves those, and does so too if it carries calcium and
+/// has nothing else to go by.
+fn choose_reversal(channel: &mut Item, written: &Item, uses: &[IonUse]) {
     if channel.has("permeability") {
         channel.remove("reversal");
         return;
     }
-    let Some(ion) = ion_of(channel) else { return };
-    let has_written_concentrations = written.find(&format!("ions.{}", ion.symbol())).is_some();
-    if has_written_concentrations || (ion == Ion::Calcium && !channel.has("reversal")) {
+    let Some(symbol) = symbol_of(channel) else { return };
+    let table = written.find(&format!("ions.{symbol}"));
+    let is_moved =
+        uses.iter().any(|one| one.symbol == symbol && one.writes.iter().any(|&what| what != IonQuantity::Current));
+    if let Some(reversal) = table.and_then(|table| table.get("reversal")) {
+        channel.set("reversal", reversal.clone());
+    } else if table.is_some() || (is_moved && !is_its_own(channel)) || (symbol == "ca" && !channel.has("reversal")) {
         channel.set("reversal", "nernst");
     }
 }
 
-/// There is a pool if the user describes one, or if any channel carries calcium or is gated by it.
-fn needs_calcium_pool(membrane: &Item, ions: &Item) -> bool {
-    let is_described = membrane.has("calcium") || ions.find("ca.inside").is_some();
-    is_described || membrane.entries_of("channels").iter().any(|channel| involves_calcium(&channel.item))
+/// Whether the user, and not the library, wrote a channel's reversal potential.
+fn is_its_own(channel: &Item) -> bool {
+    channel.get("reversal").is_some_and(|reversal| reversal.origin.place.is_some())
 }
 
-fn involves_calcium(channel: &Item) -> bool {
-    let mut gate_keys = channel.entries_of("gates").iter().flat_map(|gate| gate.item.entries());
-    ion_of(channel) == Some(Ion::Calcium) || gate_keys.any(|key| mentions(key.item.text_or_empty(), "ca"))
+/// There is a pool if the user describes one, or if a channel of the model file carries calcium or is gated by it. But there
+/// is none if something else sets the calcium inside. NMODL files alone see a fixed concentration, as in NEURON.
+fn settle_calcium_pool(membrane: &mut Item, ions: &mut Item, written: &Item, uses: &[IonUse]) -> Result<()> {
+    let of_calcium = || uses.iter().filter(|one| one.symbol == "ca");
+    let accumulates = ions.find("ca.accumulates").and_then(Item::as_flag) == Some(true);
+    if accumulates || of_calcium().any(|one| one.writes.contains(&IonQuantity::Inside)) {
+        if let Some(pool) = written.find("membrane.calcium") {
+            return Err(pool
+                .fault("something else in this membrane already sets the calcium inside")
+                .help("keep one of them"));
+        }
+        membrane.remove("calcium");
+        return Ok(());
+    }
+    let is_described = membrane.has("calcium") || (ions.find("ca.inside").is_some() && of_calcium().next().is_none());
+    if is_described || of_calcium().any(|one| !one.is_by_file) {
+        complete_calcium_pool(membrane.table_or_insert("calcium"), ions);
+    }
+    Ok(())
 }
 
 /// The calcium inside is the pool's to set, so `ions.ca.inside` moves there, as its resting concentration.
@@ -91,7 +110,7 @@ fn complete_calcium_pool(pool: &mut Item, ions: &mut Item) {
     pool.quantity_or_insert("resting", POOL_RESTING, Concentration);
 }
 
-/// The ions that have a table already, and then the ion of each channel whose current follows its concentrations.
+/// The ions that have a table already, and then those whose concentrations a channel follows or names.
 fn ions_in_use(membrane: &Item, ions: &Item) -> Vec<Ion> {
     let mut in_use: Vec<Ion> = Ion::ALL.into_iter().filter(|ion| ions.has(ion.symbol())).collect();
     for NamedItem { item: channel, .. } in membrane.entries_of("channels") {
@@ -99,6 +118,7 @@ fn ions_in_use(membrane: &Item, ions: &Item) -> Vec<Ion> {
         if follows_concentrations && let Some(ion) = ion_of(channel) {
             in_use.push(ion);
         }
+        in_use.extend(Ion::ALL.into_iter().filter(|ion| names_a_concentration(channel, ion.symbol())));
     }
     in_use
 }

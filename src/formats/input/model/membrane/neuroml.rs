@@ -1,7 +1,8 @@
 //! A channel from a NeuroML file, as the table that the user could have written for it.
 
 use crate::error::Result;
-use crate::formats::input::import::neuroml::{self, ImportedChannel, ImportedGate, Source, Wanted};
+use crate::formats::input::import::neuroml::{self, ImportedChannel, ImportedGate, Wanted};
+use crate::formats::input::import::source::Source;
 use crate::formats::input::model::files::Files;
 use crate::formats::input::model::item::{Item, Value};
 use crate::formats::input::model::keys::check_name;
@@ -32,7 +33,35 @@ pub fn import_channel(file_key: &Item, written: &Item, files: &Files) -> Result<
         channel.set("conductance_factor", Item { value: Value::Text(factor), origin: file_key.origin.clone() });
     }
     channel.set("gates", gates_table(&imported, file_key)?);
+    add_transitions(&mut channel, &imported, file_key)?;
     Ok(channel)
+}
+
+/// Gives `table` the `transitions` and the `open` of a channel that has kinetic or fractional gates.
+fn add_transitions(table: &mut Item, channel: &ImportedChannel, file_key: &Item) -> Result<()> {
+    let from_file = |value: Value| Item { value, origin: file_key.origin.clone() };
+    let mut transitions = Vec::new();
+    let mut spellings = std::collections::HashMap::new();
+    for transition in &channel.transitions {
+        let mut entry = from_file(Value::Table(Vec::new()));
+        for (key, state) in [("from", &transition.from), ("to", &transition.to)] {
+            let name = check_name(state).map_err(|error| file_key.blame(error))?;
+            if *spellings.entry(name.clone()).or_insert(state) != state {
+                return Err(file_key.fault(format!("two of its states are called `{name}`")));
+            }
+            entry.set(key, from_file(Value::Text(name)));
+        }
+        entry.set("forward", from_file(Value::Text(transition.rate.clone())));
+        transitions.push(entry);
+    }
+    if !transitions.is_empty() {
+        table.set("transitions", from_file(Value::List(transitions)));
+    }
+    if let Some(open) = channel.open_factors.iter().cloned().reduce(|product, factor| format!("({product})*({factor})"))
+    {
+        table.set("open", from_file(Value::Text(open)));
+    }
+    Ok(())
 }
 
 /// NeuroML's `ca2` is calcium that goes to a second pool, and leaves the one that gates read as it is.

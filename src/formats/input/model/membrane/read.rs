@@ -1,7 +1,10 @@
 //! A membrane from its table, once that is written out in full.
 
 use super::channel::{Surroundings, read_channel};
+use super::concentrations::{IonContext, read_ions};
 use super::expand::DEFAULT_CAPACITANCE;
+use super::systems::{Sorted, read_systems, sort_channels};
+use super::uses::ion_uses;
 use crate::error::Result;
 use crate::formats::input::model::item::Item;
 use crate::model::channel::{Channel, DrivingForce};
@@ -11,9 +14,20 @@ use crate::model::membrane::Membrane;
 /// Reads a `[membrane]` table in which nothing is left open.
 pub fn read_membrane(table: &Item, surroundings: &Surroundings) -> Result<Membrane> {
     let model = table.text("model").unwrap_or_default();
+    let entries = table.entries_of("channels");
+    let uses = entries.iter().map(|entry| ion_uses(&entry.item, surroundings.ions, surroundings.files));
+    let uses = uses.collect::<Result<Vec<_>>>()?;
+    let calcium_pool = read_calcium_pool(table);
+    let context =
+        IonContext { uses: uses.iter().flatten().collect(), calcium_pool, volume_share: surroundings.volume_share };
+    let ions = read_ions(surroundings.ions, &context).map_err(|error| table.blame(error))?;
+    let sorted = sort_channels(entries, &uses, &ions);
+    let systems = read_systems(table, &sorted, &ions, surroundings)?;
+
+    let Sorted { plain, coupled_ions, .. } = sorted;
     let mut channels = Vec::new();
-    for channel in table.entries_of("channels") {
-        channels.push(read_channel(channel, model, surroundings)?);
+    for channel in plain {
+        channels.push(read_channel(channel, model, surroundings, &ions)?);
     }
     if model != "passive" {
         refuse_passive_keys(table, model)?;
@@ -24,8 +38,9 @@ pub fn read_membrane(table: &Item, surroundings: &Surroundings) -> Result<Membra
     Ok(Membrane {
         temperature: surroundings.temperature,
         capacitance: table.number("capacitance").unwrap_or(DEFAULT_CAPACITANCE),
-        calcium: read_calcium_pool(table),
+        calcium: calcium_pool.filter(|_| !coupled_ions.contains("ca")),
         channels,
+        systems,
         stand_in_for_rest: None,
     })
 }

@@ -8,7 +8,7 @@ use crate::numerics::Interval;
 use crate::units::Dimension::Length;
 
 /// The compartments between two nodes.
-pub const INTERNODE_COMPARTMENTS: usize = 10;
+const INTERNODE_COMPARTMENTS: usize = 10;
 /// How many of those are STIN.
 const STIN_COUNT: f64 = 6.0;
 /// A micrometre, in cm.
@@ -137,7 +137,7 @@ impl MyelinGeometry {
     }
 }
 
-/// The sizes of the parts of a myelinated fibre, with lengths in cm.
+/// The sizes of the parts of an MRG fibre, with lengths in cm.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Dimensions {
     /// The outer diameter, myelin included.
@@ -190,6 +190,11 @@ impl Dimensions {
             .help("choose a diameter in that range; 1 um is also tabulated"))
     }
 
+    /// The length between the edges of two nodes that the paranodes take.
+    pub fn length_of_paranodes(&self) -> f64 {
+        2.0 * (MYSA_LENGTH + self.paranode)
+    }
+
     /// The compartments from one node to the next. The STINs share the length that the others leave.
     pub fn segments(&self) -> [Segment; INTERNODE_COMPARTMENTS] {
         let mysa =
@@ -200,33 +205,8 @@ impl Dimensions {
             gap: INTERNODE_GAP,
             conductance: INTERNODE_CONDUCTANCE,
         };
-        let remaining_length = self.spacing - NODE_LENGTH - 2.0 * (mysa.length + flut.length);
+        let remaining_length = self.spacing - NODE_LENGTH - self.length_of_paranodes();
         let stin = Segment { length: remaining_length / STIN_COUNT, ..flut };
         [mysa, flut, stin, stin, stin, stin, stin, stin, flut, mysa]
-    }
-}
-
-/// A myelinated fibre. Distances along it count from the centre of its first node.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Myelinated {
-    pub dimensions: Dimensions,
-    /// The number of nodes of Ranvier.
-    pub nodes: usize,
-    /// Whether the first and the last node are passive, and cut off from the rest.
-    pub passive_ends: bool,
-    /// Whether the number of nodes is left to choose.
-    pub open_length: bool,
-}
-
-impl Myelinated {
-    /// From the centre of the first node to that of the last, in cm.
-    pub fn length(&self) -> f64 {
-        (self.nodes - 1) as f64 * self.dimensions.spacing
-    }
-
-    /// The same fibre with the whole number of internodes that comes nearest to `length`.
-    pub(super) fn resized(&self, length: f64) -> Myelinated {
-        let internodes = (length / self.dimensions.spacing).round() as usize;
-        Myelinated { nodes: internodes + 1, open_length: false, ..self.clone() }
     }
 }

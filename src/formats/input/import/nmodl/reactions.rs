@@ -1,0 +1,191 @@
+//! The reactions of a `KINETIC` block, and the derivatives that they give by the law of mass action.
+
+use super::machine::Machine;
+use super::syntax::{Action, Formula, Species};
+use super::tokens::Spot;
+use crate::error::Result;
+use crate::model::symbolic::{Input, Term};
+use crate::model::system::{RateTerm, connected_states};
+use std::collections::BTreeMap;
+
+/// What a `KINETIC` block has said so far. States go by their slots.
+#[derive(Default, Clone)]
+pub struct Reactions<'g> {
+    /// The amount of each state that arrives in a ms.
+    gains: BTreeMap<usize, Term<'g>>,
+    volumes: BTreeMap<usize, Term<'g>>,
+    /// The reactions that turn one state into one other.
+    transitions: Vec<RateTerm<'g>>,
+    /// Whether anything else changes a state.
+    has_others: bool,
+    conserved: Vec<Conserved<'g>>,
+}
+
+/// A `CONSERVE` statement.
+#[derive(Clone)]
+struct Conserved<'g> {
+    /// The slot of each state, and how many times it counts.
+    states: Vec<(usize, f64)>,
+    total: Term<'g>,
+}
+
+/// A state that is what the others leave of a conserved total.
+#[derive(Clone, Copy)]
+pub struct Remainder<'g> {
+    pub slot: usize,
+    /// In terms of the others' stand-ins.
+    pub value: Term<'g>,
+}
+
+/// States among which channels pass, with nothing gained or lost.
+#[derive(Clone)]
+pub struct KineticScheme<'g> {
+    pub slots: Vec<usize>,
+    pub transitions: Vec<RateTerm<'g>>,
+}
+
+/// What a solved `KINETIC` block leaves, beside the derivatives.
+#[derive(Default, Clone)]
+pub struct Kinetics<'g> {
+    /// None, unless the block is nothing but schemes.
+    pub schemes: Vec<KineticScheme<'g>>,
+    pub remainders: Vec<Remainder<'g>>,
+}
+
+impl Kinetics<'_> {
+    pub fn is_in_a_scheme(&self, slot: usize) -> bool {
+        self.schemes.iter().any(|scheme| scheme.slots.contains(&slot))
+    }
+}
+
+impl<'a, 'g> Machine<'a, 'g> {
+    /// Carries out a statement that only a `KINETIC` block has.
+    pub fn run_kinetic(&mut self, action: &'a Action, spot: Spot) -> Result<()> {
+        match action {
+            Action::React { reactants, products, forward, backward } => {
+                let forward = self.evaluate(forward)?;
+                let backward = backward.as_ref().map_or(Ok(self.graph.constant(0.0)), |rate| self.evaluate(rate))?;
+                let sides = [self.find_species(reactants)?, self.find_species(products)?];
+                self.react(sides, [forward, backward]);
+            }
+            Action::Inflow { state, flux } => {
+                let (flux, slot) = (self.evaluate(flux)?, self.find_state(state)?);
+                self.gain(slot, flux);
+                self.reactions.has_others = true;
+                self.note_fluxes(flux, self.graph.constant(0.0));
+            }
+            Action::Compartment { index, volume, names } => {
+                self.refuse_if_conditional(spot)?;
+                names.iter().try_for_each(|name| self.set_volume(name, index.as_deref(), volume, spot))?;
+            }
+            Action::Conserve { species, total } => {
+                self.refuse_if_conditional(spot)?;
+                let states = species.iter().map(|one| Ok((self.find_state(&one.reference)?, one.count)));
+                let conserved = Conserved { states: states.collect::<Result<_>>()?, total: self.evaluate(total)? };
+                self.reactions.conserved.push(conserved);
+            }
+            _ => unreachable!("the machine carries out all other statements itself"),
+        }
+        Ok(())
+    }
+
+    fn find_species(&mut self, species: &'a [Species]) -> Result<Vec<(usize, f64)>> {
+        species.iter().map(|one| Ok((self.find_slot(&one.reference)?, one.count))).collect()
+    }
+
+    fn react(&mut self, [reactants, products]: [Vec<(usize, f64)>; 2], [forward, backward]: [Term<'g>; 2]) {
+        let flux = |rate: Term<'g>, side: &[(usize, f64)]| {
+            side.iter().fold(rate, |flux, &(slot, count)| flux * self.values[slot].powf(count))
+        };
+        let (forward_flux, backward_flux) = (flux(forward, &reactants), flux(backward, &products));
+        self.note_fluxes(forward_flux, backward_flux);
+        for (side, sign) in [(&reactants, -1.0), (&products, 1.0)] {
+            for &(slot, count) in side {
+                self.gain(slot, sign * count * (forward_flux - backward_flux));
+            }
+        }
+        let is_free_state = |slot: usize| self.is_state(slot) && self.values[slot] == self.slots[slot].unknown;
+        match (&reactants[..], &products[..]) {
+            (&[(from, 1.0)], &[(to, 1.0)]) if from != to && is_free_state(from) && is_free_state(to) => {
+                let [forward, backward] = [forward, backward].map(|rate| self.where_reached(rate));
+                let both_ways = [RateTerm { from, to, rate: forward }, RateTerm { from: to, to: from, rate: backward }];
+                self.reactions.transitions.extend(both_ways);
+            }
+            _ => self.reactions.has_others = true,
+        }
+    }
+
+    /// `term` where the conditions of the `if`s under way hold, and zero elsewhere.
+    fn where_reached(&self, term: Term<'g>) -> Term<'g> {
+        self.condition.choose(term, self.graph.constant(0.0))
+    }
+
+    fn note_fluxes(&mut self, forward: Term<'g>, backward: Term<'g>) {
+        for (name, flux) in [("f_flux", forward), ("b_flux", backward)] {
+            let slot = self.slot_of(name);
+            self.values[slot] = flux;
+        }
+    }
+
+    /// What is not a state takes part in a reaction without being changed by it.
+    fn gain(&mut self, slot: usize, amount: Term<'g>) {
+        if self.is_state(slot) {
+            let amount = self.where_reached(amount);
+            self.reactions.gains.entry(slot).and_modify(|sum| *sum = *sum + amount).or_insert(amount);
+        }
+    }
+
+    fn set_volume(&mut self, name: &str, index: Option<&'a str>, volume: &'a Formula, spot: Spot) -> Result<()> {
+        for (element, slot) in self.variable(name, spot)?.slots().enumerate() {
+            let volume = self.in_scope(spot, |machine| {
+                machine.count_work(spot)?;
+                machine.add_local(index.unwrap_or_default(), None, machine.graph.constant(element as f64));
+                machine.evaluate(volume)
+            })?;
+            self.reactions.volumes.insert(slot, volume);
+        }
+        Ok(())
+    }
+
+    /// Gives the states of the reactions so far their derivatives, and forgets the reactions.
+    pub fn finish_reactions(&mut self, spot: Spot) -> Result<Kinetics<'g>> {
+        let reactions = std::mem::take(&mut self.reactions);
+        let graph = self.graph;
+        let volume = |slot: usize| reactions.volumes.get(&slot).copied().unwrap_or(graph.constant(1.0));
+        for (&slot, &gain) in &reactions.gains {
+            self.set_derivative(slot, gain / volume(slot));
+        }
+        let mut remainders: Vec<Remainder> = Vec::new();
+        for Conserved { states, total } in &reactions.conserved {
+            // As in NEURON, the last state that is still free gives up its own equation.
+            let is_free = |state: &&(usize, f64)| remainders.iter().all(|known| known.slot != state.0);
+            let Some(&(slot, count)) = states.iter().rev().find(is_free) else {
+                return Err(self.fault(spot, "its CONSERVE statements leave no state free"));
+            };
+            let others = states.iter().filter(|other| other.0 != slot);
+            let in_others = graph.sum(others.map(|&(other, count)| count * volume(other) * self.slots[other].unknown));
+            remainders.push(Remainder { slot, value: (*total - in_others) / (count * volume(slot)) });
+        }
+        Ok(Kinetics { schemes: self.as_schemes(&reactions), remainders })
+    }
+
+    /// The reactions as schemes, if that is all they are, and if what is said to be conserved is conserved anyway.
+    fn as_schemes(&self, reactions: &Reactions<'g>) -> Vec<KineticScheme<'g>> {
+        let groups = connected_states(reactions.transitions.iter().map(|transition| [transition.from, transition.to]));
+        let is_a_whole_group = |conserved: &Conserved| {
+            let mut slots: Vec<usize> = conserved.states.iter().map(|state| state.0).collect();
+            slots.sort_unstable();
+            groups.contains(&slots)
+                && conserved.states.iter().all(|state| state.1 == 1.0)
+                && conserved.total.inputs().iter().all(|input| matches!(input, Input::Parameter(_)))
+        };
+        if reactions.has_others || !reactions.volumes.is_empty() || !reactions.conserved.iter().all(is_a_whole_group) {
+            return Vec::new();
+        }
+        let scheme_of = |slots: Vec<usize>| KineticScheme {
+            transitions: reactions.transitions.iter().filter(|one| slots.contains(&one.from)).copied().collect(),
+            slots,
+        };
+        groups.iter().cloned().map(scheme_of).collect()
+    }
+}

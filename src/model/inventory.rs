@@ -1,0 +1,96 @@
+//! The channels, gates and concentrations of a membrane by name, whether they are plain or belong to a system.
+
+use super::ions::Ion;
+use super::membrane::{CALCIUM, FIRST_GATE, Membrane, VOLTAGE};
+use super::system::ChannelReading;
+
+/// A channel, a pump, or all the currents of an NMODL file.
+#[derive(Debug, Clone, Copy)]
+pub struct ListedChannel<'a> {
+    pub name: &'a str,
+    pub is_gated: bool,
+}
+
+impl Membrane {
+    /// The plain channels, and then those of each system.
+    pub fn listed_channels(&self) -> impl Iterator<Item = ListedChannel<'_>> {
+        let plain = self.channels.iter().map(|one| ListedChannel { name: &one.name, is_gated: !one.gates.is_empty() });
+        let in_systems = self.systems.iter().flat_map(|system| &system.equations.channels);
+        plain.chain(in_systems.map(|one| ListedChannel { name: &one.name, is_gated: one.is_gated }))
+    }
+
+    /// What each of [`Self::listed_channels`] does in `state`.
+    pub fn readings<'a>(&'a self, state: &'a [f64]) -> impl Iterator<Item = ChannelReading> {
+        let plain = self.openings(state).map(|(channel, open)| {
+            let when_open = channel.driving_force.at(state[VOLTAGE], state[CALCIUM]);
+            ChannelReading {
+                current: channel.maximum * open * when_open.current,
+                conductance: channel.maximum * open * when_open.slope,
+            }
+        });
+        plain.chain(self.system_readings(state))
+    }
+
+    /// Whether any channel carries `ion`.
+    pub fn carries(&self, ion: Ion) -> bool {
+        self.channels.iter().any(|channel| channel.ion == Some(ion))
+            || self.systems.iter().any(|system| system.equations.ions.iter().any(|symbol| symbol == ion.symbol()))
+    }
+
+    /// Shuts the channels called `name`, and the currents of the ion with the symbol `ion`. False if there are none.
+    pub fn block(&mut self, name: &str, ion: &str) -> bool {
+        let mut has_blocked_any = false;
+        for channel in &mut self.channels {
+            if channel.name.eq_ignore_ascii_case(name) || channel.ion.map(Ion::symbol) == Some(ion) {
+                channel.maximum = 0.0;
+                has_blocked_any = true;
+            }
+        }
+        for system in &mut self.systems {
+            for channel in &system.equations.channels {
+                for part in &channel.currents {
+                    if channel.name.eq_ignore_ascii_case(name) || (part.ion.as_deref() == Some(ion) && !channel.is_pump)
+                    {
+                        system.parameters[part.switch] = 0.0;
+                        has_blocked_any = true;
+                    }
+                }
+            }
+        }
+        has_blocked_any
+    }
+
+    /// The full name of each gate and of each state of a kinetic scheme, such as `na.m`. The plain gates come first.
+    pub fn gate_names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for channel in &self.channels {
+            names.extend(channel.gates.iter().map(|gate| format!("{}.{}", channel.name, gate.name)));
+        }
+        let variables = self.systems.iter().flat_map(|system| &system.equations.variables);
+        names.extend(variables.filter(|variable| variable.is_gate).map(|variable| variable.name.clone()));
+        names
+    }
+
+    /// The value in `state` of each of [`Self::gate_names`].
+    pub fn gate_values(&self, state: &[f64]) -> Vec<f64> {
+        let mut values = state[FIRST_GATE..self.first_system_state()].to_vec();
+        for (system, places) in self.placed_systems() {
+            let observed = system.equations.variables.iter().zip(system.observe(state[VOLTAGE], &state[places]));
+            values.extend(observed.filter(|(variable, _)| variable.is_gate).map(|(_, value)| value));
+        }
+        values
+    }
+
+    /// The value in `state` of a variable of a system, if one that is present here has it.
+    pub fn observe(&self, name: &str, state: &[f64]) -> Option<f64> {
+        self.placed_systems().filter(|(system, _)| system.share > 0.0).find_map(|(system, places)| {
+            let place = system.equations.variables.iter().position(|variable| variable.name == name)?;
+            Some(system.observe(state[VOLTAGE], &state[places])[place])
+        })
+    }
+
+    /// The concentration of calcium inside, in mM.
+    pub fn calcium_in(&self, state: &[f64]) -> f64 {
+        self.observe("cai", state).unwrap_or(state[CALCIUM])
+    }
+}

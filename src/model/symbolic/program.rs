@@ -1,0 +1,122 @@
+//! A finished computation: its operations in order, and which of them are wanted.
+
+use super::graph::{Graph, Term};
+use super::operation::{Input, Operation};
+use std::collections::HashMap;
+
+/// Just the operations that some terms need. Equal terms give equal programs, whatever else was in their graphs.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Program {
+    /// Each comes after its operands.
+    pub operations: Vec<Operation>,
+    /// Places among the operations.
+    pub outputs: Vec<usize>,
+}
+
+impl Program {
+    /// The program whose outputs are `terms`, which are all of one graph.
+    pub fn of(terms: &[Term]) -> Program {
+        let mut operations = Vec::new();
+        let mut new_places: HashMap<usize, usize> = HashMap::new();
+        let mut waiting: Vec<Term> = terms.iter().rev().copied().collect();
+        while let Some(&term) = waiting.last() {
+            let operation = term.operation();
+            if let Some(missing) = operation.operands().find(|operand| !new_places.contains_key(operand)) {
+                waiting.push(term.graph.term(missing));
+                continue;
+            }
+            if !new_places.contains_key(&term.place) {
+                operations.push(operation.renumbered(|operand| new_places[&operand]));
+                new_places.insert(term.place, operations.len() - 1);
+            }
+            waiting.pop();
+        }
+        Program { operations, outputs: terms.iter().map(|term| new_places[&term.place]).collect() }
+    }
+
+    /// What its outputs depend on.
+    pub fn inputs(&self) -> impl Iterator<Item = Input> {
+        self.operations.iter().filter_map(|&operation| match operation {
+            Operation::Input(input) => Some(input),
+            _ => None,
+        })
+    }
+
+    pub fn reads(&self, input: Input) -> bool {
+        self.operations.contains(&Operation::Input(input))
+    }
+
+    /// The outputs, given the `value_of` each input.
+    pub fn evaluate(&self, value_of: impl Fn(Input) -> f64) -> Vec<f64> {
+        let mut values: Vec<f64> = Vec::with_capacity(self.operations.len());
+        for &operation in &self.operations {
+            values.push(match operation {
+                Operation::Constant(bits) => f64::from_bits(bits),
+                Operation::Input(input) => value_of(input),
+                Operation::Unary(function, argument) => function.apply_without_overflow(values[argument]),
+                Operation::Binary(operator, left, right) => operator.apply(values[left], values[right]),
+                Operation::Choice { condition, if_true, if_false } => {
+                    values[if values[condition] != 0.0 { if_true } else { if_false }]
+                }
+            });
+        }
+        self.outputs.iter().map(|&place| values[place]).collect()
+    }
+
+    /// As [`Self::evaluate`], but at a voltage where a rate is 0/0, it gives the values just beside it.
+    pub fn evaluate_beside_gaps(&self, value_of: impl Fn(Input) -> f64) -> Vec<f64> {
+        /// In mV.
+        const BESIDE: f64 = 1e-7;
+        let outputs = self.evaluate(&value_of);
+        if outputs.iter().all(|output| output.is_finite()) {
+            return outputs;
+        }
+        self.evaluate(|input| value_of(input) + if input == Input::Voltage { BESIDE } else { 0.0 })
+    }
+
+    /// The outputs as terms of `graph`. An input for which there is no `replacement` stays as it is.
+    pub fn terms<'g>(&self, graph: &'g Graph, replacement: impl Fn(Input) -> Option<Term<'g>>) -> Vec<Term<'g>> {
+        let all = self.all_terms(graph, replacement);
+        self.outputs.iter().map(|&place| all[place]).collect()
+    }
+
+    /// A term for each operation.
+    pub fn all_terms<'g>(&self, graph: &'g Graph, replacement: impl Fn(Input) -> Option<Term<'g>>) -> Vec<Term<'g>> {
+        let mut terms: Vec<Term> = Vec::with_capacity(self.operations.len());
+        for &operation in &self.operations {
+            terms.push(match operation {
+                Operation::Constant(_) => graph.insert(operation),
+                Operation::Input(input) => replacement(input).unwrap_or_else(|| graph.input(input)),
+                Operation::Unary(function, argument) => terms[argument].apply(function),
+                Operation::Binary(operator, left, right) => terms[left].combine(operator, terms[right]),
+                Operation::Choice { condition, if_true, if_false } => {
+                    terms[condition].choose(terms[if_true], terms[if_false])
+                }
+            });
+        }
+        terms
+    }
+}
+
+impl Graph {
+    /// `terms`, with each input that has a `replacement` replaced.
+    pub fn substitute<'g>(&'g self, terms: &[Term], replacement: impl Fn(Input) -> Option<Term<'g>>) -> Vec<Term<'g>> {
+        Program::of(terms).terms(self, replacement)
+    }
+}
+
+impl<'g> Term<'g> {
+    /// What it depends on.
+    pub fn inputs(self) -> Vec<Input> {
+        Program::of(&[self]).inputs().collect()
+    }
+
+    pub fn reads(self, input: Input) -> bool {
+        Program::of(&[self]).reads(input)
+    }
+
+    /// It with `value` in the place of an input.
+    pub fn with(self, replaced: Input, value: Term<'g>) -> Term<'g> {
+        self.graph.substitute(&[self], |input| (input == replaced).then_some(value))[0]
+    }
+}

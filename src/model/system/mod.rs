@@ -1,0 +1,154 @@
+//! The general part of a membrane: any states that obey differential equations, and the currents that they give.
+//!
+//! A plain gated channel has kernels of its own. All else becomes a [`System`]: an NMODL file, a kinetic scheme, a pump,
+//! concentrations that move, and each channel that feels or changes them. Mechanisms that share a concentration are one
+//! system, and so systems meet only through the voltage.
+//!
+//! The `builder` collects [`equations`], with `ion_spaces` for the concentrations. `step` derives from them how the states
+//! move in a time step, and `steady` uses that to find where they come to rest.
+
+mod builder;
+pub mod equations;
+mod finish;
+mod ion_spaces;
+mod modes;
+mod steady;
+mod step;
+
+pub use builder::{ChannelTerms, IonCurrent, RateTerm, SystemBuilder, connected_states};
+pub use ion_spaces::{InsideSpace, IonSetting, IonTerms, OutsideSpace, Reversal};
+pub use step::{settled, steady_occupancies};
+
+use super::symbolic::{Input, Program};
+use equations::Equations;
+use std::sync::Arc;
+
+/// The parameters that every system has: the diameter in um, the temperature in degC, and a concentration in mM that the
+/// gates see in place of the calcium inside, unless it is zero.
+pub const DIAMETER: usize = 0;
+const TEMPERATURE: usize = 1;
+const IMPOSED_CALCIUM: usize = 2;
+
+/// Equations, and the numbers that go into them at one place.
+#[derive(Debug, Clone, PartialEq)]
+pub struct System {
+    pub equations: Arc<Equations>,
+    pub parameters: Vec<f64>,
+    /// The share of the membrane's area that has it. It is below 1 only in a mesh, outside its region or on the boundary.
+    pub share: f64,
+    /// Whether any of its gated channels conducts.
+    pub is_active: bool,
+    /// Under noise, the schemes whose channels are counted one by one.
+    pub counted: Vec<CountedScheme>,
+    /// What a user should be warned of.
+    pub remarks: Vec<String>,
+}
+
+/// A kinetic scheme whose channels open and close at random. Each of its states is the number of channels in it, over
+/// the number that the compartment would have on average.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct CountedScheme {
+    /// Its place among the system's schemes.
+    pub scheme: usize,
+    /// In 1/cm2.
+    pub channel_density: f64,
+}
+
+/// What one channel does at one moment.
+#[derive(Debug, Clone, Copy)]
+pub struct ChannelReading {
+    /// The derivative of the current density by voltage with the gates frozen, in mS/cm2.
+    pub conductance: f64,
+    /// The current density, outward positive, in uA/cm2.
+    pub current: f64,
+}
+
+impl System {
+    /// The number of its states.
+    pub fn size(&self) -> usize {
+        self.equations.states.len()
+    }
+
+    /// The outputs of one of its programs, at the voltage `v`.
+    fn run(&self, program: &Program, v: f64, states: &[f64], time: f64) -> Vec<f64> {
+        program.evaluate_beside_gaps(|input| match input {
+            Input::Voltage => v,
+            Input::State(place) => states[place],
+            Input::Parameter(place) => self.parameters[place],
+            Input::TimeStep => time,
+            Input::Pending(_) => unreachable!("finished equations have no stand-ins"),
+        })
+    }
+
+    /// The states at the start of a run from `v`. They need not be steady.
+    pub fn initial_states(&self, v: f64) -> Vec<f64> {
+        self.run(&self.equations.initial, v, &[], 0.0)
+    }
+
+    /// How fast each state changes, per ms.
+    pub fn derivatives(&self, v: f64, states: &[f64]) -> Vec<f64> {
+        self.run(&self.equations.derivatives, v, states, 0.0)
+    }
+
+    /// Moves `states` on by one step of `time` at the voltage `v`. Those of counted schemes move only by chance.
+    pub fn advance(&self, v: f64, states: &mut [f64], time: f64) {
+        let mut moved = self.run(&self.equations.step, v, states, time);
+        for counted in &self.counted {
+            for &place in &self.equations.schemes[counted.scheme].states {
+                moved[place] = states[place];
+            }
+        }
+        states.copy_from_slice(&moved);
+    }
+
+    /// What each of its channels does.
+    pub fn readings(&self, v: f64, states: &[f64]) -> Vec<ChannelReading> {
+        if self.share == 0.0 {
+            return vec![ChannelReading { current: 0.0, conductance: 0.0 }; self.equations.channels.len()];
+        }
+        let values = self.run(&self.equations.readings, v, states, 0.0);
+        let reading =
+            |pair: &[f64]| ChannelReading { current: self.share * pair[0], conductance: self.share * pair[1] };
+        values.chunks(2).map(reading).collect()
+    }
+
+    /// The current of the ion with this `symbol`, in uA/cm2.
+    pub fn ion_current(&self, symbol: &str, v: f64, states: &[f64]) -> f64 {
+        match self.equations.ions.iter().position(|ion| ion == symbol) {
+            Some(place) => self.share * self.run(&self.equations.ion_currents, v, states, 0.0)[place],
+            None => 0.0,
+        }
+    }
+
+    /// The value of each of [`Equations::variables`].
+    pub fn observe(&self, v: f64, states: &[f64]) -> Vec<f64> {
+        self.run(&self.equations.observations, v, states, 0.0)
+    }
+
+    /// The rate of each transition of each scheme in turn, in 1/ms.
+    pub fn transition_rates(&self, v: f64, states: &[f64]) -> Vec<f64> {
+        self.run(&self.equations.rates, v, states, 0.0)
+    }
+
+    pub fn reads_diameter(&self) -> bool {
+        self.equations.reads_diameter
+    }
+
+    /// `diameter` is in um.
+    pub fn set_diameter(&mut self, diameter: f64) {
+        if self.reads_diameter() {
+            self.parameters[DIAMETER] = diameter;
+        }
+    }
+
+    /// Makes the gates see this concentration of calcium, in mM, whatever any pool does.
+    pub fn impose_calcium(&mut self, concentration: f64) {
+        self.parameters[IMPOSED_CALCIUM] = concentration;
+    }
+
+    /// Whether the two have the same equations, and so can share their kernels.
+    pub fn same_mechanism(&self, other: &System) -> bool {
+        let counted = |system: &System| system.counted.iter().map(|counted| counted.scheme).collect::<Vec<_>>();
+        self.equations == other.equations && counted(self) == counted(other)
+    }
+}
