@@ -2,7 +2,7 @@
 
 Usage: python scripts/check_docs.py [--redraw], with a release build, and h5py, h5netcdf, xarray and pillow installed.
 
-Each page runs in an empty folder. A block whose first line is `# NAME.ending` is saved under that name, a
+Each page runs in an empty folder. A block whose first line is the comment `# NAME.ending` is saved under that name, a
 block of `sh` that starts with `loligo` is run, and so is a block of `python`. Each line of a `text`
 block after a command must stand in what that command printed.
 """
@@ -25,7 +25,7 @@ ENVIRONMENT = {**os.environ, "PATH": f"{ROOT / 'target/release'}{os.pathsep}{os.
 def run_blocks(page: Path, folder: Path) -> None:
     printed = ""
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
-        if named := re.match(r"# ([\w-]+\.\w+)\n", code):
+        if named := re.match(r"[#:] ([\w-]+\.\w+)\n", code):
             (folder / named[1]).write_text(code)
         elif language == "python" or (language == "sh" and code.startswith("loligo")):
             command = [sys.executable, "-c", code] if language == "python" else ["bash", "-euc", code]

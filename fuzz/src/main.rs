@@ -9,6 +9,7 @@ static READER: LazyLock<fn(&str)> = LazyLock::new(|| match std::env::var("READER
     Ok("expression") => exercise::expression,
     Ok("swc") => exercise::swc,
     Ok("data") => exercise::data,
+    Ok("nmodl") => exercise::nmodl,
     _ => exercise::model,
 });
 

@@ -8,6 +8,7 @@ import itertools
 import json
 import os
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+from mod_files import fetch
 
 Result = dict[str, Any]
 Contender = Callable[[], Result]
@@ -243,8 +245,62 @@ def fibres(options: argparse.Namespace) -> None:
         )
 
 
+ALLEN_AXON = """
+temperature = "34 degC"
+axon = { diameter = "1 um", length = "10 mm", axial_resistivity = "100 ohm*cm" }
+membrane.model = "custom"
+membrane.channels.na = { nmodl = "allen_NaV.mod", parameters = { gbar = 0.1 } }
+membrane.channels.k = { nmodl = "allen_Kv2like.mod", parameters = { gbar = 0.1 }, reversal = "-85 mV" }
+membrane.channels.leak = { conductance = "1 mS/cm2", reversal = "-80 mV" }
+stimulus = [{ start = "1 ms", duration = "0.5 ms", current = "1 nA" }]
+simulation = { duration = "15 ms", dx = "5 um", dt = "5 us", initial_potential = "-80 mV" }
+record = { at = ["25 %", "75 %"], spike_threshold = "-20 mV" }
+"""
+
+
+def membranes(options: argparse.Namespace) -> None:
+    files = {path.stem: path for path in fetch(HERE.parents[1] / "target/mod-files")}
+    from_file = [
+        "membrane.model=custom",
+        f"membrane.channels.hh.nmodl={files['nrn_hh']}",
+        "membrane.channels.hh.parameters.el=-54.4",
+    ]
+    rivals: dict[str, Contender] = {
+        "the built-in squid": lambda: loligo("run", WORKLOAD, "-o", "run.h5"),
+        "NEURON's hh.mod, read by loligo": lambda: loligo("run", WORKLOAD, "-o", "run.h5", settings=from_file),
+    }
+    results = race(rivals, options.rounds)
+    require_same_spikes(results)
+    show("The workload from an NMODL file", results)
+
+    for name in ("allen_NaV", "allen_Kv2like"):
+        shutil.copy(files[name], ".")
+    subprocess.run([Path(sys.executable).with_name("nrnivmodl")], check=True, capture_output=True)
+    Path("allen.toml").write_text(ALLEN_AXON)
+    rivals = {
+        "loligo": lambda: loligo("run", "allen.toml", "-o", "run.h5"),
+        "NEURON, compiled": lambda: peer("allen", {"duration_ms": 15}),
+    }
+    results = race(rivals, options.rounds)
+    shutil.rmtree(os.uname().machine)
+    # NEURON's first-order step for the scheme costs it some per cent of the speed.
+    if abs(speed(results["NEURON, compiled"]) / speed(results["loligo"]) - 1) > 0.1:
+        sys.exit(f"the speeds differ: {results}")
+    speeds = " and ".join(f"{speed(result):.3f}" for result in results.values())
+    show(f"An axon with the Allen NaV and Kv2like, at {speeds} m/s", results)
+
+    rivals = {
+        "loligo": lambda: loligo("velocity", "tigerholm", "--tolerance=1e-3"),
+        "PyFibers": lambda: peer("tigerholm", {}),
+    }
+    results = race(rivals, options.rounds)
+    if abs(results["PyFibers"]["velocity_m_per_s"] / results["loligo"]["velocity_m_per_s"] - 1) > 0.01:
+        sys.exit(f"the velocities differ: {results}")
+    show("Tigerholm's velocity", results)
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (workload, scaling, accuracy, fibres)}
+    parts = {part.__name__: part for part in (workload, scaling, accuracy, fibres, membranes)}
     parser = argparse.ArgumentParser(prog="scripts/compare-peers", description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append", help="run only this part")
     parser.add_argument("--rounds", type=int, default=3, help="times to run each (default 3)")

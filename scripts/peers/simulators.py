@@ -114,6 +114,40 @@ def pyfibers_threshold(_: Settings) -> Settings:
     return {"seconds": time.perf_counter() - start, "threshold_ua": 1e3 * threshold}
 
 
+def neuron_allen(settings: Settings) -> Settings:
+    """An axon with two Allen channels, compiled in the working folder. NEURON steps a kinetic scheme at first order."""
+    from neuron import h
+
+    axon = h.Section(name="axon")
+    axon.L, axon.diam, axon.Ra, axon.nseg = 1e4, 1, 100, 2001
+    axon.insert("NaV").insert("Kv2like").insert("pas")
+    axon.gbar_NaV, axon.gbar_Kv2like, axon.g_pas, axon.e_pas, axon.ek = 0.1, 0.1, 1e-3, -80, -85
+    h.celsius, h.secondorder, h.dt = 34, 2, 0.005
+    pulse = h.IClamp(axon(0))
+    pulse.delay, pulse.dur, pulse.amp = 1, 0.5, 1
+    traces = [h.Vector().record(axon(place)._ref_v) for place in (0.25, 0.75)]
+    context = h.ParallelContext()
+    context.set_maxstep(10)
+    h.finitialize(-80)
+    start = time.perf_counter()
+    context.psolve(settings["duration_ms"])
+    seconds = time.perf_counter() - start
+    times = [i * h.dt for i in range(len(traces[0]))]
+    return {"seconds": seconds, "spikes": [crossings(times, list(trace)) for trace in traces], "at_um": [2500, 7500]}
+
+
+def pyfibers_tigerholm(_: Settings) -> Settings:
+    """Building a Tigerholm fibre 4 mm long, and one run of 10 ms at the default step of 1 us."""
+    from pyfibers import FiberModel, IntraStim, build_fiber
+
+    start = time.perf_counter()
+    fibre = build_fiber(fiber_model=FiberModel.TIGERHOLM, diameter=1, n_nodes=481)
+    clamp = {"delay": 0, "pw": 0.1, "dur": 10, "freq": 10, "amp": 1}
+    IntraStim(dt=0.001, tstop=10, istim_ind=1, clamp_kws=clamp).run_sim(2, fibre)
+    return {"seconds": time.perf_counter() - start, "velocity_m_per_s": fibre.measure_cv()}
+
+
 if __name__ == "__main__":
     peers = {"neuron": neuron_cable, "arbor": arbor_cell, "pyfibers": pyfibers_threshold}
+    peers |= {"allen": neuron_allen, "tigerholm": pyfibers_tigerholm}
     print("\n" + json.dumps(peers[sys.argv[1]](json.loads(sys.argv[2]))))

@@ -256,7 +256,9 @@ impl Membrane {
         let exceeds_injected = move |v: f64| self.steady_current(v) > injected;
         // The voltage scanned last, if the current there did not exceed the injected one.
         let mut just_below = None;
-        scanned_voltages().filter_map(move |v| {
+        // The formulas of a file may turn to nonsense far from any voltage that they were meant for.
+        let is_trusted = move |v: &f64| self.systems.is_empty() || v.abs() < 200.0;
+        scanned_voltages().filter(is_trusted).filter_map(move |v| {
             let current = self.steady_current(v);
             if current.is_nan() || current <= injected {
                 just_below = Some(v).filter(|_| !current.is_nan());

@@ -13,6 +13,8 @@ const MOST_ITERATIONS: usize = 200;
 const LARGEST_MOVE: f64 = 5.0;
 /// The voltages have converged when no correction is as large as this, in mV.
 const TOLERANCE: f64 = 1e-9;
+/// In uA/cm2: a smaller steady current is rounding.
+const NO_CURRENT: f64 = 1e-10;
 /// Neighbours differ little, so one test of stability serves a twentieth of a mV.
 const STABILITY_TESTS_PER_MV: f64 = 20.0;
 

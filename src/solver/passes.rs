@@ -11,7 +11,7 @@ use super::scheme::{ChannelScheme, Kernel, RateSource};
 use super::simd::{BLOCK_ROWS, Row};
 use super::squid::{self, SquidScratch};
 use super::strips;
-use super::systems::{self, SystemsPlan, Workspace};
+use super::systems::{SystemsPlan, Workspace};
 use super::tile::{Injection, MembranePlan, Tile};
 use fearless_simd::prelude::*;
 use rand::SeedableRng;
@@ -125,8 +125,8 @@ fn move_systems<S: Simd>(
 ) {
     let Some(states) = &mut tile.systems else { return };
     let row_count = tile.voltage.len();
-    for first in (0..row_count).step_by(systems::ROWS) {
-        let rows = first..row_count.min(first + systems::ROWS);
+    for first in (0..row_count).step_by(BLOCK_ROWS) {
+        let rows = first..row_count.min(first + BLOCK_ROWS);
         let currents =
             plan.advance(simd, (states, &tile.voltage), (rows.clone(), pass.gate_time), &mut scratch.systems, random);
         let Some(step) = &pass.step else { continue };

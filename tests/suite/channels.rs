@@ -57,6 +57,12 @@ fn each_library_gate_has_the_steady_state_of_its_formula() {
             ("mrg-naf", "m", of(1.86 * lin(v + 21.4, 10.3), 0.086 * lin(-(v + 25.7), 9.16))),
             ("mrg-naf", "h", of(0.062 * lin(-(v + 114.0), 11.0), 2.3 * b(-31.8, 13.4))),
             ("mrg-nap", "p", of(0.01 * lin(v + 27.0, 10.2), 0.00025 * lin(-(v + 34.0), 10.0))),
+            // With a mammal's 15 mM of sodium inside, and 5 mM of potassium outside.
+            (
+                "na-k-pump",
+                "activity",
+                (1.62 / (1.0 + (6.7f64 / 23.0).powi(3)) + 1.0 / (1.0 + (67.6f64 / 23.0).powi(3))) / 1.44,
+            ),
             ("mrg-ks", "s", of(0.3 * b(-53.0, 5.0), 0.03 * b(-90.0, 1.0))),
         ];
         let uses: String =
@@ -150,9 +156,9 @@ fn a_neuroml_channel_has_its_rates_units_and_q10() {
     assert_close(tau[1], (100.0 * (-0.4f64).exp() + 4.0) / 4.0, 1e-9);
 
     for (old, new) in [
-        ("gateHHtauInf", "gateKS"),
+        ("gateHHtauInf", "gateOther"),
         ("q10Fixed", "q10Other"),
-        ("ionChannelHH", "ionChannelKS"),
+        ("ionChannelHH", "ionChannelOther"),
         ("v / VOLT", "pressure"),
     ] {
         folder.write("k.nml", file.replace(old, new));

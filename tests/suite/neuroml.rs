@@ -66,6 +66,49 @@ fn conductances_are_scaled() {
 }
 
 #[test]
+fn fractional_and_kinetic_gates_open_as_far_and_as_fast_as_they_should() {
+    let gates = |name: &str, key: &str| column(&case(name).json("membrane gates m.toml --voltages=-30mV"), key)[0];
+    for (name, key, expected) in [
+        ("fractional", "/x/open/steady", 0.592423),
+        ("fractional", "/x/m_fast/tau_ms", 4.0),
+        ("fractional", "/x/m_slow/tau_ms", 40.0),
+        ("kinetic", "/x/open/steady", 2.0 / 3.0),
+        ("kinetic", "/x/mode1/tau_ms", 4.247640),
+        ("kinetic", "/x/mode2/tau_ms", 1.307916),
+    ] {
+        assert_near(gates(name, key), expected, 1e-6);
+    }
+    assert_close(under_clamp(&case("kinetic"), "x.current"), -110.0 * 2.0 / 3.0, 1e-6);
+}
+
+#[test]
+fn a_kinetic_channel_may_have_several_gates_and_every_kind_of_transition() {
+    let folder = folder_with("neuroml = 'x.nml'");
+    let gate = |id: &str, instances: u32, transition: &str| {
+        format!(
+            "<gateKS id='{id}' instances='{instances}'><closedState id='c'/><openState id='o'/>{transition}</gateKS>"
+        )
+    };
+    let by_half =
+        "<vHalfTransition id='t' from='c' to='o' vHalf='-55.3mV' z='2' gamma='0.75' tau='3ms' tauMin='0.5ms'/>";
+    let by_tau = "<tauInfTransition id='t' from='c' to='o'><timeCourse type='fixedTimeCourse' tau='4ms'/>
+                  <steadyState type='HHSigmoidVariable' rate='1' midpoint='-40mV' scale='10mV'/></tauInfTransition>";
+    folder.write(
+        "x.nml",
+        format!(
+            "<neuroml><ionChannelKS id='x'>{}{}</ionChannelKS></neuroml>",
+            gate("a", 3, by_half),
+            gate("b", 1, by_tau)
+        ),
+    );
+    let (opening, closing) = (1.0 / (3.0 * (-1.5f64).exp() + 0.5), 1.0 / (3.0 * 0.5f64.exp() + 0.5));
+    let found = folder.json("membrane gates m.toml --voltages=-30mV");
+    assert_close(column(&found, "/x/open/steady")[0], (opening / (opening + closing)).powi(3) * PLAIN_STEADY, 1e-6);
+    assert_close(column(&found, "/x/a_o/tau_ms")[0], 1.0 / (opening + closing), 1e-9);
+    assert_close(column(&found, "/x/b_o/tau_ms")[0], 4.0, 1e-9);
+}
+
+#[test]
 fn the_second_calcium_leaves_the_first_pool_alone() {
     assert_close(under_clamp(&case("species_ca2"), "ca"), 5e-5, 1e-6);
     assert_close(under_clamp(&case("species_ca2"), "x.current"), -80.416, 1e-5);
@@ -116,12 +159,11 @@ fn a_stored_result_carries_the_included_files() {
 #[test]
 fn what_is_not_understood_is_refused() {
     case("no_unit").refuses("check m.toml", &["takes a unit of", "no_unit.channel.nml:"]);
-    case("kinetic").refuses("check m.toml", &["`ionChannelKS` is not supported"]);
-    case("fractional").refuses("check m.toml", &["`gateFractional` is not supported"]);
     let folder = folder_with("neuroml = 'x.nml'");
     let plain = folder.read("cases/plain.channel.nml");
     for (old, new, words) in [
         ("instances=", "delay='2ms' instances=", "`delay`"),
+        ("midpoint=", "offset='1' midpoint=", "`offset`"),
         ("4ms", "4mV", "unit of time"),
         ("<timeCourse", "<timeCourse type='fixedTimeCourse' tau='1ms'/><timeCourse", "needs one <timeCourse>"),
         ("HHSigmoidVariable", "HHSigmoidRate", "`HHSigmoidRate`"),

@@ -57,7 +57,8 @@ fn kill_until_done(folder: &Folder, line: &str, checkpoint: &str, seed: u64) -> 
 fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
     let myelinated = "run myelinated --set simulation.duration=40ms --set stimulus.0.count=9 --set stimulus.0.period=4ms -o r.h5 --checkpoint-every 5ms";
     let calcium = "run squid --set membrane.model=thalamic-relay --set axon.length=3cm --set simulation.duration=800ms --set stimulus.0.count=20 --set stimulus.0.period=40ms -o r.h5 --checkpoint-every 5ms";
-    for (seed, line) in (0..).zip([NOISY, myelinated, calcium]) {
+    let ions = "run tigerholm --set simulation.duration=55ms -o r.h5 --checkpoint-every 5ms";
+    for (seed, line) in (0..).zip([NOISY, myelinated, calcium, ions]) {
         let (whole, broken) = (Folder::new(), Folder::new());
         whole.json(line);
         assert!(kill_until_done(&broken, line, "r.h5.checkpoint", seed) > 0);

@@ -14,22 +14,32 @@ pub(super) fn quantity_name(variable: &StoredVariable) -> &'static str {
         ("v", _) => "Membrane potential",
         ("fibre_potential", _) => "Potential across the fibre",
         ("extracellular", _) => "Extracellular potential",
-        ("ca", _) => "Calcium",
+        ("ca" | "cai", _) => "Calcium",
+        (_, "mM") => "Concentration",
+        (_, "mV") => "Potential",
+        (_, "pmol/cm2/s") => "ATP used",
         (_, "uA") => "Clamp current",
         (_, "1") => "Gate",
         (_, "mS/cm2") => "Conductance",
-        _ => "Current",
+        (_, "uA/cm2") => "Current",
+        _ => "State",
     }
 }
 
 /// The quantity, and whose it is if several variables share it: `na.current` gives `Current, na`.
 fn variable_label(variable: &StoredVariable) -> String {
     let name = variable.name.as_str();
-    let shares_quantity = name.contains('.') || name == "membrane_current";
+    let shares_quantity = name.contains('.')
+        || name == "membrane_current"
+        || ["Concentration", "Potential"].contains(&quantity_name(variable));
     if !shares_quantity {
         return quantity_name(variable).into();
     }
-    let owner = name.strip_suffix(".current").or(name.strip_suffix(".conductance")).unwrap_or(name);
+    let owner = name
+        .strip_suffix(".current")
+        .or(name.strip_suffix(".conductance"))
+        .or(name.strip_suffix(".atp"))
+        .unwrap_or(name);
     format!("{}, {}", quantity_name(variable), owner.trim_end_matches("_current"))
 }
 

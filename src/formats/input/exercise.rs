@@ -69,6 +69,11 @@ pub fn data(text: &str) {
     _ = curve::parse("file", text, CurveAxes::Potentials, Rules::Current);
 }
 
+/// Any text as an NMODL file.
+pub fn nmodl(text: &str) {
+    check_model("patch.area = '1 um2'\nmembrane.channels.x.nmodl = 'file'", text);
+}
+
 #[cfg(test)]
 mod tests {
     use crate::formats::input::presets::PRESETS;
@@ -78,6 +83,10 @@ mod tests {
 
     const CELL: &str = include_str!("../../../tests/fixtures/cell.swc");
     const CHANNEL: &str = include_str!("../../../tests/fixtures/slow-k.channel.nml");
+    const MECHANISMS: [&str; 2] = [
+        include_str!("../../../tests/fixtures/nmodl/squid.mod"),
+        include_str!("../../../tests/fixtures/nmodl/buffer.mod"),
+    ];
     /// What may take the place of a word.
     const WORDS: [&str; 16] =
         ["0", "-1", "1e308", "1e-320", "nan", "auto", "\"", "[", "\n", "", "µ", "50 %", "2", ",", "<a>", "3 cm"];
@@ -126,6 +135,11 @@ mod tests {
         #[test]
         fn reconstructions(text in mangled(Just(CELL))) {
             super::swc(&text);
+        }
+
+        #[test]
+        fn mechanisms(text in mangled(prop::sample::select(&MECHANISMS[..]))) {
+            super::nmodl(&text);
         }
 
         #[test]

@@ -72,7 +72,8 @@ fn slope_of_combination<'g>(operator: Binary, a: Changing<'g>, b: Changing<'g>, 
         Binary::Add => a.slope + b.slope,
         Binary::Subtract => a.slope - b.slope,
         Binary::Multiply => a.slope * b.value + a.value * b.slope,
-        Binary::Divide => (a.slope - y * b.slope) / b.value,
+        // Several derivatives then share one division.
+        Binary::Divide => (a.slope - y * b.slope) * (1.0 / b.value),
         Binary::Power => {
             let one_lower = a.value.combine(Binary::Power, b.value - 1.0);
             a.slope * b.value * one_lower + b.slope * y * a.value.ln()

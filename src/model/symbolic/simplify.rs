@@ -91,11 +91,15 @@ fn simpler_difference<'g>(left: Term<'g>, right: Term<'g>) -> Option<Term<'g>> {
 
 /// Any constant is on the `left`.
 fn simpler_product<'g>(left: Term<'g>, right: Term<'g>) -> Option<Term<'g>> {
-    let (inner_factor, rest) = right.split_factor();
-    match left.as_constant()? {
-        0.0 => Some(left),
-        1.0 => Some(right),
-        factor => (inner_factor != 1.0).then(|| factor * inner_factor * rest),
+    let ((left_factor, left_rest), (right_factor, right_rest)) = (left.split_factor(), right.split_factor());
+    match left.as_constant() {
+        Some(0.0) => Some(left),
+        Some(1.0) => Some(right),
+        Some(factor) => (right_factor != 1.0).then(|| factor * right_factor * right_rest),
+        // Constants move outwards, where they meet and become one.
+        None => {
+            (left_factor != 1.0 && right_factor != 1.0).then(|| left_factor * right_factor * (left_rest * right_rest))
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Collecting the equations of a system, a mechanism at a time.
 
 use super::equations::{ChannelPart, Role, State, SystemVariable};
-use super::ion_spaces::IonTerms;
+use super::ion::IonTerms;
 use super::{CountedScheme, DIAMETER, IMPOSED_CALCIUM, TEMPERATURE};
 use crate::error::Result;
 use crate::limits;

@@ -10,13 +10,14 @@
 mod builder;
 pub mod equations;
 mod finish;
+mod ion;
 mod ion_spaces;
 mod modes;
 mod steady;
 mod step;
 
 pub use builder::{ChannelTerms, IonCurrent, RateTerm, SystemBuilder, connected_states};
-pub use ion_spaces::{InsideSpace, IonSetting, IonTerms, OutsideSpace, Reversal};
+pub use ion::{InsideSpace, IonSetting, IonTerms, OutsideSpace, Reversal};
 pub use step::{settled, steady_occupancies};
 
 use super::symbolic::{Input, Program};

@@ -16,7 +16,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 /// The g above. With it the step is second order, and a mode that is infinitely fast vanishes in one step.
 const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
-/// In ms: a step this long takes a gate or a scheme to its steady state.
+/// In ms: a step this long takes a scheme to its steady state.
 const FOREVER: f64 = 1e20;
 /// In ms: the longest step for any other group. A longer one would lose what the group conserves to rounding.
 pub(super) const LONGEST_STEP: f64 = 1e7;
@@ -135,7 +135,7 @@ fn find_groups(states: &[StateTerms], schemes: &[SchemeTerms]) -> Vec<Vec<usize>
 /// The state at `place` after its exponential step.
 fn move_one(place: usize, derivative: Term, purpose: Purpose) -> Term {
     let graph = derivative.graph;
-    let (input, mut time) = (Input::State(place), graph.input(Input::TimeStep));
+    let (input, time) = (Input::State(place), graph.input(Input::TimeStep));
     let x = graph.input(input);
     let rate = -derivative.derivative(input);
     let mut slope = derivative;
@@ -143,9 +143,7 @@ fn move_one(place: usize, derivative: Term, purpose: Purpose) -> Term {
         // For a gate, the two coefficients of this form depend on the voltage alone, and can be tabulated.
         let opening = derivative.with(input, graph.constant(0.0));
         if purpose == Purpose::Settling {
-            time = graph.constant(FOREVER);
-            // Unlike the general form, this keeps every digit of a steady value that is tiny.
-            return rate.choose(opening * rate.combine(Binary::EffectiveTime, time), x);
+            return rate.choose(opening / rate, x);
         }
         slope = opening - rate * x;
     }

@@ -2,9 +2,17 @@
 
 use crate::model::symbolic::{Binary, LARGEST_EXPONENT, Unary};
 use crate::solver::series::{PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, exp2, logarithm};
-use crate::solver::simd::{HALVES, HalfRow, Row, vectors};
+use crate::solver::simd::{BLOCK_ROWS, HALVES, HalfRow, Row};
 use fearless_simd::prelude::*;
+use std::cell::Cell;
 use std::f64::consts::LOG2_E;
+
+/// The most rows that one instruction works on. Fewer would keep the registers in a nearer cache, but were measured to be slower.
+pub const ROWS: usize = BLOCK_ROWS;
+
+/// The rows of a workspace. They are cells because an instruction may write to a register that it reads. [`ROWS`] of them can
+/// be taken from the start of any register.
+type Space = [Cell<Row>];
 
 /// Where a value is among the rows of a workspace. A constant has one row, and any other value one for each that is worked on.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -28,6 +36,30 @@ impl Register {
     pub fn at(self, row: usize) -> usize {
         self.first + (row & self.mask)
     }
+
+    #[inline(always)]
+    fn within(self, space: &Space) -> Rows<'_> {
+        Rows { cells: space[self.first..].first_chunk().expect("the workspace ends in spare rows"), mask: self.mask }
+    }
+}
+
+/// The rows of one register, which can be indexed with no check of bounds.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    cells: &'a [Cell<Row>; ROWS],
+    mask: usize,
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    fn get(self, row: usize) -> Row {
+        self.cells[(row & self.mask) % ROWS].get()
+    }
+
+    #[inline(always)]
+    fn set(self, row: usize, value: Row) {
+        self.cells[row % ROWS].set(value);
+    }
 }
 
 /// What is done with the operands `a`, `b` and `c`.
@@ -37,6 +69,8 @@ pub enum Action {
     Binary(Binary),
     /// `a b + c`
     MultiplyAdd,
+    /// `a b c`
+    MultiplyThree,
     /// `c - a b`
     SubtractProduct,
     /// `b` where `a` is not zero, and `c` elsewhere.
@@ -50,135 +84,119 @@ pub struct Instruction {
     pub result: Register,
 }
 
-/// Computes `$value` in each lane of the rows, from the operands' values there.
+/// Computes `$value` in each lane of the rows, from the values there of the operands that it names.
 macro_rules! by_lane {
-    ($this:ident, $space:ident, $rows:ident, |$a:ident, $b:ident| $value:expr) => {
+    ($this:ident, $space:ident, $rows:ident, |$($name:ident: $place:literal),*| $value:expr) => {{
+        $(let $name = $this.operands[$place].within($space);)*
+        let result = $this.result.within($space);
         for i in 0..$rows {
-            let (left, right) = ($space[$this.operands[0].at(i)], $space[$this.operands[1].at(i)]);
-            $space[$this.result.first + i] = Row::from_fn(
-                #[inline(always)]
-                |lane| {
-                    let ($a, $b) = (left[lane], right[lane]);
-                    $value
-                },
-            );
+            $(let $name = $name.get(i);)*
+            result.set(i, Row::from_fn(#[inline(always)] |lane| {
+                $(let $name = $name[lane];)*
+                $value
+            }));
         }
-    };
+    }};
 }
 
-/// As [`by_lane`], a vector at a time, and with any number of operands.
-macro_rules! by_vector {
-    ($this:ident, $simd:ident, $space:ident, $rows:ident, |$($name:ident: $place:literal),*| $value:expr) => {
+/// As [`by_lane`], with both halves of a row at a time.
+macro_rules! by_halves {
+    ($this:ident, $simd:ident, $space:ident, $rows:ident, |$($name:ident: $place:literal),*| $value:expr) => {{
+        $(let $name = $this.operands[$place].within($space);)*
+        let result = $this.result.within($space);
         for i in 0..$rows {
-            $(let $name = &$space[$this.operands[$place].at(i)];)*
-            let mut result = Row::ZERO;
-            for k in vectors::<S>() {
-                $(let $name = $name.get($simd, k);)*
-                result.set::<S>(k, $value);
-            }
-            $space[$this.result.first + i] = result;
+            $(let $name = halves($simd, $name.get(i));)*
+            let [left, right] = $value;
+            let mut row = Row::ZERO;
+            row.set_half(0, left);
+            row.set_half(1, right);
+            result.set(i, row);
         }
-    };
+    }};
+}
+
+#[inline(always)]
+fn halves<S: Simd>(simd: S, row: Row) -> [HalfRow<S>; 2] {
+    [row.half(simd, 0), row.half(simd, 1)]
 }
 
 impl Instruction {
     /// Works on the first `rows` of its registers in `space`.
     #[inline(always)]
-    pub fn carry_out<S: Simd>(self, simd: S, space: &mut [Row], rows: usize) {
+    pub fn carry_out<S: Simd>(&self, simd: S, space: &mut [Row], rows: usize) {
+        let (space, rows) = (Cell::from_mut(space).as_slice_of_cells(), rows.min(ROWS));
         match self.action {
-            Action::MultiplyAdd => by_vector!(self, simd, space, rows, |a: 0, b: 1, c: 2| a.mul_add(b, c)),
-            Action::SubtractProduct => by_vector!(self, simd, space, rows, |a: 0, b: 1, c: 2| (-a).mul_add(b, c)),
-            Action::Binary(Binary::Add) => by_vector!(self, simd, space, rows, |a: 0, b: 1| a + b),
-            Action::Binary(Binary::Subtract) => by_vector!(self, simd, space, rows, |a: 0, b: 1| a - b),
-            Action::Binary(Binary::Multiply) => by_vector!(self, simd, space, rows, |a: 0, b: 1| a * b),
-            Action::Binary(Binary::Divide) => by_vector!(self, simd, space, rows, |a: 0, b: 1| a / b),
-            Action::Binary(Binary::Max) => by_lane!(self, space, rows, |a, b| a.max(b)),
-            Action::Binary(Binary::Less) => by_lane!(self, space, rows, |a, b| f64::from(a < b)),
-            Action::Unary(Unary::Sqrt) => by_vector!(self, simd, space, rows, |a: 0| a.sqrt()),
-            Action::Choose => self.choose(space, rows),
+            Action::MultiplyAdd => {
+                by_halves!(self, simd, space, rows, |a: 0, b: 1, c: 2| [a[0].mul_add(b[0], c[0]), a[1].mul_add(b[1], c[1])])
+            }
+            Action::SubtractProduct => {
+                by_halves!(self, simd, space, rows, |a: 0, b: 1, c: 2| [(-a[0]).mul_add(b[0], c[0]), (-a[1]).mul_add(b[1], c[1])])
+            }
+            Action::MultiplyThree => by_lane!(self, space, rows, |a: 0, b: 1, c: 2| a * b * c),
+            Action::Binary(Binary::Add) => by_lane!(self, space, rows, |a: 0, b: 1| a + b),
+            Action::Binary(Binary::Subtract) => by_lane!(self, space, rows, |a: 0, b: 1| a - b),
+            Action::Binary(Binary::Multiply) => by_lane!(self, space, rows, |a: 0, b: 1| a * b),
+            Action::Binary(Binary::Divide) => by_lane!(self, space, rows, |a: 0, b: 1| a / b),
+            Action::Binary(Binary::Max) => by_lane!(self, space, rows, |a: 0, b: 1| a.max(b)),
+            Action::Binary(Binary::Less) => by_lane!(self, space, rows, |a: 0, b: 1| f64::from(a < b)),
+            Action::Choose => by_lane!(self, space, rows, |a: 0, b: 1, c: 2| if a != 0.0 { b } else { c }),
+            Action::Unary(Unary::Sqrt) => by_lane!(self, space, rows, |a: 0| a.sqrt()),
+            Action::Unary(Unary::Exp) => by_halves!(self, simd, space, rows, |a: 0| exponentials(simd, a)),
+            Action::Unary(Unary::Log) if self.is_all_positive(space, rows) => {
+                by_halves!(self, simd, space, rows, |a: 0| logarithm(simd, a))
+            }
             Action::Binary(Binary::EffectiveTime) => self.find_effective_times(simd, space, rows),
-            Action::Unary(Unary::Exp) => self.find_exponentials(simd, space, rows),
-            Action::Unary(Unary::Log) => self.find_logarithms(simd, space, rows),
             Action::Unary(_) | Action::Binary(_) => self.go_slot_by_slot(space, rows),
         }
     }
 
     /// The slow way, for what is rare outside tables.
     #[inline(never)]
-    fn go_slot_by_slot(self, space: &mut [Row], rows: usize) {
+    fn go_slot_by_slot(&self, space: &Space, rows: usize) {
         match self.action {
-            Action::Unary(function) => by_lane!(self, space, rows, |a, _unused| function.apply_without_overflow(a)),
-            Action::Binary(operator) => by_lane!(self, space, rows, |a, b| operator.apply(a, b)),
+            Action::Unary(function) => by_lane!(self, space, rows, |a: 0| function.apply_without_overflow(a)),
+            Action::Binary(operator) => by_lane!(self, space, rows, |a: 0, b: 1| operator.apply(a, b)),
             _ => unreachable!("these always have vector instructions"),
         }
     }
 
+    /// Whether its first operand is positive, finite and not subnormal in every slot.
     #[inline(always)]
-    fn choose(self, space: &mut [Row], rows: usize) {
-        let [condition, if_true, if_false] = self.operands;
+    fn is_all_positive(&self, space: &Space, rows: usize) -> bool {
+        let operand = self.operands[0].within(space);
+        let mut is_positive = true;
         for i in 0..rows {
-            let (condition, if_true, if_false) = (space[condition.at(i)], space[if_true.at(i)], space[if_false.at(i)]);
-            let chosen = |lane: usize| if condition[lane] != 0.0 { if_true[lane] } else { if_false[lane] };
-            space[self.result.first + i] = Row::from_fn(chosen);
-        }
-    }
-
-    #[inline(always)]
-    fn find_exponentials<S: Simd>(self, simd: S, space: &mut [Row], rows: usize) {
-        for i in 0..rows {
-            let x = &space[self.operands[0].at(i)];
-            let values = exponentials(simd, [x.half(simd, 0), x.half(simd, 1)]);
-            for k in HALVES {
-                space[self.result.first + i].set_half(k, values[k]);
+            for value in *operand.get(i) {
+                is_positive &= (value >= f64::MIN_POSITIVE) & (value < f64::MAX);
             }
         }
-    }
-
-    #[inline(always)]
-    fn find_logarithms<S: Simd>(self, simd: S, space: &mut [Row], rows: usize) {
-        for i in 0..rows {
-            let x = space[self.operands[0].at(i)];
-            let is_ordinary =
-                x.iter().fold(true, |so_far, value| so_far & (f64::MIN_POSITIVE..f64::MAX).contains(value));
-            let result = &mut space[self.result.first + i];
-            if is_ordinary {
-                let [left, right] = logarithm(simd, [x.half(simd, 0), x.half(simd, 1)]);
-                result.set_half(0, left);
-                result.set_half(1, right);
-            } else {
-                *result = Row::from_fn(|lane| x[lane].ln());
-            }
-        }
+        is_positive
     }
 
     /// `time phi(z)`, with `z = rate time` and `phi(z) = (1 - exp(-z)) / z`. If all `z` are small, `phi` is a polynomial.
+    /// The time is the same in every slot.
     #[inline(always)]
-    fn find_effective_times<S: Simd>(self, simd: S, space: &mut [Row], rows: usize) {
-        let [rates, times, _] = self.operands;
-        let zero = HalfRow::splat(simd, 0.0);
-        let (mut least, mut largest) = (zero, zero);
+    fn find_effective_times<S: Simd>(&self, simd: S, space: &Space, rows: usize) {
+        let (rates, time) = (self.operands[0].within(space), self.operands[1].within(space).get(0)[0]);
+        let [mut least, mut largest] = [HalfRow::splat(simd, 0.0); 2];
         for i in 0..rows {
-            for k in HALVES {
-                let z = space[rates.at(i)].half(simd, k) * space[times.at(i)].half(simd, k);
-                (least, largest) = (least.min(z), largest.max(z));
-            }
+            let [left, right] = halves(simd, rates.get(i));
+            (least, largest) = (least.min(left.min(right)), largest.max(left.max(right)));
         }
-        let reach = if least.reduce_min() < 0.0 { f64::INFINITY } else { largest.reduce_max() };
-        for i in 0..rows {
-            let (rate, time) = (space[rates.at(i)], space[times.at(i)]);
-            let z = [rate.half(simd, 0) * time.half(simd, 0), rate.half(simd, 1) * time.half(simd, 1)];
-            let phi = if reach <= PHI_OF_SLOW_GATES.reach {
-                PHI_OF_SLOW_GATES.at(simd, z)
-            } else if reach <= PHI_OF_FAST_GATES.reach {
-                PHI_OF_FAST_GATES.at(simd, z)
-            } else {
-                phi_of_any(simd, z)
-            };
-            for k in HALVES {
-                space[self.result.first + i].set_half(k, phi[k] * time.half(simd, k));
-            }
+        let reach = if least.reduce_min() < 0.0 { f64::INFINITY } else { largest.reduce_max() * time };
+        if reach <= PHI_OF_SLOW_GATES.reach {
+            by_halves!(self, simd, space, rows, |rate: 0| times(PHI_OF_SLOW_GATES.at(simd, times(rate, time)), time))
+        } else if reach <= PHI_OF_FAST_GATES.reach {
+            by_halves!(self, simd, space, rows, |rate: 0| times(PHI_OF_FAST_GATES.at(simd, times(rate, time)), time))
+        } else {
+            by_halves!(self, simd, space, rows, |rate: 0| times(phi_of_any(simd, times(rate, time)), time))
         }
     }
+}
+
+#[inline(always)]
+fn times<S: Simd>([left, right]: [HalfRow<S>; 2], factor: f64) -> [HalfRow<S>; 2] {
+    [left * factor, right * factor]
 }
 
 #[inline(always)]

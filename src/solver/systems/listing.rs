@@ -1,6 +1,6 @@
 //! A program as a list of instructions on registers, and running that list.
 
-use super::instruction::{Action, Instruction, Register};
+use super::instruction::{Action, Instruction, ROWS, Register};
 use super::sorting::{Origin, find_origins};
 use super::tables::{Columns, FunctionTable};
 use crate::model::symbolic::{Binary, Graph, Input, Operation, Program};
@@ -10,9 +10,6 @@ use crate::solver::simd::Row;
 use fearless_simd::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
-
-/// The rows that one instruction works on. With more, the registers of a large scheme would not fit the nearest cache.
-pub const ROWS: usize = 8;
 
 /// One thread's registers.
 #[derive(Debug, Clone, Default)]
@@ -65,7 +62,7 @@ impl Listing {
     }
 
     pub fn workspace(&self) -> Workspace {
-        let mut rows = vec![Row::ZERO; self.size];
+        let mut rows = vec![Row::ZERO; self.size + ROWS];
         self.constants.iter().for_each(|&(register, value)| rows[register.first] = Row::splat(value));
         Workspace { rows }
     }
@@ -103,7 +100,9 @@ impl Listing {
 
 #[inline(always)]
 fn copy(to: &mut [Row], from: &[Row]) {
-    to[..from.len()].copy_from_slice(from);
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = *from;
+    }
 }
 
 /// A listing that is being written. A register is used again once its value has been read for the last time.
@@ -112,7 +111,7 @@ struct Writer<'a> {
     origins: Vec<Origin>,
     /// For each operation, how many reads of its value are still to come. An output has one that never comes.
     reads_to_come: Vec<usize>,
-    /// For each product, whether it is done within the one sum that reads it.
+    /// For each product, whether it is done within the one operation that reads it.
     is_fused: Vec<bool>,
     registers: Vec<Option<Register>>,
     free: Vec<Register>,
@@ -141,15 +140,19 @@ impl<'a> Writer<'a> {
             coefficients: Vec::new(),
             listing,
         };
-        for place in (0..size).filter(|&place| writer.origins[place] == Origin::Computed) {
-            if let Some(product) = writer.product_within(place) {
+        // From the last, so that a product that is itself taken in takes in no other.
+        for place in (0..size).rev() {
+            if writer.origins[place] == Origin::Computed
+                && !writer.is_fused[place]
+                && let Some(product) = writer.product_within(place)
+            {
                 writer.is_fused[product] = true;
             }
         }
         writer
     }
 
-    /// The product that the sum or difference at `place` can take in, since nothing else reads it.
+    /// The product that the sum, difference or product at `place` can take in, since nothing else reads it.
     fn product_within(&self, place: usize) -> Option<usize> {
         let is_lone_product = |&operand: &usize| {
             self.origins[operand] == Origin::Computed
@@ -157,7 +160,9 @@ impl<'a> Writer<'a> {
                 && matches!(self.program.operations[operand], Operation::Binary(Binary::Multiply, ..))
         };
         match self.program.operations[place] {
-            Operation::Binary(Binary::Add, left, right) => [right, left].into_iter().find(is_lone_product),
+            Operation::Binary(Binary::Add | Binary::Multiply, left, right) => {
+                [right, left].into_iter().find(is_lone_product)
+            }
             Operation::Binary(Binary::Subtract, _, right) => Some(right).filter(is_lone_product),
             _ => None,
         }
@@ -170,7 +175,11 @@ impl<'a> Writer<'a> {
         let fused = operands.iter().position(|&operand| self.is_fused[operand]);
         match (operation, fused) {
             (Operation::Binary(operator, ..), Some(side)) => {
-                let action = if operator == Binary::Add { Action::MultiplyAdd } else { Action::SubtractProduct };
+                let action = match operator {
+                    Binary::Add => Action::MultiplyAdd,
+                    Binary::Subtract => Action::SubtractProduct,
+                    _ => Action::MultiplyThree,
+                };
                 (action, self.program.operations[operands[side]].operands().chain([operands[1 - side]]).collect())
             }
             (Operation::Binary(operator, ..), None) => (Action::Binary(operator), operands),

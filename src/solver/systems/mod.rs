@@ -12,5 +12,5 @@ mod plan;
 mod sorting;
 mod tables;
 
-pub use listing::{ROWS, Workspace};
+pub use listing::Workspace;
 pub use plan::{SystemsPlan, TileSystems};

@@ -1,7 +1,7 @@
 //! The systems of a mesh as one listing, and a tile's part in it.
 
 use super::chance::{move_channels, share_out};
-use super::listing::{Listing, ROWS, Sources, Workspace};
+use super::listing::{Listing, Sources, Workspace};
 use crate::model::membrane::Membrane;
 use crate::model::symbolic::{Graph, Input, Program, Term};
 use crate::model::system::System;
@@ -187,7 +187,7 @@ impl SystemsPlan {
         TileSystems { states: vec![vec![Row::ZERO; occupants.len()]; self.states], fixed: Arc::new(fixed) }
     }
 
-    /// Moves the states of at most [`ROWS`] `rows` by `time`, and gives their currents afterwards.
+    /// Moves the states of a block of `rows` by `time`, and gives their currents afterwards.
     #[inline(always)]
     pub fn advance<'a, S: Simd>(
         &'a self,
@@ -197,7 +197,6 @@ impl SystemsPlan {
         [for_step, for_rates]: &'a mut [Workspace; 2],
         random: &mut Random,
     ) -> SystemCurrents<'a> {
-        debug_assert!(rows.len() <= ROWS);
         // One call site for both listings keeps the kernel to one copy of the instructions.
         for is_for_rates in [true, false].into_iter().skip(usize::from(self.counted.is_empty())) {
             let (listing, coefficients, workspace) = match is_for_rates {

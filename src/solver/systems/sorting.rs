@@ -53,6 +53,8 @@ pub fn find_origins(program: &Program) -> Vec<Origin> {
     let mut sorter = Sorter { operations, origins: vec![Origin::Unneeded; operations.len()] };
     let mut is_wanted = vec![false; operations.len()];
     program.outputs.iter().for_each(|&output| is_wanted[output] = true);
+    let mut multiples = vec![0; operations.len()];
+    (0..operations.len()).filter_map(|place| sorter.multiplied_at(place)).for_each(|place| multiples[place] += 1);
     let mut functions_of_voltage = Vec::new();
     for place in (0..operations.len()).rev() {
         let dependence = dependences[place];
@@ -60,7 +62,10 @@ pub fn find_origins(program: &Program) -> Vec<Origin> {
             continue;
         } else if dependence.parameters && !dependence.voltage && !dependence.others {
             sorter.origins[place] = Origin::Coefficient;
-        } else if dependence.is_on_voltage_alone() && !sorter.is_given(place) && !sorter.is_a_multiple(place) {
+        } else if dependence.is_on_voltage_alone()
+            && !sorter.is_given(place)
+            && !sorter.is_one_of_several_multiples(place, &multiples)
+        {
             functions_of_voltage.push(place);
         } else {
             sorter.origins[place] = if sorter.is_given(place) { Origin::Given } else { Origin::Computed };
@@ -88,10 +93,15 @@ impl Sorter<'_> {
         matches!(self.operations[place], Operation::Constant(_) | Operation::Input(_))
     }
 
-    /// Whether it is a constant times something. The rates of a scheme are often multiples of just a few functions.
-    fn is_a_multiple(&self, place: usize) -> bool {
-        let is_constant = |operand: usize| matches!(self.operations[operand], Operation::Constant(_));
-        matches!(self.operations[place], Operation::Binary(Binary::Multiply, left, _) if is_constant(left))
+    /// If the operation at `place` is a constant times something, the place of that.
+    fn multiplied_at(&self, place: usize) -> Option<usize> {
+        let Operation::Binary(Binary::Multiply, left, right) = self.operations[place] else { return None };
+        matches!(self.operations[left], Operation::Constant(_)).then_some(right)
+    }
+
+    /// The rates of a scheme are often multiples of just a few functions, and only those are tabulated.
+    fn is_one_of_several_multiples(&self, place: usize, multiples: &[usize]) -> bool {
+        self.multiplied_at(place).is_some_and(|function| multiples[function] > 2)
     }
 
     /// How many sums and products it takes from what is at hand, if that is at most `most`.

@@ -4,11 +4,13 @@ use super::item::{Item, Value};
 use crate::model::Model;
 use crate::model::channel::{Channel, DrivingForce};
 use crate::model::ions::Ion;
+use crate::model::membrane::Membrane;
+use crate::model::system::equations::Role;
 use crate::units::Dimension::{
     self, Concentration, Conductance, ConductanceDensity, Conductivity, Length, Resistivity, SpecificCapacitance,
     SpecificResistance, Temperature, Voltage,
 };
-use crate::units::Quantity;
+use crate::units::{Quantity, significant_figures};
 use std::collections::HashSet;
 use std::ops::{Range, RangeInclusive};
 
@@ -35,6 +37,7 @@ pub fn find_warnings(written: &Item, model: &Model) -> Vec<String> {
     }
     let systems = model.materials().flat_map(|material| &material.membrane.systems);
     warnings.extend(systems.flat_map(|system| system.remarks.clone()));
+    model.materials().for_each(|material| warn_of_drift(&material.membrane, &mut warnings));
     warn_of_idle_noise(model, &mut warnings);
     warn_of_late_stimuli(model, &mut warnings);
 
@@ -128,6 +131,34 @@ fn warn_of_ignored_concentrations(channel: &Channel, written: &Item, warnings: &
     let concentrations = written.find(&format!("ions.{}", ion.symbol()));
     if reversal.is_some() && concentrations.is_some_and(|table| !table.has("reversal")) {
         warnings.push(format!("channel {name} keeps its written reversal; write \"nernst\" there to follow [ions]"));
+    }
+}
+
+/// A concentration that only currents change is at rest only if they cancel.
+fn warn_of_drift(membrane: &Membrane, warnings: &mut Vec<String>) {
+    /// A share in each second.
+    const NOTICEABLE: f64 = 1e-3;
+    let is_reservoir = |place: &usize| membrane.role_of(*place) == Some(Role::Reservoir);
+    let reservoirs: Vec<usize> = (0..membrane.state_size()).filter(is_reservoir).collect();
+    let Some(Ok(rest)) = reservoirs.first().map(|_| membrane.resting_potential()) else { return };
+    let state = membrane.steady_state(rest);
+    let mut slopes = vec![0.0; state.len()];
+    membrane.derivative(&state, 0.0, &mut slopes);
+    let drift = |place: usize| (1e3 * slopes[place] / state[place]).abs();
+    if let Some(place) =
+        reservoirs.into_iter().filter(|&place| drift(place) > NOTICEABLE).max_by(|&a, &b| drift(a).total_cmp(&drift(b)))
+    {
+        let names: Vec<&str> = membrane
+            .systems
+            .iter()
+            .flat_map(|system| &system.equations.states)
+            .map(|state| state.name.as_str())
+            .collect();
+        let (name, per_cent) =
+            (names[place - membrane.first_system_state()], significant_figures(100.0 * drift(place), 2));
+        warnings.push(format!(
+            "at rest, {name} changes by {per_cent} % in a second; a pump or membrane.balanced_at would hold it"
+        ));
     }
 }
 

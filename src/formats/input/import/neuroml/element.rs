@@ -107,6 +107,6 @@ impl<'a> XmlElement<'a> {
     /// The error for a `feature` of NeuroML that this element uses, and loligo does not read.
     pub fn unsupported(self, feature: &str) -> Error {
         self.fault(format!("NeuroML's `{}` is not supported", excerpt(feature)))
-            .help("loligo reads ionChannelHH with Hodgkin-Huxley gates; write others as equations")
+            .help("loligo reads the channels and gates of NeuroML 2's core types; write others as equations")
     }
 }

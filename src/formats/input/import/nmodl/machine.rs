@@ -1,6 +1,6 @@
 //! Carrying out NMODL's statements on terms. Calls and loops are written out, and both sides of an `if` are followed.
 
-use super::reactions::Reactions;
+use super::kinetics::Reactions;
 use super::syntax::{Action, Declaration, Formula, ModFile, Reference, Statement, VariableKind};
 use super::tokens::Spot;
 use crate::error::{Error, Result, excerpt, suggest};

@@ -1,9 +1,9 @@
 //! Adding the states and currents of an NMODL file to a system.
 
 use super::bindings::{Bindings, Given, MICROAMPERES_IN_A_MILLIAMPERE, bind};
+use super::kinetics::Remainder;
 use super::machine::Machine;
 use super::passes::{Limit, agree_on_samples, find_limit, results};
-use super::reactions::Remainder;
 use super::roles::{CurrentRead, OwnState, find_roles};
 use super::syntax::{IonQuantity, ModFile};
 use super::tokens::Spot;
@@ -176,8 +176,8 @@ impl<'g> Mechanism<'_, 'g> {
             currents.push(IonCurrent { ion, current, conductance });
         }
         if currents.is_empty() {
-            let fault = || self.machine.fault(Spot::default(), "the mechanism writes no current and no concentration");
-            return if self.bindings.written.is_empty() { Err(fault()) } else { Ok(()) };
+            let fault = || self.machine.fault(Spot::default(), "the mechanism has no state, current or concentration");
+            return if self.bindings.written.is_empty() && self.places.is_empty() { Err(fault()) } else { Ok(()) };
         }
         let description = format!("the NMODL mechanism {}", self.machine.file.suffix);
         builder.add_channel(ChannelTerms { name: self.name.to_owned(), description, is_pump: false, currents });

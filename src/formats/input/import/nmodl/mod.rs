@@ -3,7 +3,7 @@
 //! 1. `tokens` cuts the text into words, and `declarations`, `statements` and `formulas` read those into the `syntax` of a
 //!    [`ModFile`]. `units` serves its named constants.
 //! 2. The `machine` carries out the file's statements on terms in place of numbers, with `evaluation` for formulas,
-//!    `solving` for `SOLVE`, and `reactions` for `KINETIC` blocks.
+//!    `solving` for `SOLVE`, and `reactions` and `kinetics` for `KINETIC` blocks.
 //! 3. `passes` does that as NEURON would over a few time steps, to find what the currents and derivatives come to as the step
 //!    shrinks to nothing. `mechanism` adds them to a system, with `bindings` for what the model gives the file and `roles` for
 //!    what its states are.
@@ -13,6 +13,7 @@ mod cursor;
 mod declarations;
 mod evaluation;
 mod formulas;
+mod kinetics;
 mod machine;
 mod mechanism;
 mod passes;

@@ -6,8 +6,8 @@
 //! file is refused.
 
 use super::bindings::{Bindings, Reloaded};
+use super::kinetics::Kinetics;
 use super::machine::Machine;
-use super::reactions::Kinetics;
 use super::syntax::{Action, IonQuantity};
 use crate::error::Result;
 use crate::model::symbolic::{Input, Program, Term};

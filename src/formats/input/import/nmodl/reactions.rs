@@ -1,62 +1,12 @@
 //! The reactions of a `KINETIC` block, and the derivatives that they give by the law of mass action.
 
+use super::kinetics::{Conserved, KineticScheme, Kinetics, Reactions, Remainder};
 use super::machine::Machine;
 use super::syntax::{Action, Formula, Species};
 use super::tokens::Spot;
 use crate::error::Result;
 use crate::model::symbolic::{Input, Term};
 use crate::model::system::{RateTerm, connected_states};
-use std::collections::BTreeMap;
-
-/// What a `KINETIC` block has said so far. States go by their slots.
-#[derive(Default, Clone)]
-pub struct Reactions<'g> {
-    /// The amount of each state that arrives in a ms.
-    gains: BTreeMap<usize, Term<'g>>,
-    volumes: BTreeMap<usize, Term<'g>>,
-    /// The reactions that turn one state into one other.
-    transitions: Vec<RateTerm<'g>>,
-    /// Whether anything else changes a state.
-    has_others: bool,
-    conserved: Vec<Conserved<'g>>,
-}
-
-/// A `CONSERVE` statement.
-#[derive(Clone)]
-struct Conserved<'g> {
-    /// The slot of each state, and how many times it counts.
-    states: Vec<(usize, f64)>,
-    total: Term<'g>,
-}
-
-/// A state that is what the others leave of a conserved total.
-#[derive(Clone, Copy)]
-pub struct Remainder<'g> {
-    pub slot: usize,
-    /// In terms of the others' stand-ins.
-    pub value: Term<'g>,
-}
-
-/// States among which channels pass, with nothing gained or lost.
-#[derive(Clone)]
-pub struct KineticScheme<'g> {
-    pub slots: Vec<usize>,
-    pub transitions: Vec<RateTerm<'g>>,
-}
-
-/// What a solved `KINETIC` block leaves, beside the derivatives.
-#[derive(Default, Clone)]
-pub struct Kinetics<'g> {
-    /// None, unless the block is nothing but schemes.
-    pub schemes: Vec<KineticScheme<'g>>,
-    pub remainders: Vec<Remainder<'g>>,
-}
-
-impl Kinetics<'_> {
-    pub fn is_in_a_scheme(&self, slot: usize) -> bool {
-        self.schemes.iter().any(|scheme| scheme.slots.contains(&slot))
-    }
-}
 
 impl<'a, 'g> Machine<'a, 'g> {
     /// Carries out a statement that only a `KINETIC` block has.

@@ -1,7 +1,7 @@
 //! `SOLVE`: running a block for its derivatives, or solving it at once for its states.
 
+use super::kinetics::{Kinetics, Remainder};
 use super::machine::Machine;
-use super::reactions::{Kinetics, Remainder};
 use super::syntax::{Routine, RoutineKind};
 use super::tokens::Spot;
 use crate::error::{Result, excerpt};
