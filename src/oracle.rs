@@ -7,7 +7,7 @@ use crate::mesh::{Grid, Mesh};
 use crate::model::Model;
 use crate::model::membrane::{FIRST_GATE, VOLTAGE};
 use crate::simulation::{Cell, Simulation, Stepping};
-use crate::solver::{InstructionSet, Integration, TiledCable};
+use crate::solver::{InstructionSet, Integration, Start, TiledCable};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -133,7 +133,8 @@ fn check_solve(mesh: &Mesh, random: &mut Random) {
     const LENGTH: f64 = 0.01;
     let before: Vec<f64> = (0..mesh.len()).map(|_| random.random_range(-100.0..50.0)).collect();
     for set in InstructionSet::available() {
-        let mut cable = TiledCable::new(mesh, &mesh.axial, &|node| before[node], 0, set);
+        let start = Start { voltage: &|node| before[node], is_steady: true };
+        let mut cable = TiledCable::new(mesh, &mesh.axial, &start, 0, set);
         cable.solve(Integration::BackwardEuler, LENGTH, 0.0).unwrap();
         let after: Vec<f64> = (0..mesh.len()).map(|node| cable.voltage(node)).collect();
         let outflow = AxialOperator::of_tree(&mesh.parent, &mesh.axial).outflow(&after);

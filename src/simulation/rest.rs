@@ -53,9 +53,10 @@ impl Rest {
             // No membrane has a rest, and the first one's error says why.
             return mesh.membrane(0).resting_potential().map(Rest::uniform);
         };
-        let rests_at_first =
-            |node: usize| is_its_own_guess(mesh.kind[node] as usize) && rest_alone(node) == Some(first);
-        if mesh.sheath.is_none() && (0..mesh.len()).all(rests_at_first) {
+        let is_at_rest =
+            |kind: usize| is_its_own_guess(kind) || mesh.kinds[kind].steady_current(first).abs() < NO_CURRENT;
+        let all_start_alike = (0..mesh.len()).all(|node| rest_alone(node) == Some(first));
+        if mesh.sheath.is_none() && all_start_alike && (0..mesh.kinds.len()).all(is_at_rest) {
             return Ok(Rest::uniform(first));
         }
         let voltages = (0..mesh.len()).map(|node| rest_alone(node).unwrap_or(first)).collect();
