@@ -21,6 +21,8 @@ pub const RECORDED_SITES: f64 = 2e6;
 pub const SWEEP_POINTS: f64 = 1e7;
 /// Nodes of Ranvier in a fibre.
 pub const MYELINATED_NODES: f64 = 1e5;
+/// Different diameters in a nerve.
+pub const NERVE_DIAMETERS: f64 = 1e5;
 /// The power to which a gate is raised, as the 3 of m^3.
 pub const GATE_POWER: f64 = 16.0;
 /// Discrete channels of one kind in one compartment.

@@ -7,7 +7,7 @@ use super::figure_arguments::FigureArguments;
 use super::model_arguments::ModelArguments;
 use crate::{About, AboutOption, AnyMeasure, OptionKind, Result};
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, Subcommand, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, Subcommand, value_parser};
 
 /// `loligo run` does more than the measure of that name, and is a command of its own.
 fn has_its_own_command(about: &About) -> bool {
@@ -41,6 +41,7 @@ fn flag(option: &AboutOption) -> Arg {
         OptionKind::Count => flag.value_parser(value_parser!(usize)),
         OptionKind::Quantity => flag.allow_hyphen_values(true),
         OptionKind::Key => flag,
+        OptionKind::Flag => flag.value_name(None).action(ArgAction::Set).num_args(0).default_missing_value("true"),
         OptionKind::OneOf(choices) => {
             let values = choices.iter().map(|choice| PossibleValue::new(choice.name).help(choice.summary));
             flag.value_parser(PossibleValuesParser::new(values)).ignore_case(true)
@@ -89,7 +90,7 @@ impl Args for AllMeasureOptions {
         for option in all_options() {
             // Two measures may have an option of one name.
             if command.get_arguments().all(|known| known.get_id() != option.name) {
-                command = command.arg(flag(option));
+                command = command.arg(flag(&AboutOption { requires: None, ..*option }));
             }
         }
         command

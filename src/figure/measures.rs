@@ -2,6 +2,7 @@
 
 use super::caption::{caption, typeset_quantity, typeset_value};
 use super::chart::{Axis, Curve, Figure, INK, Mark, Panel, SHADING_GREY, series_colour};
+use super::tables::{compound_panels, impedance_panels, strength_duration_panel, train_panels};
 use crate::measure::AnyResult;
 use crate::measure::experiment::goal::GoalTraces;
 use crate::measure::length_constant::{LengthConstant, sealed_decay};
@@ -22,6 +23,12 @@ const POINTS_OF_A_CURVE: usize = 200;
 /// The figure of a `result` that was found on `model`, if its measure has one.
 pub fn draw(result: &AnyResult, model: &Model) -> Option<Figure> {
     Some(match result {
+        AnyResult::Velocity(Velocity { train: Some(train), .. }) => Figure::new(caption(model), train_panels(train)),
+        AnyResult::Impedance(found) => Figure::new(caption(model), impedance_panels(found)),
+        AnyResult::StrengthDuration(curve) => Figure::new(caption(model), [strength_duration_panel(curve)]),
+        AnyResult::Compound(nerve) => {
+            Figure::new(format!("A nerve of {} fibres", nerve.fibres), compound_panels(nerve))
+        }
         AnyResult::Velocity(velocity) => velocity_figure(velocity, model),
         AnyResult::LengthConstant(lengths) => length_constant_figure(lengths, model),
         AnyResult::Threshold(threshold) => threshold_figure(threshold, model),

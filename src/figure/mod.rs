@@ -9,3 +9,4 @@ mod page;
 pub mod report;
 pub mod run;
 pub mod sweep;
+mod tables;

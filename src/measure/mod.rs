@@ -10,19 +10,25 @@ pub mod procedure;
 pub mod result;
 pub mod sweep;
 
+pub mod compound;
+pub mod impedance;
 pub mod length_constant;
 pub mod refractory;
 pub mod run;
 pub mod spontaneous;
+pub mod strength_duration;
 pub mod threshold;
 pub mod velocity;
 
 // The library, the commands and `sweep` all offer the measures of this list, in this order.
 catalogue::measures! {
-    Velocity: velocity::{VelocityOptions, Velocity, VelocityMethod, VelocityOnGrid, NoisyTrials, SpikeShape},
+    Velocity: velocity::{VelocityOptions, Velocity, VelocityMethod, VelocityOnGrid, NoisyTrials, SpikeShape, SpikeTrain, SpikeOfTrain},
     LengthConstant: length_constant::{LengthConstantOptions, LengthConstant, SinusoidResponse},
+    Impedance: impedance::{ImpedanceOptions, Impedance, ImpedanceAtFrequency},
     Threshold: threshold::{ThresholdOptions, Threshold, ThresholdOnGrid},
+    StrengthDuration: strength_duration::{StrengthDurationOptions, StrengthDuration, ThresholdForDuration},
     Refractory: refractory::{RefractoryOptions, RefractoryPeriod, RefractoryOnGrid},
     Spontaneous: spontaneous::{SpontaneousOptions, SpontaneousRate},
+    Compound: compound::{CompoundOptions, CompoundPotential, PotentialAtContact, CompoundSample, Recruitment},
     Run: run::{RunSummaryOptions, RunSummary, RunSetup},
 }

@@ -2,8 +2,10 @@
 
 use super::result::Defined;
 use crate::control::Cancel;
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result, excerpt, read_option};
 use crate::model::Model;
+use crate::model::geometry::Position;
+use crate::model::place::parse_position;
 use std::str::FromStr;
 
 /// How a measure is carried out. It is implemented by the struct of the measure's options.
@@ -41,12 +43,14 @@ pub struct Request<'a> {
     pub is_for_figure: bool,
     /// In a sweep, the model that its points are varied from. Stimuli that have to be alike at all points are chosen for it.
     pub basis: Option<&'a Model>,
+    /// Whether only the values that fit into one row are wanted, and no tables.
+    pub is_for_sweep: bool,
 }
 
 impl<'a> Request<'a> {
     /// For the numbers of one model.
     pub fn new(cancel: &'a Cancel) -> Request<'a> {
-        Request { cancel, is_for_figure: false, basis: None }
+        Request { cancel, is_for_figure: false, basis: None, is_for_sweep: false }
     }
 }
 
@@ -110,6 +114,10 @@ impl AboutOption {
         AboutOption { name, placeholder, summary, kind, requires: None }
     }
 
+    pub(crate) const fn flag(name: &'static str, summary: &'static str) -> AboutOption {
+        AboutOption::new(name, "", OptionKind::Flag, summary)
+    }
+
     pub(crate) const fn requires(self, other: &'static str) -> AboutOption {
         AboutOption { requires: Some(other), ..self }
     }
@@ -129,6 +137,8 @@ pub enum OptionKind {
     Key,
     /// One of a few words.
     OneOf(&'static [Choice]),
+    /// `true` or `false`. On the command line it takes no value.
+    Flag,
 }
 
 /// A word that an option may be.
@@ -149,7 +159,18 @@ pub fn invalid_option(option: &str, text: &str) -> Error {
     Error::input(format!("--{option} cannot be `{}`", excerpt(text)))
 }
 
-/// The value of an option that is a plain number.
+/// A text for a `place` in a [`Procedure::signature`].
+pub fn signature_of(place: Position) -> String {
+    // On two lengths of section, which tells a distance from a percentage.
+    format!(" {} {} {}", place.section, place.offset.along(0.0), place.offset.along(1.0))
+}
+
+/// The place on `model` that the option `flag` names, if it was given.
+pub fn read_place(flag: &str, text: Option<&str>, model: &Model) -> Result<Option<Position>> {
+    text.map(|text| read_option(flag, text, |text| parse_position(text, &model.geometry, None))).transpose()
+}
+
+/// The value of an option that is a plain number, or a flag.
 pub fn parse_option<T: FromStr>(option: &str, text: &str) -> Result<T> {
     text.parse().map_err(|_| invalid_option(option, text))
 }

@@ -1,6 +1,7 @@
 //! A whole run: stepping, recording, and the summary at its end.
 
 use super::conditions::Conditions;
+use super::experiment::block::BlockWatch;
 use super::experiment::judge::{Outcome, judge};
 use super::experiment::setup::Setup;
 use super::experiment::trial::{LETHAL_VOLTAGE, Trial};
@@ -8,9 +9,9 @@ use super::procedure::{About, Finding, Procedure, Request};
 use super::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, inline, label, result};
 use crate::control::Cancel;
 use crate::error::Result;
-use crate::model::Model;
 use crate::model::geometry::Geometry;
 use crate::model::myelin::MyelinGeometry;
+use crate::model::{Model, Rules};
 use crate::simulation::recorder::{Block, Recorder};
 use crate::simulation::{Cell, Simulation};
 use crate::solver::Snapshot;
@@ -106,6 +107,7 @@ pub struct Run {
     pub setup: Setup,
     pub recorder: Recorder,
     trial: Trial,
+    block: Option<BlockWatch>,
 }
 
 impl Run {
@@ -115,7 +117,8 @@ impl Run {
         let trial = Trial::watching(Simulation::new(&cell, setup.step_sizes.on_the_beat())?, &setup.scales, &[]);
         let mut recorder = Recorder::new(&trial.simulation)?;
         recorder.observe(&trial.simulation);
-        Ok(Run { setup, trial, recorder })
+        let duration = setup.model.duration.filter(|_| setup.model.rules == Rules::Current);
+        Ok(Run { block: duration.and_then(|duration| BlockWatch::find(&trial, duration)), setup, trial, recorder })
     }
 
     pub fn time(&self) -> f64 {
@@ -128,6 +131,11 @@ impl Run {
 
     pub fn is_finished(&self) -> bool {
         self.steps_taken() >= self.setup.steps
+    }
+
+    /// Whether a spike has been everywhere that it should.
+    pub fn has_crossed(&self) -> bool {
+        self.trial.has_crossed()
     }
 
     /// How many samples the whole run takes.
@@ -169,6 +177,9 @@ impl Run {
                 break;
             }
             self.trial.step()?;
+            if let Some(block) = &mut self.block {
+                block.observe(&self.trial);
+            }
             if sampling == Sampling::On {
                 self.recorder.observe(&self.trial.simulation);
             }
@@ -218,6 +229,9 @@ impl Run {
     fn visit_state(&mut self, snapshot: &mut Snapshot) {
         self.trial.visit_state(snapshot);
         self.recorder.visit_state(snapshot);
+        if let Some(block) = &mut self.block {
+            block.visit_state(snapshot);
+        }
     }
 
     /// What the steps so far give cause to distrust.
@@ -245,7 +259,7 @@ impl Run {
             temperature_degc: model.temperatures()[0],
             resting_potential_mv: cell.resting_potential(),
             compartments: cell.mesh.compartments(),
-            dx_um: model.geometry.cable().map(|_| Length.to_unit(step_sizes.dx)),
+            dx_um: model.geometry.follows_the_grid().then(|| Length.to_unit(step_sizes.dx)),
             steps: *steps,
             dt_ms: step_sizes.dt,
             duration_ms: model.duration.unwrap_or(*steps as f64 * step_sizes.dt),
@@ -256,7 +270,10 @@ impl Run {
 
     /// Of a finished run.
     pub fn summary(&self) -> Result<RunSummary> {
-        let verdict = judge(&self.trial)?;
+        let mut verdict = judge(&self.trial)?;
+        if let Some(block) = &self.block {
+            verdict = block.judge(&self.trial, verdict);
+        }
         Ok(RunSummary {
             setup: self.describe_setup(),
             outcome: verdict.outcome,

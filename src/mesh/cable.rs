@@ -1,5 +1,6 @@
 //! Cutting an axon or a tree into compartments.
 
+use super::bends::{bends, spot_within};
 use super::grading;
 use super::grid::Grid;
 use super::kinds::{self, MembranePart};
@@ -24,11 +25,12 @@ pub fn build_mesh(model: &Model, cable: &Cable, grid: &Grid) -> Result<Mesh> {
     if grid.grading > 0.0 {
         marks.extend(grading::under_electrodes(model));
     }
+    marks.extend(cut_into_pieces(model, cable, &[]).iter().flat_map(|piece| bends(piece, cable.swc_points.is_none())));
     let pieces = cut_into_pieces(model, cable, &marks);
     let divisions = divide(model, cable, &pieces, grid)?;
 
     let aligned = kinds::align(&kinds::membranes_of(model));
-    let mut builder = CableBuilder::new(LocalKinds::new(aligned), &pieces[0], cable.soma_area)?;
+    let mut builder = CableBuilder::new(LocalKinds::new(model, aligned), &pieces[0], cable.soma_area)?;
     for (piece, division) in pieces.iter().zip(&divisions) {
         builder.add_piece(piece, division)?;
     }
@@ -117,20 +119,25 @@ fn check_computable(mesh: &Mesh) -> Result<()> {
         .help("check the radii, lengths and their units"))
 }
 
+fn kind_at(kinds: &mut LocalKinds, piece: &Piece, along: f64) -> Result<u32> {
+    let material = piece.material_index;
+    if kinds.varies(material) { kinds.at(material, spot_within(piece, along)) } else { Ok(kinds.plain_kind[material]) }
+}
+
 /// A mesh that grows a piece at a time, from the root outwards.
-struct CableBuilder {
+struct CableBuilder<'a> {
     mesh: Mesh,
-    kinds: LocalKinds,
+    kinds: LocalKinds<'a>,
     /// The last node so far of each section that has been begun.
     section_ends: Vec<usize>,
     /// The nodes whose half cells differ, each with the parts of its membrane.
     mixed_nodes: BTreeMap<usize, Vec<MembranePart>>,
 }
 
-impl CableBuilder {
+impl<'a> CableBuilder<'a> {
     /// A mesh that is only its root, which has the membrane of any soma.
-    fn new(mut kinds: LocalKinds, first: &Piece, soma_area: f64) -> Result<Self> {
-        let root = MembranePart { kind: kinds.at(first, first.from)?, area: soma_area };
+    fn new(mut kinds: LocalKinds<'a>, first: &Piece, soma_area: f64) -> Result<Self> {
+        let root = MembranePart { kind: kind_at(&mut kinds, first, first.from)?, area: soma_area };
         let mut builder =
             CableBuilder { mesh: Mesh::default(), kinds, section_ends: Vec::new(), mixed_nodes: BTreeMap::new() };
         builder.push_node(NO_PARENT, 0.0, 0.0, root);
@@ -139,7 +146,7 @@ impl CableBuilder {
 
     /// Adds the nodes of a piece. Pieces come in the order of their sections.
     fn add_piece(&mut self, piece: &Piece, division: &Division) -> Result<()> {
-        let mut kind = self.kinds.at(piece, piece.from)?;
+        let mut kind = kind_at(&mut self.kinds, piece, piece.from)?;
         let intervals = division.intervals();
         let section = piece.section_index;
         if section == self.section_ends.len() {
@@ -162,7 +169,7 @@ impl CableBuilder {
                 Some(link) if node >= first_even_node => link,
                 _ => piece.link(from, along),
             };
-            let near_kind = std::mem::replace(&mut kind, self.kinds.at(piece, along)?);
+            let near_kind = std::mem::replace(&mut kind, kind_at(&mut self.kinds, piece, along)?);
             self.extend_section(section, link, along, [near_kind, kind]);
             from = along;
         }

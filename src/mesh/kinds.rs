@@ -44,6 +44,17 @@ pub fn align(membranes: &[&Membrane]) -> AlignedMembranes {
     aligned
 }
 
+/// `membrane`, with the list of channels of one that is `aligned`.
+pub fn with_mechanisms_of(aligned: &Membrane, membrane: &Membrane) -> Membrane {
+    Membrane {
+        channels: aligned.channels.iter().map(|mechanism| channel_in(membrane, mechanism)).collect(),
+        calcium: membrane.calcium.or(aligned.calcium),
+        systems: aligned.systems.iter().map(|mechanism| system_in(membrane, mechanism)).collect(),
+        capacitance: membrane.capacitance,
+        ..*aligned
+    }
+}
+
 /// One channel of each mechanism, in the order in which they first appear.
 fn distinct_mechanisms<'a>(membranes: &[&'a Membrane]) -> Vec<&'a Channel> {
     let mut mechanisms: Vec<&Channel> = Vec::new();

@@ -1,47 +1,62 @@
-//! The membrane at each place on a cable, where it depends on the diameter there.
+//! The membrane at each place on a cell, where it follows a formula or depends on the diameter.
 
-use super::kinds::AlignedMembranes;
-use super::pieces::Piece;
+use super::kinds::{AlignedMembranes, with_mechanisms_of};
 use crate::error::Result;
 use crate::limits;
+use crate::model::Model;
+use crate::model::expression::Spot;
 use crate::model::membrane::Membrane;
 use crate::model::system::System;
 use crate::units::Dimension::Length;
 use std::collections::HashMap;
 
 /// The membranes of a mesh that is being built.
-pub struct LocalKinds {
-    /// First those of the materials, and then those made from them for one diameter.
+pub struct LocalKinds<'a> {
+    /// First those of the materials, and then those made from them for one place.
     pub all: Vec<Membrane>,
     /// For each, the kind whose resting potential is a good first guess at its own.
     pub rests_like: Vec<u32>,
     /// For each material.
-    plain_kind: Vec<u32>,
-    /// By the material and the bits of the radius.
-    made: HashMap<(usize, u64), u32>,
+    pub plain_kind: Vec<u32>,
+    /// By the material, and the bits of the diameter and of the value of each formula.
+    made: HashMap<(usize, Vec<u64>), u32>,
+    model: &'a Model,
 }
 
-impl LocalKinds {
-    pub fn new(aligned: AlignedMembranes) -> LocalKinds {
+impl<'a> LocalKinds<'a> {
+    pub fn new(model: &'a Model, aligned: AlignedMembranes) -> LocalKinds<'a> {
         let rests_like = (0..aligned.kinds.len() as u32).collect();
-        LocalKinds { all: aligned.kinds, rests_like, plain_kind: aligned.kind_of, made: HashMap::new() }
+        LocalKinds { all: aligned.kinds, rests_like, plain_kind: aligned.kind_of, made: HashMap::new(), model }
     }
 
-    /// The kind at a distance `along` the section of `piece`.
-    pub fn at(&mut self, piece: &Piece, along: f64) -> Result<u32> {
-        let plain_kind = self.plain_kind[piece.material_index];
-        let plain = &self.all[plain_kind as usize];
-        if !plain.systems.iter().any(System::reads_diameter) {
-            return Ok(plain_kind);
-        }
-        let radius = piece.radius_at(along);
-        let key = (piece.material_index, radius.to_bits());
+    /// Whether the membrane of the `material` with this index may differ from place to place.
+    pub fn varies(&self, material: usize) -> bool {
+        self.model.regions.materials[material].material.gradient.is_some() || self.reads_diameter(material)
+    }
+
+    fn reads_diameter(&self, material: usize) -> bool {
+        self.all[self.plain_kind[material] as usize].systems.iter().any(System::reads_diameter)
+    }
+
+    /// The kind that the `material` with this index has at `spot`.
+    pub fn at(&mut self, material: usize, spot: Spot) -> Result<u32> {
+        let plain_kind = self.plain_kind[material];
+        let gradient = self.model.regions.materials[material].material.gradient.as_ref();
+        let values = gradient.into_iter().flat_map(|gradient| &gradient.keys).map(|graded| graded.formula.at(spot));
+        let key = (
+            material,
+            values.chain(self.reads_diameter(material).then_some(spot.diameter)).map(f64::to_bits).collect(),
+        );
         if let Some(&kind) = self.made.get(&key) {
             return Ok(kind);
         }
         limits::check(self.all.len() as f64, limits::DISTINCT_MEMBRANES, "compartments whose membranes all differ")?;
-        let mut membrane = plain.clone();
-        membrane.set_diameter(Length.to_unit(2.0 * radius));
+        let plain = &self.all[plain_kind as usize];
+        let mut membrane = match gradient {
+            Some(gradient) => with_mechanisms_of(plain, &gradient.membrane_at(spot)?),
+            None => plain.clone(),
+        };
+        membrane.set_diameter(Length.to_unit(spot.diameter));
         let kind = if membrane == *plain { plain_kind } else { self.all.len() as u32 };
         if kind != plain_kind {
             self.all.push(membrane);

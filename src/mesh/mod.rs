@@ -6,6 +6,7 @@
 //!
 //! Lengths are in cm, areas in cm2, conductances in mS and capacitances in uF.
 
+mod bends;
 mod build;
 mod cable;
 mod grading;

@@ -2,10 +2,12 @@
 
 use super::grid::Grid;
 use super::kinds::{self, AlignedMembranes};
+use super::local_kinds::LocalKinds;
 use super::nodes::Mesh;
 use super::sheath::{Internode, Layers, PassiveWall, Sheath, Walls};
 use crate::error::Result;
 use crate::model::channel::{Channel, DrivingForce};
+use crate::model::expression::Spot;
 use crate::model::membrane::Membrane;
 use crate::model::myelin::mrg::{self, Segment};
 use crate::model::myelin::simple::{Insulation, SimpleFibre};
@@ -34,10 +36,10 @@ pub fn build_mesh(model: &Model, fibre: &Myelinated, grid: &Grid) -> Result<Mesh
         Design::Simple(simple) => (equal_segments(fibre, simple, grid)?, model.membrane().resting_potential()?),
     };
     let builder = FibreBuilder::new(model, fibre, segments);
-    let aligned = builder.align_membranes();
-    let kind = (0..fibre.nodes).map(|node| builder.kind_of_node(node, &aligned)).collect();
-    let nodes = Mesh::of_equal_nodes(fibre.spacing(), axolemma_area(&builder.node), kind, aligned.kinds);
-    Ok(Mesh { sheath: Some(builder.sheath(reversal)), ..nodes })
+    let mut kinds = LocalKinds::new(model, builder.align_membranes());
+    let kind = (0..fibre.nodes).map(|node| builder.kind_of_node(node, &mut kinds)).collect::<Result<_>>()?;
+    let nodes = Mesh::of_equal_nodes(fibre.spacing(), axolemma_area(&builder.node), kind, kinds.all);
+    Ok(Mesh { sheath: Some(builder.sheath(reversal)), rests_like: kinds.rests_like, ..nodes })
 }
 
 /// The compartments of an internode that is one cable.
@@ -98,12 +100,12 @@ impl<'a> FibreBuilder<'a> {
     }
 
     /// The index of the node's membrane among the mesh's kinds.
-    fn kind_of_node(&self, node: usize, aligned: &AlignedMembranes) -> u32 {
+    fn kind_of_node(&self, node: usize, kinds: &mut LocalKinds) -> Result<u32> {
         if self.is_passive_end(node) {
-            *aligned.kind_of.last().expect("the passive ends' membrane was added last")
-        } else {
-            aligned.kind_of[self.material_at(node as f64)]
+            return Ok(*kinds.plain_kind.last().expect("the passive ends' membrane was added last"));
         }
+        let spot = Spot { distance: node as f64 * self.fibre.spacing(), diameter: self.node.diameter };
+        kinds.at(self.material_at(node as f64), spot)
     }
 
     fn sheath(&self, reversal: f64) -> Sheath {

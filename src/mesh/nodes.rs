@@ -99,6 +99,19 @@ impl Mesh {
         }
     }
 
+    /// The nodes on the way from one to another, both included.
+    pub fn path_between(&self, from: usize, to: usize) -> Vec<usize> {
+        let (mut inwards, mut outwards) = (vec![from], vec![to]);
+        // A parent comes before its children, so the later of two nodes is not where their ways meet.
+        while let (Some(&a), Some(&b)) = (inwards.last(), outwards.last())
+            && a != b
+        {
+            if a > b { &mut inwards } else { &mut outwards }.push(self.parent[a.max(b)] as usize);
+        }
+        inwards.extend(outwards.iter().rev().skip(1));
+        inwards
+    }
+
     /// The membrane of a node.
     pub fn membrane(&self, node: usize) -> &Membrane {
         &self.kinds[self.kind[node] as usize]

@@ -1,5 +1,6 @@
 //! A cable as pieces of one material each, and the areas and resistances of their parts.
 
+use crate::model::expression::Spot;
 use crate::model::geometry::{Cable, CrossSection, Position, Radii, SHARP_TIP, SOMA, Section, cone_area};
 use crate::model::{Material, Model, Regions, cut};
 use crate::numerics::{Interval, extent};
@@ -16,7 +17,7 @@ pub struct Piece<'a> {
     pub to: f64,
     /// The index of its material in the model.
     pub material_index: usize,
-    material: &'a Material,
+    pub material: &'a Material,
     model: &'a Model,
 }
 
@@ -71,13 +72,17 @@ impl Piece<'_> {
         self.material.radius.unwrap_or_else(|| self.section.point_at(along).radius)
     }
 
+    pub fn spot_at(&self, along: f64) -> Spot {
+        Spot { distance: self.section.start + along, diameter: 2.0 * self.radius_at(along) }
+    }
+
     /// The radii at its two ends.
     fn end_radii(&self) -> Radii {
         Radii { start: self.radius_at(self.from), end: self.radius_at(self.to) }
     }
 
     /// Whether the radius changes linearly, or not at all, along the whole section.
-    fn is_single_cone(&self) -> bool {
+    pub fn is_single_cone(&self) -> bool {
         self.section.points.len() == 2
     }
 

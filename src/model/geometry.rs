@@ -269,6 +269,28 @@ impl Geometry {
         section_start + self.along(position)
     }
 
+    /// The end that is farthest from `position` along the cell; of several, the first.
+    pub fn farthest_from(&self, position: Position) -> Position {
+        let end_of = |section: usize| Position { section, offset: Offset::Fraction(1.0) };
+        let here = self.distance(position);
+        let Some(cable) = self.cable() else {
+            return if 2.0 * here <= self.section_length(0) { end_of(0) } else { Position::START };
+        };
+        // For each section, how far from the root its way parts from that to `position`.
+        let own_path = cable.path_to(position.section);
+        let mut partings: Vec<f64> = Vec::new();
+        let mut farthest = (Position::START, here * (1.0 - 1e-9));
+        for (index, section) in cable.sections.iter().enumerate() {
+            let of_parent = section.parent.map_or(0.0, |parent| partings[parent]);
+            partings.push(if own_path.binary_search(&index).is_ok() { section.end().min(here) } else { of_parent });
+            let distance = here + section.end() - 2.0 * partings[index];
+            if distance > farthest.1 {
+                farthest = (end_of(index), distance);
+            }
+        }
+        farthest.0
+    }
+
     /// The coordinates of `position` in space. An axon runs along x.
     pub fn place(&self, position: Position) -> [f64; 3] {
         let along = self.along(position);
@@ -283,6 +305,15 @@ impl Geometry {
         match self {
             Geometry::Cable(cable) => Some(cable),
             _ => None,
+        }
+    }
+
+    /// Whether a grid's spacing says how finely it is cut.
+    pub fn follows_the_grid(&self) -> bool {
+        match self {
+            Geometry::Patch { .. } => false,
+            Geometry::Cable(_) => true,
+            Geometry::Myelinated(fibre) => fibre.follows_the_grid(),
         }
     }
 
@@ -301,7 +332,7 @@ impl Geometry {
             Geometry::Patch { .. } => false,
             Geometry::Cable(cable) => {
                 let radii = cable.trunk_radii();
-                !self.is_tree() && radii.start == radii.end
+                !self.is_tree() && cable.sections[0].points.iter().all(|point| point.radius == radii.start)
             }
             Geometry::Myelinated(_) => true,
         }

@@ -6,11 +6,13 @@
 pub mod channel;
 pub mod expression;
 pub mod geometry;
+pub mod gradient;
 mod inventory;
 pub mod ions;
 pub mod linoid;
 pub mod membrane;
 pub mod myelin;
+pub mod nerve;
 pub mod place;
 pub mod record;
 mod regions;
@@ -51,6 +53,8 @@ pub struct Model {
     pub record: Record,
     /// The seed of the channel noise, if there is any noise.
     pub noise_seed: Option<u64>,
+    /// The fibres of a compound action potential.
+    pub nerve: Option<nerve::Nerve>,
     pub rules: Rules,
 }
 
@@ -84,9 +88,9 @@ impl Model {
         }
     }
 
-    /// Every material, starting with that outside all regions.
+    /// Every material, starting with that outside all regions, and ending with the extremes of any gradients.
     pub fn materials(&self) -> impl Iterator<Item = &Material> {
-        self.regions.materials.iter().map(|entry| &entry.material)
+        self.regions.materials.iter().map(|entry| &entry.material).chain(&self.regions.extremes)
     }
 
     /// The temperatures, in degC, that some part of the cell has. The first is that outside all regions, if any part is.
@@ -144,16 +148,18 @@ impl Model {
         positions.into_iter()
     }
 
+    /// The same model with its duration and its grid left to choose.
+    pub fn without_grid(&self) -> Model {
+        Model { duration: None, dx: None, dt: None, dx_grading: None, dt_grading: None, ..self.clone() }
+    }
+
     /// The same model with smooth, deterministic channels.
     pub fn without_noise(&self) -> Model {
         let mut model = Model { noise_seed: None, ..self.clone() };
-        for entry in &mut model.regions.materials {
-            for channel in &mut entry.material.membrane.channels {
-                channel.unitary = None;
-            }
-            for system in &mut entry.material.membrane.systems {
-                system.counted.clear();
-            }
+        let materials = model.regions.materials.iter_mut().map(|entry| &mut entry.material);
+        for material in materials.chain(&mut model.regions.extremes) {
+            material.membrane.make_smooth();
+            material.gradient.iter_mut().for_each(|gradient| gradient.constant_part.make_smooth());
         }
         model
     }

@@ -1,13 +1,16 @@
 //! The parts of a cell that differ from the rest, and what each stretch is made of.
 
 use super::geometry::{Geometry, Offset};
+use super::gradient::Gradient;
 use super::membrane::Membrane;
 use crate::numerics::Interval;
 
 /// What the cell is made of over some stretch.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Material {
+    /// With a gradient, it is that where the material begins.
     pub membrane: Membrane,
+    pub gradient: Option<Gradient>,
     /// The resistivity of the axoplasm, in kohm cm.
     pub resistivity: f64,
     /// A radius, in cm, that replaces the geometry's.
@@ -32,7 +35,7 @@ pub struct Extent {
 impl Extent {
     /// Where it begins and ends, in cm from the start of `section`, beyond whose ends it may reach.
     /// `None` if it is for another section or another SWC type.
-    fn span_on(&self, geometry: &Geometry, section: usize) -> Option<Interval> {
+    pub fn span_on(&self, geometry: &Geometry, section: usize) -> Option<Interval> {
         let shape = geometry.cable().map(|cable| &cable.sections[section]);
         if self.section.is_some() && self.section != Some(section) {
             return None;
@@ -74,12 +77,14 @@ pub struct Regions {
     pub extents: Vec<Extent>,
     /// The first is always that of the empty set: the material outside all regions.
     pub materials: Vec<RegionMaterial>,
+    /// What those with gradients are like wherever a formula is least or greatest.
+    pub extremes: Vec<Material>,
 }
 
 impl Regions {
     /// No regions, and only the material that lies outside them.
     pub fn cleared(&self) -> Regions {
-        Regions { extents: Vec::new(), materials: vec![self.materials[0].clone()] }
+        Regions { extents: Vec::new(), materials: vec![self.materials[0].clone()], extremes: Vec::new() }
     }
 
     /// `section` cut at the boundaries of `extents`, in order from its start.

@@ -7,7 +7,9 @@ pub mod interpolate;
 mod interval;
 pub mod ode;
 mod point;
+pub mod polyline;
 pub mod search;
+pub mod series;
 
 pub use eigenvalues::eigenvalues;
 pub use grid::{linspace, round_down, round_figures, steps_in};

@@ -51,26 +51,26 @@ impl CurrentMeter {
         }
     }
 
-    /// What the clamp with this index among the drives injects, in uA. It is zero unless the clamp holds its node.
+    /// What the clamp with this index among the drives injects, in uA. It is zero while the clamp is off.
     pub fn clamp_current(&self, simulation: &Simulation, clamp_index: usize, state_buffer: &mut [f64]) -> f64 {
         let drive = &simulation.drives[clamp_index];
         match *drive.target {
-            Target::Clamp { node } if simulation.clamp_holding(node) == Some(clamp_index) => {
+            Target::Clamp { node, conductance: Some(_), .. } => injected_current(simulation, drive, node),
+            Target::Clamp { node, .. } if simulation.clamp_holding(node) == Some(clamp_index) => {
                 clamped_membrane_current(simulation, drive, node, state_buffer) - self.inflow(simulation, node)
             }
             _ => 0.0,
         }
     }
 
-    /// What flows into a node along the fibre, and from stimuli other than clamps.
+    /// What flows into a node along the fibre, and from stimuli other than ideal clamps.
     fn inflow(&self, simulation: &Simulation, node: usize) -> f64 {
         let voltage = simulation.voltage(node);
         let from_neighbour = |neighbour: &Neighbour| {
             neighbour.conductance * (layer_potential(simulation, neighbour.compartment, Layer::Axoplasm) - voltage)
         };
         let axial: f64 = self.neighbours_of(&simulation.cell.mesh, node).iter().map(from_neighbour).sum();
-        let time = simulation.moment_before();
-        let injected: f64 = simulation.drives.iter().map(|drive| injected_current(drive, node, time)).sum();
+        let injected: f64 = simulation.drives.iter().map(|drive| injected_current(simulation, drive, node)).sum();
         axial + injected
     }
 
@@ -80,9 +80,15 @@ impl CurrentMeter {
     }
 }
 
-/// What a stimulus other than a clamp puts into `node` at `time`.
-fn injected_current(drive: &Drive, node: usize, time: f64) -> f64 {
+/// What a stimulus other than an ideal clamp puts into `node` now.
+fn injected_current(simulation: &Simulation, drive: &Drive, node: usize) -> f64 {
+    let time = simulation.moment_before();
     let per_unit = match *drive.target {
+        Target::Clamp { node: target, conductance: Some(conductance), .. }
+            if target == node && drive.timing.is_on(time) =>
+        {
+            return conductance * (drive.strength_at(time) - simulation.voltage(node));
+        }
         Target::Current { node: target, scale } if target == node => scale,
         Target::Field { ref node_currents, .. } => node_currents[node],
         _ => 0.0,
@@ -96,7 +102,7 @@ fn clamped_membrane_current(simulation: &Simulation, clamp: &Drive, node: usize,
     simulation.read_state(node, state_buffer);
     let ionic: f64 = simulation.channels(node, state_buffer).map(|channel| channel.current).sum();
     let slope = waveform_slope(clamp, simulation.moment_before(), SLOPE_SPAN * simulation.last_step());
-    let capacitive = mesh.membrane(node).capacitance * clamp.amplitude * slope;
+    let capacitive = mesh.membrane(node).capacitance * (clamp.amplitude - clamp.baseline()) * slope;
     mesh.area[node] * (ionic + capacitive)
 }
 

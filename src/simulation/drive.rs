@@ -5,7 +5,7 @@ use crate::mesh::Mesh;
 use crate::mesh::operator::AxialOperator;
 use crate::mesh::sheath::{Layer, Layers, Sheath};
 use crate::model::geometry::{Ends, Position};
-use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing};
+use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing, Wave, WaveKind};
 use crate::model::{Model, Rules};
 use crate::numerics::{Interval, extent};
 use crate::solver::InternodeCurrents;
@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 /// The second phase of a pulse undoes most of the first. What is left is small, so each needs this much shorter steps.
 const SHARE_OF_A_CANCELLED_PHASE: f64 = 0.25;
+/// The same for a sine, which has no jumps.
+const SHARE_OF_A_SMOOTH_PHASE: f64 = 0.5;
 /// The bounds on an electrode's time scale just after a jump, as shares of its phase.
 const ONSET: Interval = Interval::new(1e-4, 1.0 / 32.0);
 /// In ms: the lower bound is no greater for a pulse that is longer than this.
@@ -28,8 +30,14 @@ pub enum Target {
         /// The uA for each unit: 1 for a current, and the node's area for a current density.
         scale: f64,
     },
-    /// An ideal voltage clamp on one node.
-    Clamp { node: usize },
+    /// A voltage clamp on one node.
+    Clamp {
+        node: usize,
+        /// The command where the factor on the amplitude is zero.
+        baseline: f64,
+        /// Of the series resistance. An ideal clamp has none.
+        conductance: Option<f64>,
+    },
     /// An electrode in the medium. Its potential drives axial currents, which act as if they were injected.
     Field {
         /// The current into each node.
@@ -53,7 +61,9 @@ impl Target {
         match &stimulus.action {
             Action::Current => Target::Current { node, scale: 1.0 },
             Action::Density => Target::Current { node, scale: mesh.area[node] },
-            Action::Clamp => Target::Clamp { node },
+            Action::Clamp(clamp) => {
+                Target::Clamp { node, baseline: clamp.baseline, conductance: clamp.series_resistance.map(f64::recip) }
+            }
             Action::Electrode(field) => {
                 Target::of_field(model, mesh, outside_potentials(model, mesh, stimulus.at, field))
             }
@@ -135,23 +145,40 @@ impl Drive {
     /// How long it takes, around `time`, for what this does to the membrane to change.
     pub fn time_scale(&self, time: f64) -> f64 {
         let timing = &self.timing;
-        let share = if matches!(timing.shape, Shape::Biphasic { .. }) { SHARE_OF_A_CANCELLED_PHASE } else { 1.0 };
+        let share = match timing.shape {
+            Shape::Wave(Wave { kind: WaveKind::Sine, .. }) => SHARE_OF_A_SMOOTH_PHASE,
+            Shape::Wave(Wave { kind: WaveKind::Noise { .. }, .. }) => 1.0,
+            _ if timing.alternates() => SHARE_OF_A_CANCELLED_PHASE,
+            _ => 1.0,
+        };
         let of_pulse = timing.time_scale(time, share);
-        let Target::Field { response_time, .. } = *self.target else { return of_pulse };
-        // A close electrode makes the voltage all but jump, and the gates must not learn of that half a step late.
+        let response_time = match *self.target {
+            // A wave has too many jumps to follow each. Its steps are even, and short already.
+            _ if matches!(timing.shape, Shape::Wave(_)) => return of_pulse,
+            Target::Field { response_time, .. } => response_time,
+            Target::Clamp { conductance: Some(_), .. } => 0.0,
+            _ => return of_pulse,
+        };
+        // A close electrode or a good clamp makes the voltage all but jump, and the gates must not learn of that half a
+        // step late.
         let onset = response_time.min(ONSET.high * timing.duration).max(ONSET.low * timing.duration.min(LONG_PULSE));
         of_pulse.min(onset + timing.time_since_edge(time))
     }
 
-    /// The current, or a clamp's voltage, at `time`.
-    pub fn strength_at(&self, time: f64) -> f64 {
-        self.amplitude * self.timing.value(time)
+    /// The strength where the factor on the amplitude is zero. Only a clamp has any.
+    pub fn baseline(&self) -> f64 {
+        if let Target::Clamp { baseline, .. } = *self.target { baseline } else { 0.0 }
     }
 
-    /// The node that this holds at `time`, if it is a clamp that is on.
+    /// The current, or a clamp's command, at `time`.
+    pub fn strength_at(&self, time: f64) -> f64 {
+        self.baseline() + (self.amplitude - self.baseline()) * self.timing.value(time)
+    }
+
+    /// The node that this holds at `time`, if it is an ideal clamp that is on.
     pub fn held_node(&self, time: f64) -> Option<usize> {
         match *self.target {
-            Target::Clamp { node } if self.timing.is_on(time) => Some(node),
+            Target::Clamp { node, conductance: None, .. } if self.timing.is_on(time) => Some(node),
             _ => None,
         }
     }
@@ -159,7 +186,7 @@ impl Drive {
     /// The nodes that it acts on.
     pub fn nodes(&self, mesh: &Mesh) -> Range<usize> {
         match *self.target {
-            Target::Current { node, .. } | Target::Clamp { node } => node..node + 1,
+            Target::Current { node, .. } | Target::Clamp { node, .. } => node..node + 1,
             Target::Field { .. } => 0..mesh.len(),
         }
     }
@@ -167,7 +194,7 @@ impl Drive {
     /// The node that it goes into, or that an electrode is nearest to.
     pub fn focus(&self) -> usize {
         match *self.target {
-            Target::Current { node, .. } | Target::Clamp { node } | Target::Field { focus: node, .. } => node,
+            Target::Current { node, .. } | Target::Clamp { node, .. } | Target::Field { focus: node, .. } => node,
         }
     }
 }

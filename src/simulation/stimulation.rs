@@ -108,7 +108,13 @@ pub fn inject_drives(cable: &mut TiledCable, drives: &[Drive], times: &SolveTime
     for (index, drive) in drives.iter().enumerate() {
         match *drive.target {
             Target::Current { node, scale } => cable.inject(node, 0.0, scale * times.mean_strength(drive)),
-            Target::Clamp { node } => {
+            Target::Clamp { node, baseline, conductance: Some(conductance) } => {
+                let share_on = drive.timing.share_on(times.start, times.end);
+                let command =
+                    baseline * share_on + (drive.amplitude - baseline) * drive.timing.mean(times.start, times.end);
+                cable.inject(node, conductance * share_on, conductance * command);
+            }
+            Target::Clamp { node, .. } => {
                 if holding_clamp(drives, node, times.step.middle()) == Some(index) {
                     inject_clamp(cable, drive, node, times);
                 }

@@ -28,6 +28,9 @@ pub enum Dimension {
     /// A share of a whole, written in per cent.
     Fraction,
     CapacitancePerLength,
+    Resistance,
+    /// In degrees.
+    Angle,
 }
 
 /// A unit in which values are printed.
@@ -49,7 +52,7 @@ struct Description {
 
 impl Dimension {
     /// Every dimension. Text that could be of several is read as the first.
-    pub const ALL: [Dimension; 19] = [
+    pub const ALL: [Dimension; 21] = [
         Self::Length,
         Self::Area,
         Self::Time,
@@ -69,6 +72,8 @@ impl Dimension {
         Self::Concentration,
         Self::Fraction,
         Self::CapacitancePerLength,
+        Self::Resistance,
+        Self::Angle,
     ];
 
     fn description(self) -> Description {
@@ -91,6 +96,8 @@ impl Dimension {
             Self::Conductivity => ("a conductivity", "S/m", "s_per_m", -1),
             Self::Permeability => ("a permeability", "cm/s", "cm_per_s", 3),
             Self::Concentration => ("a concentration", "mM", "mm", 0),
+            Self::Resistance => ("a resistance", "ohm", "ohm", 3),
+            Self::Angle => ("an angle", "deg", "deg", 0),
             Self::Fraction => ("a percentage", "%", "percent", 2),
         };
         Description { name, unit: PrintedUnit { symbol, power }, suffix }
@@ -147,7 +154,8 @@ impl Dimension {
         format!("{} {}", with_error(value, error), unit.symbol)
     }
 
-    /// A unit that suits the size of an internal value. Only lengths (in cm) and currents (in uA) have a choice.
+    /// A unit that suits the size of an internal value. Only lengths (in cm), currents (in uA) and resistances (in kohm) have
+    /// a choice.
     fn unit_for_size(self, value: f64) -> PrintedUnit {
         match (self, value.abs()) {
             (Self::Length, 1.0..) => PrintedUnit { symbol: "cm", power: 0 },
@@ -155,6 +163,7 @@ impl Dimension {
             (Self::Current, 1e3..) => PrintedUnit { symbol: "mA", power: -3 },
             (Self::Current, 1e-5..0.1) => PrintedUnit { symbol: "nA", power: 3 },
             (Self::Current, 1e-12..1e-5) => PrintedUnit { symbol: "pA", power: 6 },
+            (Self::Resistance, 1e3..) => PrintedUnit { symbol: "Mohm", power: -3 },
             _ => self.description().unit,
         }
     }

@@ -57,7 +57,9 @@ fn internal_value(number: &Decimal, unit: &str, dimension: Dimension) -> Option<
     match dimension {
         Dimension::Temperature => to_celsius(number.value(), unit),
         Dimension::Fraction if unit == "%" || unit == "percent" => Some(number.times_power_of_ten(-2)),
-        Dimension::Fraction => None,
+        Dimension::Angle if matches!(unit, "deg" | "degree" | "degrees" | "°") => Some(number.value()),
+        Dimension::Angle if matches!(unit, "rad" | "radian" | "radians") => Some(number.value().to_degrees()),
+        Dimension::Fraction | Dimension::Angle => None,
         _ => convert_si_unit(number, unit, dimension),
     }
 }

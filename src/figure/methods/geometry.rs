@@ -68,7 +68,9 @@ fn describe_shape(cable: &Cable) -> String {
     let trunk = &cable.sections[0];
     let first_radius = typeset_value(trunk.points[0].radius, Length);
     let last_radius = typeset_value(trunk.last().radius, Length);
-    let thickness = if first_radius == last_radius {
+    let thickness = if trunk.points.len() > 2 {
+        format!("of a radius that follows a formula from {first_radius} to {last_radius}")
+    } else if first_radius == last_radius {
         format!("of radius {first_radius}")
     } else {
         format!("tapering in radius from {first_radius} to {last_radius}")

@@ -3,8 +3,10 @@
 use super::channel::describe_channel;
 use super::prose::list_in_words;
 use crate::figure::caption::typeset_value;
+use crate::formats::output::wording::typeset;
 use crate::model::channel::Channel;
 use crate::model::geometry::Geometry;
+use crate::model::gradient::GradedKey;
 use crate::model::{Extent, Material, Model, RegionMaterial};
 use crate::units::Dimension::{self, Fraction, Length, Resistivity, SpecificCapacitance, Temperature};
 
@@ -30,7 +32,7 @@ const PROPERTIES: [Property; 5] = [
 /// Where each stretch that differs lies, and how it differs: `from 4 cm up to 6 cm, there was no na`.
 pub fn describe_regions(model: &Model) -> Vec<String> {
     let base = model.material();
-    let mut descriptions = Vec::new();
+    let mut descriptions = describe_gradient(base);
     // The first material is the base, which no region covers.
     for RegionMaterial { regions, material } in &model.regions.materials[1..] {
         let mut changes = changed_properties(base, material);
@@ -38,6 +40,7 @@ pub fn describe_regions(model: &Model) -> Vec<String> {
         if material.membrane.systems != base.membrane.systems {
             changes.push("other mechanisms were as the model file lists".into());
         }
+        changes.extend(describe_gradient(material).into_iter().filter(|words| !descriptions.contains(words)));
         if changes.is_empty() {
             continue;
         }
@@ -46,6 +49,14 @@ pub fn describe_regions(model: &Model) -> Vec<String> {
         descriptions.push(format!("{}, {}", places.join(" and "), list_in_words(&changes)));
     }
     descriptions
+}
+
+fn describe_gradient(material: &Material) -> Vec<String> {
+    let describe = |graded: &GradedKey| {
+        let name = graded.key.trim_start_matches("membrane.").trim_start_matches("channels.").replace(['.', '_'], " ");
+        format!("the {name} was {} {}, with lengths in µm", graded.formula.text(), typeset(&graded.unit))
+    };
+    material.gradient.iter().flat_map(|gradient| &gradient.keys).map(describe).collect()
 }
 
 fn describe_extent(extent: &Extent, geometry: &Geometry) -> String {

@@ -4,8 +4,8 @@ use super::prose::list_in_words;
 use crate::figure::caption::typeset_value;
 use crate::model::Model;
 use crate::model::geometry::Geometry;
-use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing};
-use crate::units::Dimension::{Conductivity, Length, Time};
+use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing, Wave, WaveKind};
+use crate::units::Dimension::{Angle, Conductivity, Frequency, Length, Resistance, Time, Voltage};
 
 /// What it is, where it acts and when: `a current of 20 µA at 0 cm for 0.1 ms from t = 0.5 ms`.
 pub fn describe_stimulus(stimulus: &Stimulus, model: &Model) -> String {
@@ -20,7 +20,16 @@ pub fn describe_stimulus(stimulus: &Stimulus, model: &Model) -> String {
 fn describe_action(stimulus: &Stimulus) -> String {
     let amplitude = typeset_value(stimulus.amplitude.unwrap_or(0.0), stimulus.dimension());
     match &stimulus.action {
-        Action::Clamp => format!("a voltage clamp to {amplitude}"),
+        Action::Clamp(clamp) => {
+            let mut words = format!("a voltage clamp to {amplitude}");
+            if clamp.baseline != 0.0 {
+                words += &format!(" from a baseline of {}", typeset_value(clamp.baseline, Voltage));
+            }
+            if let Some(resistance) = clamp.series_resistance {
+                words += &format!(" through {}", typeset_value(resistance, Resistance));
+            }
+            words
+        }
         Action::Electrode(Field::Point { distance, conductivity }) => format!(
             "{amplitude} from a point electrode {} away, in a medium of {},",
             typeset_value(*distance, Length),
@@ -56,15 +65,37 @@ fn describe_place(stimulus: &Stimulus, geometry: &Geometry) -> String {
 
 /// It starts with a space or a comma.
 fn describe_timing(timing: &Timing) -> String {
+    let lasting = if timing.duration.is_finite() {
+        format!(" for {}", typeset_value(timing.duration, Time))
+    } else {
+        String::new()
+    };
     let mut words = match timing.shape {
         Shape::Waveform(_) => ", scaled by a waveform,".into(),
         Shape::Biphasic { .. } => format!(", biphasic with {} to a phase,", typeset_value(timing.duration, Time)),
-        Shape::Monophasic if timing.duration.is_finite() => format!(" for {}", typeset_value(timing.duration, Time)),
-        Shape::Monophasic => String::new(),
+        Shape::Ramp => format!(", reached by a ramp of {},", typeset_value(timing.duration, Time)),
+        Shape::Wave(wave) => format!(", as {},{lasting}", describe_wave(wave)),
+        Shape::Monophasic => lasting,
     };
     words += &format!(" from t\u{a0}=\u{a0}{}", typeset_value(timing.start, Time));
     if timing.count > 1 {
         words += &format!(", {} times, every {}", timing.count, typeset_value(timing.period, Time));
     }
     words
+}
+
+fn describe_wave(wave: Wave) -> String {
+    let frequency = typeset_value(wave.frequency, Frequency);
+    let angle = if wave.start_angle == 0.0 {
+        String::new()
+    } else {
+        format!(" with a phase of {}", typeset_value(wave.start_angle, Angle))
+    };
+    match wave.kind {
+        WaveKind::Sine => format!("a sine of {frequency}{angle}"),
+        WaveKind::Square => format!("a square wave of {frequency}{angle}"),
+        WaveKind::Noise { seed } => {
+            format!("the standard deviation of Gaussian noise drawn at {frequency} (seed {seed})")
+        }
+    }
 }

@@ -4,12 +4,14 @@ pub mod curve;
 #[cfg(any(test, fuzzing))]
 pub mod exercise;
 mod heading;
+mod histogram;
 pub mod import;
 pub mod model;
+pub mod number_table;
 mod parameter;
 pub mod points;
 mod points_file;
 pub mod presets;
 mod sheet;
 pub mod text;
-pub mod values;
+mod values;

@@ -34,7 +34,16 @@ pub const PRESETS: &[PresetFile] = preset_files!(
     "sundt",
     "tigerholm",
     "sweeney",
-    "pump"
+    "pump",
+    "own-myelin",
+    "gradient",
+    "sine",
+    "real-clamp",
+    "chronaxie",
+    "kilohertz",
+    "recovery",
+    "resonance",
+    "nerve"
 );
 
 /// The text of the preset called `name`, with its comments.

@@ -1,30 +1,12 @@
-//! Several values in one argument: a list `A,B,C`, or a range `FIRST:LAST:COUNT[:log]`.
+//! The values that a key of the model takes in a sweep. Those of a list may be words.
 
 use super::model::kind::Kind;
 use crate::error::{Error, Result};
-use crate::limits;
-use crate::numerics::round_figures;
+use crate::numerics::series::{RangeSpacing, ValueRange, with_shared_unit};
 use crate::units::{self, Dimension};
 
-/// The inner values of a range are rounded to this many figures, so that 0.3 is not 0.30000000000000004.
-const RANGE_FIGURES: usize = 12;
 /// Every whole number below this is exact as a float.
 const LARGEST_EXACT_WHOLE: f64 = 9e15;
-
-/// Reads a list or a range of one dimension, as at most `most_values` numbers in internal units.
-pub fn parse_numbers(text: &str, dimension: Dimension, most_values: f64) -> Result<Vec<f64>> {
-    let reader = ValueReader { allowed: &[dimension], takes_words: false, takes_bare_numbers: false, dimension: None };
-    let values = reader.read_series(text)?;
-    limits::check(values.len() as f64, most_values, "values")?;
-    let mut numbers = Vec::new();
-    for index in 0..values.len() {
-        match values.get(index) {
-            Setting::Number(number) => numbers.push(number),
-            Setting::Word(_) => return Err(Error::input("`auto` is no value here")),
-        }
-    }
-    Ok(numbers)
-}
 
 /// One of the values.
 #[derive(Debug, Clone)]
@@ -46,53 +28,6 @@ impl Setting {
             Setting::Word(word) if word == "true" || word == "false" => word.clone(),
             Setting::Word(word) => serde_json::Value::from(word.as_str()).to_string(),
         }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum RangeSpacing {
-    Linear,
-    Logarithmic,
-}
-
-/// `count` numbers from `first` to `last`, which are worked out on demand.
-#[derive(Debug, Clone, Copy)]
-struct ValueRange {
-    first: f64,
-    last: f64,
-    count: usize,
-    spacing: RangeSpacing,
-}
-
-impl ValueRange {
-    fn new(first: f64, last: f64, count: f64, spacing: RangeSpacing) -> Result<ValueRange> {
-        limits::check(count, limits::SWEEP_POINTS, "points")?;
-        if count == 1.0 && first != last {
-            return Err(Error::input("a range includes both its ends, so it has at least 2 points"));
-        }
-        let stays_on_one_side = (first > 0.0 && last > 0.0) || (first < 0.0 && last < 0.0);
-        if spacing == RangeSpacing::Logarithmic && !stays_on_one_side {
-            return Err(Error::input("a logarithmic range cannot reach or cross zero"));
-        }
-        Ok(ValueRange { first, last, count: count as usize, spacing })
-    }
-
-    /// The ends are exactly as they were written.
-    fn get(&self, index: usize) -> f64 {
-        let ValueRange { first, last, count, spacing } = *self;
-        if index == 0 {
-            return first;
-        }
-        if index + 1 == count {
-            return last;
-        }
-        let step = index as f64;
-        let steps = (count - 1) as f64;
-        let value = match spacing {
-            RangeSpacing::Linear => (first * (steps - step) + last * step) / steps,
-            RangeSpacing::Logarithmic => first * (last / first).powf(step / steps),
-        };
-        round_figures(value, RANGE_FIGURES)
     }
 }
 
@@ -153,6 +88,7 @@ pub(super) struct ValueReader<'a> {
 impl ValueReader<'_> {
     /// A reader for a key of this `kind`.
     pub fn for_kind(kind: &Kind) -> Self {
+        let kind = kind.ungraded();
         let takes_words = !matches!(kind, Kind::Quantity(..) | Kind::OneOrList(_));
         ValueReader {
             allowed: kind.dimensions(),
@@ -200,36 +136,20 @@ impl ValueReader<'_> {
     }
 
     fn read_list(mut self, text: &str) -> Result<Values> {
-        let settings: Result<Vec<Setting>> = text.split(',').map(|part| self.read_setting(part)).collect();
+        let parts = with_shared_unit(text, ',', if self.allowed.is_empty() { 0 } else { usize::MAX });
+        let settings: Result<Vec<Setting>> = parts.iter().map(|part| self.read_setting(part)).collect();
         match settings {
             Ok(settings) => Ok(self.into_list(settings)),
-            Err(error) if text.contains(',') => {
-                Err(error.help("each value has its own unit, and a comma always separates: 6.3degC,18.5degC"))
-            }
+            Err(error) if text.contains(',') => Err(error
+                .help("give a unit to each value or to the last alone; a comma always separates: 6.3degC,18.5degC")),
             Err(error) => Err(error),
         }
     }
 
     fn read_range(mut self, text: &str) -> Result<Values> {
-        let parts: Vec<&str> = text.split(':').map(str::trim).collect();
-        let [first, last, count, ref options @ ..] = parts[..] else { return Err(malformed_range()) };
-        let spacing = match options {
-            [] => RangeSpacing::Linear,
-            [option] if option.eq_ignore_ascii_case("log") => RangeSpacing::Logarithmic,
-            _ => return Err(malformed_range()),
-        };
-        let first = self.read_setting(first)?;
-        let last = self.read_setting(last)?;
-        let (Setting::Number(first), Setting::Number(last)) = (first, last) else { return Err(malformed_range()) };
-        let count = match units::parse_number(count) {
-            Ok(count) if count.fract() == 0.0 && count >= 1.0 => count,
-            _ => return Err(malformed_range()),
-        };
-        let range = ValueRange::new(first, last, count, spacing)?;
+        let text = if self.allowed.is_empty() { text.to_owned() } else { with_shared_unit(text, ':', 2).join(":") };
+        let number = |setting: Setting| if let Setting::Number(number) = setting { Some(number) } else { None };
+        let range = ValueRange::parse(&text, |end| self.read_setting(end).map(number))?;
         Ok(Values { series: ListOrRange::Range(range), dimension: self.dimension })
     }
-}
-
-fn malformed_range() -> Error {
-    Error::input("a range is FIRST:LAST:COUNT, or FIRST:LAST:COUNT:log").help("such as 1um:500um:20:log")
 }

@@ -1,8 +1,8 @@
 //! Reading the quantities in the options of the space-clamped experiments.
 
 use crate::error::{Error, Result, read_option};
-use crate::formats::input::values::parse_numbers;
 use crate::measure::bench::clamp::GREATEST_VOLTAGE;
+use crate::numerics::series::parse_numbers;
 use crate::units::Dimension;
 
 /// In a list or a range.

@@ -109,7 +109,7 @@ impl SweepPlan {
         let document = self.points.apply(point, &self.document)?;
         let model = document.build()?.model;
         let basis = (model.rules == Rules::Current).then_some(&self.basis);
-        let finding = self.measure.apply(&model, &Request { basis, ..Request::new(cancel) })?;
+        let finding = self.measure.apply(&model, &Request { basis, is_for_sweep: true, ..Request::new(cancel) })?;
         self.warn_of_idle_parameters(&written_among(&document, finding.ignored_keys));
         self.warn(finding.warnings);
         let mut results = finding.result.facts().to_sweep_row();

@@ -3,7 +3,7 @@
 use super::trial::Trial;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::model::Model;
-use crate::model::stimulus::{Action, Stimulus};
+use crate::model::stimulus::{Shape, Stimulus};
 use crate::simulation::Cell;
 use crate::simulation::drive::{Drive, Target};
 
@@ -39,8 +39,8 @@ pub fn find_targets(model: &Model, keys: Option<&str>) -> Result<Vec<usize>> {
         Some(keys) => find_stimuli(stimuli, keys)?,
         None => vec![stimuli.iter().position(Stimulus::is_electrode).unwrap_or(0)],
     };
-    for clamp in targets.iter().map(|&index| &stimuli[index]).filter(|target| target.action == Action::Clamp) {
-        if model.geometry.is_patch() {
+    for clamp in targets.iter().map(|&index| &stimuli[index]).filter(|target| target.is_clamp()) {
+        if model.geometry.is_patch() && !clamp.is_real_clamp() {
             let fault = Error::input("a clamped patch cannot fire, so it has no threshold");
             return Err(fault.key(&clamp.key).help("inject a current"));
         }
@@ -125,7 +125,12 @@ pub fn amplitude_for_joint_response(trial: &Trial, members: &[Member], height: f
     // An active membrane fires early in a long pulse, if at all.
     let time_constants = if cell.model.is_active() { 3.0 } else { 10.0 };
     let longest_pulse = drives.iter().map(|drive| drive.timing.pulse_length()).fold(0.0, f64::max);
-    let span = longest_pulse.min(time_constants * trial.scales.settling_time);
+    let time_to_peak = |drive: &Drive| match drive.timing.shape {
+        Shape::Ramp | Shape::Wave(_) => drive.timing.phase_length(),
+        _ => 0.0,
+    };
+    let span =
+        longest_pulse.min(drives.iter().map(time_to_peak).fold(time_constants * trial.scales.settling_time, f64::max));
     let Some(probe) = probing_amplitude(cell, &drives[0], span) else { return Ok(height) };
     for (drive, member) in drives.iter_mut().zip(members) {
         drive.timing.start = trial.time();

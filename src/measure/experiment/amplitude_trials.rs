@@ -41,7 +41,7 @@ impl Scaling {
         self.members[0].stimulus
     }
 
-    fn includes(&self, stimulus: usize) -> bool {
+    pub fn includes(&self, stimulus: usize) -> bool {
         self.members.iter().any(|member| member.stimulus == stimulus)
     }
 }

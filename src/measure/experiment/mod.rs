@@ -5,6 +5,7 @@
 
 pub mod amplitude;
 pub mod amplitude_trials;
+pub mod block;
 pub mod convergence;
 pub mod goal;
 pub mod judge;
@@ -15,6 +16,8 @@ pub mod refinement;
 pub mod scales;
 pub mod scan;
 pub mod setup;
+pub mod shared_grids;
+pub mod small_signal;
 pub mod stability;
 pub mod stations;
 pub mod trial;

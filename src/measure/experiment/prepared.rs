@@ -127,7 +127,7 @@ impl<'a> Experiment<'a> {
     /// On the grid that the model has written, if it has. What it leaves open is as on `level`.
     pub fn on_written_grid(&self, level: u32) -> Option<Discretised<'_>> {
         let model = &self.model;
-        let has_spacing = model.geometry.cable().is_some() && (model.dx.is_some() || model.dx_grading.is_some());
+        let has_spacing = model.geometry.follows_the_grid() && (model.dx.is_some() || model.dx_grading.is_some());
         let has_step = model.dt.is_some() || model.dt_grading.is_some();
         let mut discretised = self.on_level(level);
         let written = StepSizes {
@@ -182,7 +182,7 @@ impl Discretised<'_> {
     /// A `value` that was found on `cell` in this many `steps`.
     pub fn found(&self, cell: &Cell, steps: u64, value: f64, other_error: f64) -> OnGrid {
         OnGrid {
-            dx: cell.model.geometry.cable().map(|_| self.dx()),
+            dx: cell.model.geometry.follows_the_grid().then(|| self.dx()),
             dt: self.stepping.dt,
             compartments: cell.mesh.compartments(),
             steps,

@@ -64,6 +64,12 @@ impl Trial {
         self.watch.stations[station].measures_own_height = true;
     }
 
+    /// Makes the spikes at `station` arrive when they rise through this `voltage`.
+    pub fn time_spikes_at(&mut self, station: usize, voltage: f64) {
+        let rest = self.cell().rest.voltage(self.station_tree.nodes[station]);
+        self.watch.stations[station].timing_height = Some(voltage - rest);
+    }
+
     pub fn fired_at(&self, station: usize) -> bool {
         self.stations()[station].fired()
     }

@@ -4,13 +4,12 @@ use super::response::Response;
 use crate::error::Result;
 use crate::measure::experiment::convergence::{Converged, Expectation, Meter, Reading, converge};
 use crate::measure::experiment::prepared::{Discretised, Experiment};
-use crate::model::geometry::Position;
 
 const TOLERANCE: f64 = 1e-5;
 /// The relative error that comes of finding steady states, and of a current that is not infinitely small.
 const ERROR_OF_A_RESPONSE: f64 = 1e-6;
 
-/// Reads the size of the voltage over that of the current, at the start of the cell.
+/// Reads the size of the voltage over that of the current, at the first mark of the experiment.
 struct ImpedanceMeter {
     /// With none, the current is steady.
     frequency: Option<f64>,
@@ -23,7 +22,7 @@ impl Meter for ImpedanceMeter {
 
     fn read(&mut self, on: &Discretised, _expected: Option<Expectation>) -> Result<Option<Reading<Response>>> {
         let cell = on.cell()?;
-        let input = cell.mesh.nearest_live_node(&cell.model.geometry, Position::START);
+        let input = cell.mesh.nearest_live_node(&cell.model.geometry, on.experiment.marks[0]);
         let response = Response::of(&cell, input, self.frequency)?;
         let value = response.input_impedance.map_or(response.input_resistance, |impedance| impedance.norm_sqr().sqrt());
         let on_grid = on.found(&cell, 1, value, ERROR_OF_A_RESPONSE * value.abs());

@@ -8,19 +8,20 @@ use super::theory::Theory;
 use crate::control::Cancel;
 use crate::error::{Error, Result, read_option};
 use crate::measure::experiment::prepared::Experiment;
-use crate::measure::experiment::scales::{Scales, StepSizes};
+use crate::measure::experiment::scales::StepSizes;
+use crate::measure::experiment::small_signal::{HIGHEST_FREQUENCY, fastest_leak};
 use crate::measure::experiment::stability::is_unstable;
-use crate::measure::procedure::{About, AboutOption, Finding, OptionKind, Procedure, Request};
+use crate::measure::procedure::{
+    About, AboutOption, Finding, OptionKind, Procedure, Request, read_place, signature_of,
+};
 use crate::measure::result::finite;
 use crate::mesh::diffusivities;
 use crate::model::Model;
-use crate::model::geometry::{Geometry, Position};
+use crate::model::geometry::{Geometry, Offset, Position};
 use crate::units::Dimension::{Frequency, Length};
 use crate::units::OHMS_IN_KOHM;
 
 const IGNORED_KEYS: &[&str] = &["stimulus", "electrode", "noise", "simulation", "record"];
-/// In kHz.
-const HIGHEST_FREQUENCY: f64 = 1e4;
 /// Beyond this many length constants, more cable changes nothing.
 const ENDLESS: f64 = 25.0;
 const COMPARTMENTS_IN_A_LENGTH_CONSTANT: f64 = 100.0;
@@ -36,6 +37,8 @@ const LEVEL_OF_PROFILE: u32 = 3;
 pub struct LengthConstantOptions {
     /// Such as `"100 Hz"`, to find also the length constant and the input impedance for a sinusoid.
     pub frequency: Option<String>,
+    /// Where the current goes in, such as `"50 %"`. By default at the start of the fibre, or at the soma.
+    pub at: Option<String>,
 }
 
 impl LengthConstantOptions {
@@ -53,20 +56,29 @@ impl Procedure for LengthConstantOptions {
         name: "length-constant",
         summary: "Length constant, time constant and input resistance",
         examples: &["loligo length-constant squid --frequency 100Hz --plot decay.png"],
-        options: &[AboutOption::new(
-            "frequency",
-            "F",
-            OptionKind::Quantity,
-            "Also the length constant and input impedance for a sinusoid, such as 100Hz",
-        )],
+        options: &[
+            AboutOption::new(
+                "frequency",
+                "F",
+                OptionKind::Quantity,
+                "Also the length constant and input impedance for a sinusoid, such as 100Hz",
+            ),
+            AboutOption::new(
+                "at",
+                "X",
+                OptionKind::Quantity,
+                "Where the current goes in [default: the start, or the soma]",
+            ),
+        ],
     };
 
-    fn set(&mut self, _frequency: &str, text: &str) -> Result<()> {
-        self.frequency = Some(text.to_owned());
+    fn set(&mut self, option: &str, text: &str) -> Result<()> {
+        *if option == "at" { &mut self.at } else { &mut self.frequency } = Some(text.to_owned());
         Ok(())
     }
 
     fn check(&self, model: &Model) -> Result<()> {
+        read_place("--at", self.at.as_deref(), model)?;
         let Some(frequency) = self.read_frequency()? else { return Ok(()) };
         if !(0.0..=HIGHEST_FREQUENCY).contains(&frequency) {
             return Err(Error::input("the frequency is from 0 to 10 MHz"));
@@ -77,31 +89,43 @@ impl Procedure for LengthConstantOptions {
         Ok(())
     }
 
-    fn signature(&self, _model: &Model) -> Result<String> {
-        Ok(self.read_frequency()?.map_or(String::new(), |frequency| frequency.to_string()))
+    fn signature(&self, model: &Model) -> Result<String> {
+        let place = read_place("--at", self.at.as_deref(), model)?.map_or(String::new(), signature_of);
+        Ok(self.read_frequency()?.map_or(String::new(), |frequency| frequency.to_string()) + &place)
     }
 
     fn apply(&self, model: &Model, request: &Request) -> Result<Finding<LengthConstant>> {
-        let experiment = set_up(model, request.cancel)?;
+        let at = read_place("--at", self.at.as_deref(), model)?;
+        let experiment = set_up(model, at.unwrap_or(Position::START), request.cancel)?;
         let warnings = Vec::from_iter(experiment.length_warning());
-        let result = measure(experiment, model.geometry.has_open_length(), self.read_frequency()?)?;
+        let mut result = measure(experiment, model.geometry.has_open_length(), self.read_frequency()?)?;
+        let mut places = model.stimuli.iter().filter(|stimulus| !stimulus.is_electrode()).map(|stimulus| stimulus.at);
+        if at.is_none() && places.next().is_some_and(|place| model.geometry.distance(place) > 0.0) {
+            result.explanation +=
+                " The current goes in at the start, not where the model's stimulus does: --at moves it.";
+        }
         Ok(Finding { result, warnings, ignored_keys: IGNORED_KEYS })
     }
 }
 
-/// The model at rest, with nothing but its cell.
-fn set_up<'a>(model: &Model, cancel: &'a Cancel) -> Result<Experiment<'a>> {
-    let mut model = Model {
-        stimuli: Vec::new(),
-        duration: None,
-        dx: None,
-        dt: None,
-        dx_grading: None,
-        dt_grading: None,
-        ..model.without_noise()
+/// The model at rest, with nothing but its cell. Its only mark is where the current goes in.
+fn set_up<'a>(model: &Model, at: Position, cancel: &'a Cancel) -> Result<Experiment<'a>> {
+    let mut model = Model { stimuli: Vec::new(), ..model.without_noise().without_grid() };
+    model.record.at = Some(vec![at]);
+    let mut experiment = Experiment::at_rest(model, cancel)?;
+    experiment.marks = vec![at];
+    Ok(experiment)
+}
+
+/// How much of a uniform axon lies on either side of `at`, the shorter first. Neither is more than `endless`.
+fn sides_of(at: Position, geometry: &Geometry, is_endless: bool, endless: f64) -> [f64; 2] {
+    let (before, after) = match at.offset {
+        _ if !is_endless => (geometry.along(at), geometry.section_length(0) - geometry.along(at)),
+        Offset::Distance(distance) => (distance, endless),
+        Offset::Fraction(0.0 | 1.0) => (0.0, endless),
+        Offset::Fraction(_) => (endless, endless),
     };
-    model.record.at = None;
-    Experiment::at_rest(model, cancel)
+    [before.min(after).min(endless), before.max(after).min(endless)]
 }
 
 fn measure(mut experiment: Experiment, is_endless: bool, frequency: Option<f64>) -> Result<LengthConstant> {
@@ -116,7 +140,9 @@ fn measure(mut experiment: Experiment, is_endless: bool, frequency: Option<f64>)
     let mut dx = shortest_decay / COMPARTMENTS_IN_A_LENGTH_CONSTANT;
     if let Some(theory) = theory {
         let endless = ENDLESS * theory.longest_decay();
-        let simulated_length = if is_endless { endless } else { length.min(endless) };
+        let [shorter, longer] = sides_of(experiment.marks[0], &model.geometry, is_endless, endless);
+        let simulated_length = shorter + longer;
+        experiment.marks = vec![Position::at(0, shorter)];
         model.geometry = model.geometry.resized(simulated_length);
         model.regions = model.regions.cleared();
         dx = dx.max(simulated_length / MOST_COMPARTMENTS).min(simulated_length / FEWEST_COMPARTMENTS);
@@ -124,7 +150,7 @@ fn measure(mut experiment: Experiment, is_endless: bool, frequency: Option<f64>)
     experiment.coarsest = StepSizes::even(dx * f64::from(1 << LEVEL_OF_PROFILE), experiment.coarsest.dt);
 
     let cell = experiment.on_level(LEVEL_OF_PROFILE).cell()?;
-    let input = cell.mesh.nearest_live_node(&cell.model.geometry, Position::START);
+    let input = cell.mesh.nearest_live_node(&cell.model.geometry, experiment.marks[0]);
     let mut found = LengthConstant::unknown(cell.rest.voltage(input), frequency, length);
     if is_unstable(&cell)? {
         found.explanation =
@@ -137,27 +163,16 @@ fn measure(mut experiment: Experiment, is_endless: bool, frequency: Option<f64>)
     found.decay.profile = response.profile;
     found.add_input_impedances(&experiment, frequency)?;
     if let Some(theory) = theory {
-        found.add_theory(theory, cell.model.geometry.section_length(0));
+        found.add_theory(theory, cell.model.geometry.section_length(0) - cell.distance(input));
     }
     Ok(found)
-}
-
-/// The highest rate, in 1/ms, at which any of the membranes leaks. It gives the shortest length constant.
-fn fastest_leak(model: &Model, scales: &Scales, frequency: Option<f64>) -> f64 {
-    let mut rate = 1.0 / scales.settling_time;
-    for membrane in model.materials().map(|material| &material.membrane) {
-        let Ok(rest) = membrane.resting_potential() else { continue };
-        let admittance = |frequency: f64| membrane.admittance(rest, frequency).norm_sqr().sqrt();
-        rate = rate.max(admittance(0.0).max(admittance(frequency.unwrap_or(0.0))) / membrane.capacitance);
-    }
-    rate
 }
 
 fn explain(model: &Model) -> &'static str {
     if model.geometry.is_patch() {
         "A patch has no length constant."
     } else if model.uniform_radius().is_none() {
-        "Only a uniform bare axon has one length constant. The other values are those at the start, or at the soma."
+        "Only a uniform bare axon has one length constant. The other values are those where the current goes in."
     } else if model.is_active() {
         "An active membrane has two length constants. The headline one is what a small steady current measures: \
          the gates follow it (slope conductance). The chord one holds the gates frozen at rest, as the time constant does."
@@ -207,7 +222,7 @@ impl LengthConstant {
         Ok(())
     }
 
-    /// Adds the closed forms, and the fit to the profile, which was simulated on `simulated_length` of the axon.
+    /// Adds the closed forms, and the fit to the profile, which was simulated on `simulated_length` of the axon beyond the current.
     fn add_theory(&mut self, theory: Theory, simulated_length: f64) {
         let in_um = |length: f64| finite(Length.to_unit(length));
         self.decay.theoretical = Some(theory.length_constant);

@@ -1,8 +1,7 @@
 //! The simulated response of a resting cell to a small current.
 
 use crate::error::Result;
-use crate::mesh::operator::solve_tree;
-use crate::model::geometry::Position;
+use crate::measure::experiment::small_signal::transfer_impedances;
 use crate::numerics::Point;
 use crate::simulation::Cell;
 use nalgebra::Complex;
@@ -26,12 +25,19 @@ pub struct Response {
 impl Response {
     pub fn of(cell: &Cell, input: usize, frequency: Option<f64>) -> Result<Response> {
         let transfer = transfer_resistances(cell, input)?;
-        let relative = |node: usize| Point::new(cell.distance(node), transfer[node] / transfer[input]);
+        let path = path_to_farthest_tip(cell, input);
+        // The way leads towards the root as far as this fork, and then away.
+        let fork = path.iter().map(|&node| cell.distance(node)).fold(f64::INFINITY, f64::min);
+        let turn = path.iter().position(|&node| cell.distance(node) == fork).unwrap_or(0);
+        let relative = |(place, &node): (usize, &usize)| {
+            let from_fork = (cell.distance(node) - fork) * if place < turn { -1.0 } else { 1.0 };
+            Point::new(cell.distance(input) - fork + from_fork, transfer[node] / transfer[input])
+        };
         Ok(Response {
             input_resistance: transfer[input],
-            input_impedance: frequency.map(|frequency| input_impedance(cell, input, frequency)),
+            input_impedance: frequency.map(|frequency| transfer_impedances(cell, input, frequency)[input]),
             time_constant: cell.mesh.membrane(input).capacitance / resting_conductance(cell, input),
-            profile: path_to_farthest_tip(cell, input).into_iter().map(relative).collect(),
+            profile: path.iter().enumerate().map(relative).collect(),
         })
     }
 }
@@ -43,17 +49,8 @@ fn resting_conductance(cell: &Cell, node: usize) -> f64 {
 
 fn path_to_farthest_tip(cell: &Cell, input: usize) -> Vec<usize> {
     let geometry = &cell.model.geometry;
-    let section = geometry.cable().map_or(0, |cable| cable.farthest_tip());
-    let mut node = cell.mesh.nearest_live_node(geometry, Position::at(section, geometry.section_length(section)));
-    let mut path = vec![node];
-    while node != input
-        && let Some(parent) = cell.mesh.parent_of(node)
-    {
-        node = parent;
-        path.push(node);
-    }
-    path.reverse();
-    path
+    let tip = geometry.farthest_from(cell.mesh.position(input));
+    cell.mesh.path_between(input, cell.mesh.nearest_live_node(geometry, tip))
 }
 
 /// The steady change in each node's voltage for each uA into `input`.
@@ -67,29 +64,4 @@ fn transfer_resistances(cell: &Cell, input: usize) -> Result<Vec<f64>> {
     let raised = steady_state(current)?;
     let lowered = steady_state(-current)?;
     Ok((0..cell.mesh.len()).map(|node| (raised.voltage(node) - lowered.voltage(node)) / (2.0 * current)).collect())
-}
-
-/// The admittance of each node's membrane, gates linearised.
-fn admittances(cell: &Cell, frequency: f64) -> Vec<Complex<f64>> {
-    let mesh = &cell.mesh;
-    let mut per_area = Complex::from(0.0);
-    let mut admittances = Vec::with_capacity(mesh.len());
-    for node in 0..mesh.len() {
-        let voltage = cell.rest.voltage(node);
-        // Each costs the inverse of a matrix, and most nodes are like the one before.
-        let is_like_last = node > 0 && mesh.kind[node] == mesh.kind[node - 1] && voltage == cell.rest.voltage(node - 1);
-        if !is_like_last {
-            per_area = mesh.membrane(node).admittance(voltage, frequency);
-        }
-        admittances.push(per_area * mesh.area[node]);
-    }
-    admittances
-}
-
-fn input_impedance(cell: &Cell, input: usize, frequency: f64) -> Complex<f64> {
-    // The solve turns a unit current at the input into the voltages.
-    let mut voltages = vec![Complex::from(0.0); cell.mesh.len()];
-    voltages[input] = Complex::from(1.0);
-    solve_tree(&cell.mesh.parent, &cell.mesh.axial, &mut admittances(cell, frequency), &mut voltages);
-    voltages[input]
 }

@@ -18,7 +18,7 @@ result! {
         pub time_constant_ms: Option<f64> => label("time constant").unit(Time).main(),
         /// The fibre's length, in length constants.
         pub electrotonic_length: Option<f64> => label("electrotonic length"),
-        /// At the start of the fibre, or at the soma. A fibre with no written length has no far end.
+        /// Where the current goes in. A fibre with no written length has no far end.
         pub input_resistance_ohm: Option<f64> => label("input resistance").unit(Unit::OHM).headline(),
         /// How far that may be from the exact solution of the model.
         pub input_resistance_error_ohm: Option<f64> => label("input resistance error").unit(Unit::OHM).error(),

@@ -11,8 +11,9 @@ use crate::measure::experiment::judge::{Outcome, Verdict, verdict_without_runnin
 use crate::measure::experiment::prepared::Experiment;
 use crate::measure::experiment::refinement::{NoLimit, OnGrid};
 use crate::measure::experiment::setup::adopt_automatic_stimuli;
-use crate::measure::procedure::{About, AboutOption, Finding, OptionKind, Procedure, Request, parse_option};
+use crate::measure::procedure::{About, Finding, Procedure, Request, parse_option};
 use crate::measure::result::Amplitude;
+use crate::measure::threshold::TOLERANCE_OPTION;
 use crate::model::Model;
 use crate::model::stimulus::Stimulus;
 use crate::units::Dimension::{Length, Time};
@@ -43,12 +44,7 @@ impl Procedure for RefractoryOptions {
         name: "refractory",
         summary: "The least interval at which a second pulse makes a spike, with its error",
         examples: &["loligo refractory squid --set stimulus.0.duration=0.2ms --set stimulus.0.current=10uA"],
-        options: &[AboutOption::new(
-            "tolerance",
-            "TOLERANCE",
-            OptionKind::Number,
-            "The relative error to reach [default: 1e-3]",
-        )],
+        options: &[TOLERANCE_OPTION],
     };
 
     fn set(&mut self, option: &str, text: &str) -> Result<()> {

@@ -118,7 +118,11 @@ impl<T: Field> Field for Option<T> {
 impl<T: Defined> Field for T {
     fn add_to(&self, facts: &mut Facts, heading: Heading) {
         match heading.role {
-            Role::Inline => facts.extend(self.facts()),
+            Role::Inline => {
+                let mut own = self.facts();
+                own.all.iter_mut().for_each(|fact| fact.heading.is_printed &= heading.is_printed);
+                facts.extend(own);
+            }
             _ => facts.push(heading, Value::Group(self.facts())),
         }
     }

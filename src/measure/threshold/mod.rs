@@ -1,9 +1,11 @@
-//! The least amplitude that makes a spike.
+//! The least amplitude that makes a spike, or that stops one.
 
+mod answer;
+mod block;
 mod meter;
 mod origin;
 mod procedure;
 mod result;
 
-pub use procedure::ThresholdOptions;
+pub use procedure::{TARGET_OPTION, TOLERANCE_OPTION, ThresholdOptions};
 pub use result::{Threshold, ThresholdOnGrid};

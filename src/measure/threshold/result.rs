@@ -6,9 +6,9 @@ use crate::measure::result::{Amplitude, FIGURES_OF_A_RANGE, label, result};
 use crate::units::Dimension::{Length, Time};
 
 result! {
-    /// The least amplitude that makes a spike, or the reason why there is none.
+    /// The least amplitude that makes a spike or stops one, or the reason why there is none.
     pub struct Threshold {
-        /// `Conducts` if there is a threshold, or on a patch `Fires`.
+        /// `Conducts` if there is a threshold, or on a patch `Fires`. For a threshold of block, `Blocked`.
         pub outcome: Outcome => label("outcome").main(),
         /// Of the first stimulus that was scaled. It has the sign of the written amplitude.
         pub threshold: Amplitude => label("threshold").headline(),
@@ -29,6 +29,8 @@ result! {
         /// The threshold on each grid, from the coarsest.
         pub grids: Vec<ThresholdOnGrid> => label("grids"),
         pub(crate) traces: GoalTraces,
+        /// The amplitude that does nothing: zero, or for a clamp the resting potential.
+        pub(crate) idle_amplitude: f64,
     }
 }
 

@@ -20,7 +20,7 @@ const MOST_INFLUENCE: f64 = 0.1;
 
 /// The model with its length and its stimuli chosen. A fibre that has no length is given room for the `window`.
 pub fn set_up<'a>(model: &Model, window: Option<[Position; 2]>, cancel: &'a Cancel) -> Result<Experiment<'a>> {
-    let mut model = Model { duration: None, dx: None, dt: None, dx_grading: None, dt_grading: None, ..model.clone() };
+    let mut model = model.without_grid();
     model.record.at = window.map(Vec::from);
     let mut experiment = Experiment::new(model, cancel)?;
     experiment.marks = window.map_or(Vec::new(), Vec::from);

@@ -1,6 +1,6 @@
 //! What the ways of measuring a velocity hand back, and how that becomes the result.
 
-use super::result::{NoisyTrials, SpikeShape, Velocity, VelocityMethod, VelocityOnGrid};
+use super::result::{NoisyTrials, SpikeShape, SpikeTrain, Velocity, VelocityMethod, VelocityOnGrid};
 use crate::measure::experiment::convergence::explain_miss;
 use crate::measure::experiment::judge::{Outcome, Verdict};
 use crate::measure::experiment::refinement::{Limit, OnGrid};
@@ -29,6 +29,7 @@ pub struct Conduction {
     pub grids: Vec<OnGrid>,
     pub spike: Option<SpikeShape>,
     pub noise: Option<NoisyTrials>,
+    pub train: Option<SpikeTrain>,
     pub wave: Vec<Point>,
     pub warnings: Vec<String>,
 }
@@ -43,6 +44,7 @@ impl Conduction {
             grids: Vec::new(),
             spike: None,
             noise: None,
+            train: None,
             wave: Vec::new(),
             warnings: Vec::new(),
         }
@@ -69,7 +71,7 @@ impl Conduction {
     }
 
     pub fn into_result(self, method: VelocityMethod) -> Velocity {
-        let Conduction { verdict, speed, observed_order, grids, spike, noise, wave, .. } = self;
+        let Conduction { verdict, speed, observed_order, grids, spike, noise, train, wave, .. } = self;
         let front = verdict.front.filter(|_| speed.is_some());
         Velocity {
             outcome: verdict.outcome,
@@ -83,6 +85,7 @@ impl Conduction {
             spike,
             grids: grids.iter().map(velocity_on_grid).collect(),
             noise,
+            train,
             arrivals: verdict.arrivals,
             front,
             wave,

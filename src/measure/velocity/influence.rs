@@ -14,7 +14,7 @@ use crate::measure::experiment::prepared::Experiment;
 use crate::measure::experiment::setup::RISE_TIMES_IN_A_PULSE;
 use crate::measure::experiment::trial::Trial;
 use crate::model::geometry::Position;
-use crate::model::stimulus::{Action, Stimulus, Timing};
+use crate::model::stimulus::{Action, Clamp, Stimulus, Timing};
 use crate::simulation::drive::Drive;
 
 /// Only differences count here, so the coarsest of these grids that has a spike does.
@@ -52,7 +52,7 @@ fn with_probes<'a>(experiment: &Experiment<'a>, [launch, tip]: [Position; 2]) ->
     };
     let mut probed = experiment.clone();
     probed.model.stimuli.push(probe(Action::Current, launch, RISE_TIMES_IN_A_PULSE * experiment.scales.time));
-    probed.model.stimuli.push(probe(Action::Clamp, tip, f64::INFINITY));
+    probed.model.stimuli.push(probe(Action::Clamp(Clamp::default()), tip, f64::INFINITY));
     probed
 }
 

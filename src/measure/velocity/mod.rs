@@ -2,6 +2,7 @@
 
 mod between;
 mod conduction;
+mod each_spike;
 mod influence;
 mod noisy;
 mod procedure;
@@ -10,7 +11,8 @@ mod spike;
 mod steady;
 mod test_fibre;
 mod timing;
+mod train;
 mod wave;
 
 pub use procedure::VelocityOptions;
-pub use result::{NoisyTrials, SpikeShape, Velocity, VelocityMethod, VelocityOnGrid};
+pub use result::{NoisyTrials, SpikeOfTrain, SpikeShape, SpikeTrain, Velocity, VelocityMethod, VelocityOnGrid};

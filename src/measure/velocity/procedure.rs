@@ -1,13 +1,12 @@
 //! The options of a velocity, and the choice among the ways of measuring it.
 
 use super::result::{Velocity, VelocityMethod};
-use super::{between, noisy, steady, wave};
-use crate::error::{Error, Result, read_option};
+use super::{between, each_spike, noisy, steady, wave};
+use crate::error::{Error, Result};
 use crate::measure::procedure::{About, AboutOption, Choice, Finding, OptionKind, Procedure, Request};
-use crate::measure::procedure::{invalid_option, parse_option};
+use crate::measure::procedure::{invalid_option, parse_option, read_place, signature_of};
 use crate::model::Model;
 use crate::model::geometry::Position;
-use crate::model::place::parse_position;
 
 const DEFAULT_TRIALS: usize = 32;
 
@@ -53,20 +52,28 @@ pub struct VelocityOptions {
     pub to: Option<String>,
     /// How many trials to make of a model with channel noise. By default 32.
     pub trials: Option<usize>,
+    /// Whether to measure every spike of the model's train, and not only the first.
+    pub each_spike: bool,
 }
 
 impl Default for VelocityOptions {
     fn default() -> VelocityOptions {
-        VelocityOptions { tolerance: 1e-4, method: VelocityMethod::Cable, from: None, to: None, trials: None }
+        VelocityOptions {
+            tolerance: 1e-4,
+            method: VelocityMethod::Cable,
+            from: None,
+            to: None,
+            trials: None,
+            each_spike: false,
+        }
     }
 }
 
 impl VelocityOptions {
     /// The two places between which the spike is to be timed, if they are given.
     fn window(&self, model: &Model) -> Result<Option<[Position; 2]>> {
-        let read = |flag: &str, text: &str| read_option(flag, text, |text| parse_position(text, &model.geometry, None));
-        match (&self.from, &self.to) {
-            (Some(from), Some(to)) => Ok(Some([read("--from", from)?, read("--to", to)?])),
+        match (read_place("--from", self.from.as_deref(), model)?, read_place("--to", self.to.as_deref(), model)?) {
+            (Some(from), Some(to)) => Ok(Some([from, to])),
             (None, None) => Ok(None),
             _ => Err(Error::input("give both --from and --to, or neither")),
         }
@@ -96,7 +103,11 @@ impl Procedure for VelocityOptions {
     const ABOUT: About = About {
         name: "velocity",
         summary: "Conduction velocity with its error, and the spike's shape and cost",
-        examples: &["loligo velocity squid --tolerance 1e-6", "loligo velocity squid --from 2cm --to 8cm"],
+        examples: &[
+            "loligo velocity squid --tolerance 1e-6",
+            "loligo velocity squid --from 2cm --to 8cm",
+            "loligo velocity recovery --each-spike",
+        ],
         options: &[
             AboutOption::new(
                 "tolerance",
@@ -124,6 +135,7 @@ impl Procedure for VelocityOptions {
                 OptionKind::Count,
                 "Trials for the velocity of a noisy model [default: 32]",
             ),
+            AboutOption::flag("each-spike", "Latency, velocity and peak of every spike in the model's train"),
         ],
     };
 
@@ -133,6 +145,7 @@ impl Procedure for VelocityOptions {
             "method" => self.method = parse_method(text)?,
             "from" => self.from = Some(text.to_owned()),
             "to" => self.to = Some(text.to_owned()),
+            "each-spike" => self.each_spike = parse_option(option, text)?,
             _ => self.trials = Some(parse_option(option, text)?),
         }
         Ok(())
@@ -153,7 +166,12 @@ impl Procedure for VelocityOptions {
         if model.geometry.is_patch() {
             return Err(Error::input("a patch has no length, so velocity has no meaning on it").help("use an [axon]"));
         }
-        if self.method == VelocityMethod::Wave && (model.uniform_radius().is_none() || window.is_some() || is_noisy) {
+        if self.each_spike {
+            each_spike::find_train(model)?;
+        }
+        if self.method == VelocityMethod::Wave
+            && (self.each_spike || model.uniform_radius().is_none() || window.is_some() || is_noisy)
+        {
             let fault = "the travelling-wave equation holds only for a whole, uniform, bare axon with no noise";
             return Err(Error::input(fault).help("use --method cable"));
         }
@@ -163,25 +181,28 @@ impl Procedure for VelocityOptions {
     fn signature(&self, model: &Model) -> Result<String> {
         let is_wave = self.method == VelocityMethod::Wave;
         let mut signature = format!("{} {is_wave} {}", self.tolerance, self.number_of_trials());
-        for place in self.window(model)?.into_iter().flatten() {
-            // On two lengths of section, which tells a distance from a percentage.
-            signature += &format!(" {} {} {}", place.section, place.offset.along(0.0), place.offset.along(1.0));
-        }
-        Ok(signature)
+        signature.extend(self.window(model)?.into_iter().flatten().map(signature_of));
+        Ok(signature + if self.each_spike { " each" } else { "" })
     }
 
     fn apply(&self, model: &Model, request: &Request) -> Result<Finding<Velocity>> {
         let cancel = request.cancel;
         let window = self.window(model)?;
-        let is_of_kind = window.is_none() && model.is_uniform();
+        let is_of_kind = window.is_none() && model.is_uniform() && !self.each_spike;
         let conduction = match (self.method, model.noise_seed) {
+            _ if self.each_spike => each_spike::measure(model, window, self.tolerance, cancel)?,
             (VelocityMethod::Wave, _) => wave::measure(model, cancel)?,
             (_, Some(_)) if is_of_kind => noisy::measure_on_test_fibre(model, self.number_of_trials(), cancel)?,
             (_, Some(_)) => noisy::measure_on_model(model, window, self.number_of_trials(), cancel)?,
             (_, None) if is_of_kind => steady::measure(model, self.tolerance, cancel)?,
             (_, None) => between::measure(model, window, self.tolerance, cancel)?,
         };
-        let ignored_keys = if is_of_kind { IGNORED_ON_A_TEST_FIBRE } else { IGNORED_ON_THE_MODEL };
+        let ignored_keys = match (is_of_kind, self.each_spike) {
+            (true, _) => IGNORED_ON_A_TEST_FIBRE,
+            // A train is timed at any `record.spike_threshold`.
+            (_, true) => &IGNORED_ON_THE_MODEL[..IGNORED_ON_THE_MODEL.len() - 1],
+            _ => IGNORED_ON_THE_MODEL,
+        };
         Ok(Finding { warnings: conduction.warnings.clone(), result: conduction.into_result(self.method), ignored_keys })
     }
 }

@@ -3,7 +3,7 @@
 use crate::measure::experiment::judge::{Front, Outcome};
 use crate::measure::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, Facts, Field, Heading, inline, label, result};
 use crate::numerics::Point;
-use crate::units::Dimension::{Length, Time, Voltage};
+use crate::units::Dimension::{Fraction, Length, Time, Voltage};
 use crate::units::Unit;
 
 /// How a velocity is found.
@@ -62,6 +62,8 @@ result! {
         pub grids: Vec<VelocityOnGrid> => label("grids"),
         /// Of a model with channel noise.
         pub noise: Option<NoisyTrials> => inline(),
+        /// With [`each_spike`](crate::VelocityOptions::each_spike). The other values are then those of its last pulse.
+        pub train: Option<SpikeTrain> => inline(),
         /// The time of arrival against the distance in cm, and the line through them.
         pub(crate) arrivals: Vec<Point>,
         pub(crate) front: Option<Front>,
@@ -97,6 +99,52 @@ result! {
         pub jitter_ms: Option<f64> => label("jitter").unit(Time).main(),
         /// The standard deviation of its speed.
         pub deviation_m_per_s: Option<f64> => label("deviation").unit(Unit::M_PER_S),
+    }
+}
+
+result! {
+    /// What became of each pulse of a train.
+    pub struct SpikeTrain {
+        /// One for each pulse.
+        pub rows: Vec<SpikeOfTrain> => label("spikes").main_table(),
+        /// Of the last pulse.
+        pub latency_ms: Option<f64> => label("latency").unit(Time).main(),
+        /// How far that may be from the exact solution of the model.
+        pub latency_error_ms: Option<f64> => label("latency error").unit(Time).error(),
+        /// By how much the last spike is faster than the first.
+        pub velocity_change_percent: Option<f64> => label("velocity change").unit(Fraction).main(),
+        /// How far that may be from the exact solution of the model.
+        pub velocity_change_error_percent: Option<f64> => label("velocity change error").unit(Fraction).error(),
+        /// How many pulses there were.
+        pub pulses: usize => label("pulses"),
+        /// How many of them sent a spike across the window.
+        pub conducted: usize => label("conducted").main(),
+    }
+}
+
+result! {
+    /// What became of one pulse. Each error is how far the value before it may be from the exact solution.
+    pub struct SpikeOfTrain {
+        /// The first is number 1.
+        pub pulse: usize => label("pulse"),
+        /// When it began.
+        pub start_ms: f64 => label("start").unit(Time),
+        /// `Conducts`; `NoSpike` if nothing left the stimulus; `Blocked` if its spike failed on the way.
+        pub outcome: Outcome => label("outcome"),
+        /// From its start until its spike is at the farther place of the window.
+        pub latency_ms: Option<f64> => label("latency").unit(Time),
+        /// Its error.
+        pub latency_error_ms: Option<f64> => label("error").unit(Time).error(),
+        /// The mean speed across the window.
+        pub velocity_m_per_s: Option<f64> => velocity(),
+        /// Its error.
+        pub error_m_per_s: Option<f64> => label("error").unit(Unit::M_PER_S).error(),
+        /// The highest voltage at the farther place.
+        pub peak_mv: Option<f64> => label("peak").unit(Voltage),
+        /// Its error.
+        pub peak_error_mv: Option<f64> => label("error").unit(Voltage).error(),
+        /// The last place that fired, if the spike failed.
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length),
     }
 }
 

@@ -2,12 +2,14 @@
 
 mod chain;
 mod domain;
+mod of_place;
 mod parse;
 mod singular;
 mod text;
 mod tree;
 mod vocabulary;
 
+pub use of_place::{PlaceFormula, Spot};
 pub use text::{are_the_same_function, at_temperature, mentions, with_number};
 
 use super::symbolic::Term;

@@ -42,16 +42,21 @@ impl Node {
 
     /// The value at the voltage `v` (mV) and the calcium concentration `ca` (mM), just as it is written.
     pub fn value(&self, v: f64, ca: f64) -> f64 {
+        self.value_with(v, ca, &[])
+    }
+
+    /// The same, with a value for each further name.
+    pub fn value_with(&self, v: f64, ca: f64, named: &[f64]) -> f64 {
+        let value = |node: &Node| node.value_with(v, ca, named);
         match self {
             Node::Number(number) => *number,
             Node::Voltage => v,
             Node::Calcium => ca,
-            Node::Named(_) => f64::NAN,
-            Node::Call(function, argument) => function.apply(argument.value(v, ca)),
-            Node::Binary(operator, operands) => operator.apply(operands.left.value(v, ca), operands.right.value(v, ca)),
+            Node::Named(place) => named.get(*place).copied().unwrap_or(f64::NAN),
+            Node::Call(function, argument) => function.apply(value(argument)),
+            Node::Binary(operator, operands) => operator.apply(value(&operands.left), value(&operands.right)),
             Node::Conditional(parts) => {
-                let chosen = if parts.condition.value(v, ca) != 0.0 { &parts.if_true } else { &parts.if_false };
-                chosen.value(v, ca)
+                value(if value(&parts.condition) != 0.0 { &parts.if_true } else { &parts.if_false })
             }
         }
     }

@@ -2,14 +2,25 @@
 
 mod field;
 mod timing;
+mod wave;
 mod waveform;
 
 pub use field::Field;
 pub use timing::{Shape, Timing};
+pub use wave::{Wave, WaveKind};
 pub use waveform::Waveform;
 
 use super::geometry::Position;
 use crate::units::Dimension;
+
+/// A voltage clamp. The default is an ideal one.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Clamp {
+    /// In mV: the command where the factor of its shape is zero. Where that is one, the command is the amplitude.
+    pub baseline: f64,
+    /// In kohm, between the command and the cell.
+    pub series_resistance: Option<f64>,
+}
 
 /// What a stimulus does, which sets the unit of its amplitude.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,8 +29,8 @@ pub enum Action {
     Current,
     /// Injects a current density, in uA/cm2, into a patch.
     Density,
-    /// Holds the voltage, in mV, as an ideal clamp.
-    Clamp,
+    /// Holds the voltage, in mV.
+    Clamp(Clamp),
     /// Passes a current, in uA, into the medium.
     Electrode(Field),
 }
@@ -50,12 +61,21 @@ impl Stimulus {
         matches!(self.action, Action::Electrode(_))
     }
 
+    pub fn is_clamp(&self) -> bool {
+        matches!(self.action, Action::Clamp(_))
+    }
+
+    /// Whether it is a clamp with a series resistance, which leaves the voltage some freedom.
+    pub fn is_real_clamp(&self) -> bool {
+        matches!(self.action, Action::Clamp(Clamp { series_resistance: Some(_), .. }))
+    }
+
     /// The kind of quantity that the amplitude is.
     pub fn dimension(&self) -> Dimension {
         match self.action {
             Action::Current | Action::Electrode(_) => Dimension::Current,
             Action::Density => Dimension::CurrentDensity,
-            Action::Clamp => Dimension::Voltage,
+            Action::Clamp(_) => Dimension::Voltage,
         }
     }
 }

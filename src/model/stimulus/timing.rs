@@ -1,5 +1,6 @@
 //! When a stimulus is on: a step, a pulse or a train of pulses. All times are in ms.
 
+use super::wave::Wave;
 use super::waveform::Waveform;
 use crate::numerics::Interval;
 use std::sync::Arc;
@@ -10,9 +11,14 @@ pub enum Shape {
     /// One rectangular phase.
     Monophasic,
     /// After the first phase and a gap comes a second, equal and opposite.
-    Biphasic { gap: f64 },
+    Biphasic {
+        gap: f64,
+    },
     /// Samples, whose times count from the start of the pulse.
     Waveform(Arc<Waveform>),
+    /// It rises in a straight line from 0 to 1.
+    Ramp,
+    Wave(Wave),
 }
 
 /// A train of `count` pulses, as a factor on the amplitude.
@@ -20,7 +26,7 @@ pub enum Shape {
 pub struct Timing {
     /// When the first pulse begins.
     pub start: f64,
-    /// The length of one phase. It is infinite for a step that lasts to the end of the run.
+    /// The length of a pulse, or of each phase of a biphasic one. It is infinite for a step that lasts to the end of the run.
     pub duration: f64,
     /// The number of pulses, at least one.
     pub count: u64,
@@ -46,10 +52,23 @@ impl Timing {
     /// The length of one pulse, with all its phases.
     pub fn pulse_length(&self) -> f64 {
         match &self.shape {
-            Shape::Monophasic => self.duration,
+            Shape::Monophasic | Shape::Ramp | Shape::Wave(_) => self.duration,
             Shape::Biphasic { gap } => 2.0 * self.duration + gap,
             Shape::Waveform(waveform) => self.duration.min(waveform.span().high),
         }
+    }
+
+    /// The longest that the factor keeps its course: the duration, or one phase of a wave.
+    pub fn phase_length(&self) -> f64 {
+        match &self.shape {
+            Shape::Wave(wave) => wave.phase_length().min(self.duration),
+            _ => self.duration,
+        }
+    }
+
+    /// Whether one phase undoes much of what the one before it did.
+    pub fn alternates(&self) -> bool {
+        matches!(self.shape, Shape::Biphasic { .. } | Shape::Wave(_))
     }
 
     /// When the last pulse ends.
@@ -57,9 +76,13 @@ impl Timing {
         self.start + (self.count - 1) as f64 * self.period + self.pulse_length()
     }
 
-    /// When it last changes: its end, or the start of a step that has none.
+    /// When it last does anything new: its end or, if it has none, the start of a step or some way into a wave.
     pub fn last_edge(&self) -> f64 {
-        if self.end().is_finite() { self.end() } else { self.start }
+        match &self.shape {
+            _ if self.end().is_finite() => self.end(),
+            Shape::Wave(wave) => self.start + wave.telling_length(),
+            _ => self.start,
+        }
     }
 
     /// How many pulses begin no later than `time`.
@@ -84,6 +107,8 @@ impl Timing {
             Shape::Biphasic { gap } if elapsed < self.duration + gap => -0.0,
             Shape::Biphasic { .. } => -1.0,
             Shape::Waveform(waveform) => waveform.value(elapsed),
+            Shape::Ramp => elapsed / self.duration,
+            Shape::Wave(wave) => wave.value(elapsed),
         }
     }
 
@@ -91,10 +116,21 @@ impl Timing {
     pub fn mean(&self, from: f64, to: f64) -> f64 {
         let first = self.locate(from);
         let last = self.locate(to);
+        if let Shape::Wave(wave) = &self.shape
+            && first.pulse == last.pulse
+        {
+            let [from_start, to_start] = [first, last].map(|place| place.elapsed.clamp(0.0, self.duration));
+            return wave.integral(Interval::new(from_start, to_start)) / (to - from);
+        }
         let whole_pulses =
             if last.pulse > first.pulse { (last.pulse - first.pulse) * self.pulse_integral(self.period) } else { 0.0 };
         let integral = whole_pulses + self.pulse_integral(last.elapsed) - self.pulse_integral(first.elapsed);
         integral / (to - from)
+    }
+
+    /// The share of the time between two moments for which it is on.
+    pub fn share_on(&self, from: f64, to: f64) -> f64 {
+        Timing { duration: self.pulse_length(), shape: Shape::Monophasic, ..*self }.mean(from, to)
     }
 
     /// Whether the factor jumps after `from`, and no later than `to`.
@@ -105,28 +141,37 @@ impl Timing {
             return true;
         }
         match &self.shape {
-            Shape::Monophasic => false,
+            Shape::Monophasic | Shape::Ramp => false,
+            Shape::Wave(_) => {
+                let elapsed = self.locate(to).elapsed;
+                elapsed - self.inner_jumps(elapsed).low < to - from
+            }
             Shape::Biphasic { gap } => has_just_passed(self.duration) || has_just_passed(self.duration + gap),
             Shape::Waveform(waveform) => {
-                let last_jump = self.jumps_of_waveform(self.locate(to).elapsed).low;
+                let last_jump = self.inner_jumps(self.locate(to).elapsed).low;
                 has_just_passed(waveform.span().low) || (last_jump.is_finite() && has_just_passed(last_jump))
             }
         }
     }
 
-    /// The jumps within a waveform on either side of the time `elapsed` in its pulse. They are infinite if there are none.
-    fn jumps_of_waveform(&self, elapsed: f64) -> Interval {
-        let Shape::Waveform(waveform) = &self.shape else { return Interval::new(f64::NEG_INFINITY, f64::INFINITY) };
-        let around = waveform.jumps_around(elapsed.min(self.duration));
+    /// The jumps within a waveform or a wave on either side of the time `elapsed` in its pulse. They are infinite if there
+    /// are none.
+    pub fn inner_jumps(&self, elapsed: f64) -> Interval {
+        let around = match &self.shape {
+            Shape::Waveform(waveform) => Some(waveform.jumps_around(elapsed.min(self.duration))),
+            Shape::Wave(wave) if elapsed >= 0.0 => wave.jumps_around(elapsed.min(self.duration)),
+            _ => None,
+        };
+        let Some(around) = around else { return Interval::new(f64::NEG_INFINITY, f64::INFINITY) };
         Interval::new(around.low, if around.high < self.duration { around.high } else { f64::INFINITY })
     }
 
-    /// The moments, counted from the start of a pulse, at which the factor may jump, other than within a waveform. Some
+    /// The moments, counted from the start of a pulse, at which the factor may jump, other than inner jumps. Some
     /// may be the same.
     pub fn edges_of_a_pulse(&self) -> [f64; 4] {
         let end = self.pulse_length();
         match &self.shape {
-            Shape::Monophasic => [0.0, end, end, end],
+            Shape::Monophasic | Shape::Ramp | Shape::Wave(_) => [0.0, end, end, end],
             Shape::Biphasic { gap } => [0.0, self.duration, self.duration + gap, end],
             Shape::Waveform(waveform) => [0.0, waveform.span().low.min(end), end, end],
         }
@@ -138,7 +183,7 @@ impl Timing {
         let pulse_start = self.start + pulse * self.period;
         let is_last_pulse = pulse + 1.0 >= self.count as f64;
         let mut next = if is_last_pulse { f64::INFINITY } else { pulse_start + self.period };
-        next = next.min(pulse_start + self.jumps_of_waveform(time - pulse_start).high);
+        next = next.min(pulse_start + self.inner_jumps(time - pulse_start).high);
         for edge in self.edges_of_a_pulse().map(|edge| pulse_start + edge) {
             if edge > time {
                 next = next.min(edge);
@@ -151,7 +196,7 @@ impl Timing {
     pub fn time_since_edge(&self, time: f64) -> f64 {
         let elapsed = self.locate(time).elapsed;
         let since = self.edges_of_a_pulse().map(|edge| elapsed - edge);
-        since.into_iter().filter(|&since| since >= 0.0).fold(elapsed - self.jumps_of_waveform(elapsed).low, f64::min)
+        since.into_iter().filter(|&since| since >= 0.0).fold(elapsed - self.inner_jumps(elapsed).low, f64::min)
     }
 
     /// How long the stimulus takes to change, around `time`: the length of a phase, plus the time since the last
@@ -164,7 +209,7 @@ impl Timing {
         let in_pulse = elapsed.min(self.pulse_length());
         let of_pulse = match &self.shape {
             Shape::Waveform(waveform) => waveform.time_scale(in_pulse).min(self.duration),
-            _ => self.duration,
+            _ => self.phase_length(),
         };
         share * of_pulse + (elapsed - in_pulse)
     }
@@ -173,7 +218,7 @@ impl Timing {
     pub fn shortest_time_scale(&self) -> f64 {
         match &self.shape {
             Shape::Waveform(waveform) => waveform.shortest_time_scale().min(self.duration),
-            _ => self.duration,
+            _ => self.phase_length(),
         }
     }
 
@@ -198,6 +243,8 @@ impl Timing {
                 in_first_phase - in_second_phase
             }
             Shape::Waveform(waveform) => waveform.integral(in_first_phase),
+            Shape::Ramp => 0.5 * in_first_phase * in_first_phase / self.duration,
+            Shape::Wave(wave) => wave.integral(Interval::new(0.0, in_first_phase)),
         }
     }
 }

@@ -77,7 +77,7 @@ impl ExtracellularProbe {
 fn weight_of_drive(mesh: &Mesh, target: &Target, transfer: &[f64], layers: &[LayerWeights]) -> f64 {
     match *target {
         Target::Current { node, scale } => scale * transfer[mesh.compartment_of_node(node)],
-        Target::Clamp { node } => transfer[mesh.compartment_of_node(node)],
+        Target::Clamp { node, .. } => transfer[mesh.compartment_of_node(node)],
         Target::Field { ref potential, ref end_currents, .. } => {
             let pairs = layers.iter().flat_map(|layer| layer.weights.iter().zip(potential));
             let along_fibre: f64 = pairs.map(|(weight, outside)| weight * outside).sum();

@@ -24,6 +24,8 @@ const FOOT: f64 = 4.0;
 const LEAST_SHARE_OF_REVERSAL: f64 = 0.35;
 /// The concentration, in mM, at which that reversal potential is taken if it depends on calcium.
 const RESTING_CALCIUM: f64 = 1e-4;
+/// In mV above rest: what stands for that potential in a counted scheme, whose equations do not name it.
+const USUAL_DRIVING_FORCE: f64 = 115.0;
 /// A voltage has levelled off when it rises at less than this share of its mean rate since the excursion began.
 const LEVEL_SLOPE: f64 = 1e-3;
 /// A plateau is timed anew when it has crept up by this much, in mV.
@@ -76,6 +78,10 @@ pub struct Station {
     pub height: f64,
     /// When the latest spike crossed half its height.
     pub latest_arrival: f64,
+    /// Its height above rest, at its first peak.
+    pub latest_height: f64,
+    /// If given, a spike that rises through this many mV above rest arrives then, and not at half its height.
+    pub timing_height: Option<f64>,
     /// Whether [`Self::own_height`] is followed to the end of each spike. Otherwise only until the spike is certain.
     pub measures_own_height: bool,
     /// Whether the node has any gated channels.
@@ -107,6 +113,8 @@ impl Station {
             arrival: f64::NAN,
             height: 0.0,
             latest_arrival: f64::NAN,
+            latest_height: 0.0,
+            timing_height: None,
             measures_own_height: false,
             can_fire: simulation.cell.mesh.membrane(node).is_active(),
             rules: simulation.cell.model.rules,
@@ -251,7 +259,9 @@ impl Station {
             Point::new(now.time, now.voltage),
         ];
         let height = vertex(last_three).y;
-        let arrival = self.upstroke.time_of_crossing(0.5 * height).unwrap_or(now.time - now.dt);
+        let at_timing_height = self.timing_height.and_then(|level| self.upstroke.time_of_crossing(level));
+        let arrival =
+            at_timing_height.or_else(|| self.upstroke.time_of_crossing(0.5 * height)).unwrap_or(now.time - now.dt);
         self.peak = TimedPeak { arrival, height };
     }
 
@@ -265,6 +275,7 @@ impl Station {
             self.activity = Activity::Spiking;
             self.spikes += 1;
             self.latest_arrival = self.peak.arrival;
+            self.latest_height = self.peak.height;
         }
         if self.spikes == 1 {
             self.arrival = self.peak.arrival;
@@ -319,6 +330,9 @@ fn least_spike_height(cell: &Cell, node: usize) -> f64 {
             let driving_force = channel.driving_force.reversal(RESTING_CALCIUM) - rest;
             least = least.max(LEAST_SHARE_OF_REVERSAL * driving_force);
         }
+    }
+    if cell.mesh.membrane(node).systems.iter().any(|system| !system.counted.is_empty()) {
+        least = least.max(LEAST_SHARE_OF_REVERSAL * USUAL_DRIVING_FORCE);
     }
     least
 }

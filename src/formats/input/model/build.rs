@@ -7,6 +7,7 @@ use super::geometry::{Anatomy, read_anatomy};
 use super::inputs::{Accounts, Inputs};
 use super::item::{Item, Value};
 use super::membrane::{apply_changes, library_membrane};
+use super::nerve::read_nerve;
 use super::plausible::find_warnings;
 use super::record::read_record;
 use super::regions::read_regions;
@@ -27,10 +28,10 @@ impl Document {
         // Each reader writes the defaults that it uses into this copy.
         let mut full = self.written.clone();
         let mut inputs = Inputs { files: &self.files, rules: self.rules, accounts: Accounts::default() };
-        let Anatomy { geometry, resistivity } = read_anatomy(&mut full, &mut inputs)?;
+        let Anatomy { mut geometry, resistivity } = read_anatomy(&mut full, &mut inputs)?;
         write_out_membrane(&mut full, &self.written, &self.files)?;
         let noise_seed = full.get_mut("noise").map(read_seed);
-        let regions = read_regions(&full, &geometry, resistivity, &self.files)?;
+        let regions = read_regions(&full, &mut geometry, resistivity, &self.files)?;
         let stimuli = read_stimuli(&mut full, &geometry, &mut inputs)?;
 
         let simulation = full.table_or_insert("simulation");
@@ -43,6 +44,7 @@ impl Document {
         let initial_potential = simulation.number("initial_potential");
 
         let record = read_record(full.table_or_insert("record"), &geometry, &regions, &stimuli, &mut inputs)?;
+        let nerve = read_nerve(self, &mut full, &geometry)?;
         let model = Model {
             geometry,
             regions,
@@ -56,6 +58,7 @@ impl Document {
             initial_potential,
             record,
             noise_seed,
+            nerve,
             rules: Rules::Current,
         };
         let mut warnings = find_warnings(&self.written, &model);

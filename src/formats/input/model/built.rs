@@ -8,7 +8,7 @@ use super::print;
 use super::schema::TOP_LEVEL_KEYS;
 use crate::model::geometry::Geometry;
 use crate::model::ions::{Ion, Solutions};
-use crate::model::stimulus::{Action, Stimulus};
+use crate::model::stimulus::Stimulus;
 use crate::model::{Model, Rules};
 use crate::units::Dimension::{self, Length, Time, Voltage};
 
@@ -126,7 +126,7 @@ impl Built {
             table.quantity_or_insert("duration", stimulus.timing.duration, Time);
         }
         if let Some(amplitude) = stimulus.amplitude
-            && stimulus.action != Action::Clamp
+            && !stimulus.is_clamp()
         {
             table.quantity_or_insert("current", amplitude, stimulus.dimension());
         }

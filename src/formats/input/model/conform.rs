@@ -2,7 +2,7 @@
 
 use super::item::{Item, NamedItem, Origin, Value, rivals};
 use super::keys::{check_name, find_key, join};
-use super::kind::{AllowedSign, Key, Kind};
+use super::kind::{AllowedSign, FORMULA_KEYS, Key, Kind};
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::{self, Dimension};
 
@@ -24,6 +24,11 @@ pub fn conform(item: Item, kind: &Kind, key: &str) -> Result<Item> {
 fn conform_value(item: Item, kind: &Kind, key: &str) -> Result<Value> {
     match kind {
         Kind::Table(keys) => conform_table(into_entries(item, key)?, keys, key),
+        Kind::Graded(_) if item.is_table() => conform_table(into_entries(item, key)?, FORMULA_KEYS, key),
+        Kind::Graded(plain) => conform_value(item, plain, key),
+        _ if item.has("formula") && !kind.dimensions().is_empty() => {
+            Err(Error::input("this cannot be a formula").help("use regions"))
+        }
         Kind::Named(_) | Kind::NamedExactly(_) => conform_named_table(into_entries(item, key)?, kind, key),
         Kind::List(member_kind) => conform_list(into_members(item), member_kind, key),
         Kind::OneOrList(member_kind) if is_written_as_list(&item) => conform_list(into_members(item), member_kind, key),
@@ -186,7 +191,7 @@ fn read_choice(text: &str, choices: &[&str]) -> Result<Value> {
     Ok(Value::Text(choice.into()))
 }
 
-fn check_number(value: f64, sign: AllowedSign) -> Result<()> {
+pub(super) fn check_number(value: f64, sign: AllowedSign) -> Result<()> {
     if !value.is_finite() {
         return Err(Error::input("it must be a finite number"));
     }

@@ -14,6 +14,11 @@ pub fn set_key(root: &mut Item, path: &KeyPath, item: Item) -> Result<()> {
         parent = child_or_insert(parent, step, &origin)?;
     }
     match &last.address {
+        // A part of a formula takes the place of a plain value.
+        Address::Name(name) if !parent.is_table() => {
+            parent.value = Value::Table(Vec::new());
+            parent.set(name, item);
+        }
         Address::Name(name) => parent.set(name, item),
         Address::Index(_) => *child_or_insert(parent, last, &origin)? = item,
     }
@@ -74,7 +79,7 @@ fn child_or_insert<'a>(parent: &'a mut Item, step: &KeyStep, origin: &Origin) ->
 
 /// An empty list or table to stand at `step`. Messages about it point at the setting that made it.
 fn empty_container(step: &KeyStep, setting: &Origin) -> Item {
-    let value = match step.kind {
+    let value = match step.kind.ungraded() {
         Kind::List(_) | Kind::OneOrList(_) => Value::List(Vec::new()),
         _ => Value::Table(Vec::new()),
     };

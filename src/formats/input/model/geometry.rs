@@ -5,9 +5,11 @@ use super::inputs::Inputs;
 use super::item::Item;
 use super::myelinated::read_myelinated;
 use super::radii::{read_radius, require_radii};
+use super::reshape::reshape;
 use crate::error::{Error, Result};
 use crate::formats::input::import::swc::SwcOptions;
 use crate::model::geometry::{Cable, Geometry, Section};
+use crate::numerics::Interval;
 use crate::units::Dimension::{Length, ResistancePerLength, Resistivity};
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -84,7 +86,15 @@ fn read_axon(table: &mut Item, branches: &[Item]) -> Result<Anatomy> {
         swc_points: None,
         open_length: length.is_none(),
     };
-    Ok(Anatomy { geometry: Geometry::Cable(cable), resistivity })
+    let mut geometry = Geometry::Cable(cable);
+    for table in std::iter::once(&*table).chain(branches) {
+        let name = table.text("name").unwrap_or("axon");
+        reshape(&mut geometry, table, |geometry, index| {
+            let section = &geometry.cable()?.sections[index];
+            (section.name == name).then(|| Interval::new(0.0, section.length()))
+        })?;
+    }
+    Ok(Anatomy { geometry, resistivity })
 }
 
 fn read_patch(table: &Item) -> Result<Anatomy> {

@@ -131,6 +131,10 @@ impl Item {
         if let Value::Flag(flag) = self.value { Some(flag) } else { None }
     }
 
+    pub fn is_table(&self) -> bool {
+        matches!(self.value, Value::Table(_))
+    }
+
     /// Whether it is the word `auto`, which stands for a key that is left out.
     pub fn is_auto(&self) -> bool {
         self.text_or_empty().trim().eq_ignore_ascii_case("auto")
@@ -280,7 +284,7 @@ impl Item {
         }
         for NamedItem { name, item } in changes.entries() {
             match (self.get_mut(name), &item.value) {
-                (Some(table), Value::Table(_)) => table.merge(item),
+                (Some(table), Value::Table(_)) if table.is_table() => table.merge(item),
                 _ => self.set(name, item.clone()),
             }
         }

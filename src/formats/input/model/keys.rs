@@ -1,6 +1,6 @@
 //! Finding the key of the schema that the user means, and saying what to write when there is none.
 
-use super::kind::{Key, Kind};
+use super::kind::{FORMULA_KEYS, Key, Kind};
 use super::schema::MODEL;
 use crate::error::{Error, Result, excerpt, suggest};
 
@@ -57,6 +57,10 @@ fn step_into(parent: &str, parent_kind: &'static Kind, part: &str) -> Result<Key
             let key = find_key(keys, part)?;
             Ok(to_entry(key.name.to_owned(), &key.kind))
         }
+        Kind::Graded(plain) => match find_key(FORMULA_KEYS, part) {
+            Ok(key) => Ok(to_entry(key.name.to_owned(), &key.kind)),
+            Err(_) => step_into(parent, plain, part),
+        },
         Kind::Named(kind) => Ok(to_entry(check_name(part)?, kind)),
         Kind::NamedExactly(kind) => Ok(to_entry(check_name(part).map(|_| part.to_owned())?, kind)),
         Kind::List(kind) | Kind::OneOrList(kind) => {

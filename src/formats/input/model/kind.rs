@@ -34,6 +34,8 @@ pub enum Kind {
     Position,
     /// A formula in `v` and `ca`. It stays text until its gate is read.
     Expression,
+    /// A value, or a table of [`FORMULA_KEYS`] that makes it change along the cell.
+    Graded(&'static Kind),
     /// A value, or a list of them.
     OneOrList(&'static Kind),
     List(&'static Kind),
@@ -54,7 +56,22 @@ pub struct Key {
     pub about: &'static str,
 }
 
+/// What may stand in place of a value that is [`Kind::Graded`].
+pub const FORMULA_KEYS: &[Key] = &[
+    Key {
+        name: "formula",
+        kind: Kind::Expression,
+        about: "Of x, the distance from the root, and diameter, both in um",
+    },
+    Key { name: "unit", kind: Kind::Text, about: "The unit of the formula's value" },
+];
+
 impl Kind {
+    /// The kind of its values when they are no formula.
+    pub fn ungraded(&self) -> &Kind {
+        if let Kind::Graded(plain) = self { plain } else { self }
+    }
+
     /// The dimensions that a value of this kind may have.
     pub fn dimensions(&self) -> &'static [Dimension] {
         match self {
@@ -62,7 +79,7 @@ impl Kind {
             Kind::Reversal => &[Dimension::Voltage],
             Kind::Position => &[Dimension::Length, Dimension::Fraction],
             Kind::Parameter => &Dimension::ALL,
-            Kind::OneOrList(member) => member.dimensions(),
+            Kind::OneOrList(member) | Kind::Graded(member) => member.dimensions(),
             _ => &[],
         }
     }
@@ -85,6 +102,7 @@ impl Kind {
             Kind::Choice(choices) => {
                 json!({ "anyOf": [{ "enum": choices }, in_any_case(&[*choices, &["auto"]].concat())] })
             }
+            Kind::Graded(plain) => json!({ "anyOf": [plain.json_schema(), Kind::Table(FORMULA_KEYS).json_schema()] }),
             Kind::OneOrList(member) | Kind::List(member) => {
                 let mut forms = vec![json!({ "type": "array", "items": member.json_schema() }), member.json_schema()];
                 if !matches!(member, Kind::Table(_)) {

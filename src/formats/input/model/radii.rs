@@ -25,7 +25,10 @@ pub fn require_radii(table: &Item) -> Result<Radii> {
 }
 
 fn read_sizes(item: &Item) -> Result<Radii> {
+    /// In cm. A formula gives the cable its size later.
+    const PROVISIONAL: f64 = 1e-4;
     match item.numbers()[..] {
+        _ if item.is_table() => Ok(Radii { start: PROVISIONAL, end: PROVISIONAL }),
         [size] => Ok(Radii { start: size, end: size }),
         [start, end] => Ok(Radii { start, end }),
         _ => Err(item.fault("give one size, or two for a taper")),

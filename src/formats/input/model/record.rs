@@ -10,7 +10,7 @@ use crate::model::geometry::{Geometry, Position};
 use crate::model::membrane::Membrane;
 use crate::model::place::parse_position;
 use crate::model::record::{Contact, Record, Variable};
-use crate::model::stimulus::{Action, Stimulus};
+use crate::model::stimulus::Stimulus;
 
 /// Reads the table, and fills its defaults into it.
 pub fn read_record(
@@ -40,7 +40,7 @@ fn recordable_variables(geometry: &Geometry, regions: &Regions, stimuli: &[Stimu
     if membranes().any(|membrane| membrane.calcium.is_some()) || of_systems().any(|variable| variable.name == "cai") {
         variables.push(Variable::Calcium);
     }
-    if stimuli.iter().any(|stimulus| stimulus.action == Action::Clamp) {
+    if stimuli.iter().any(Stimulus::is_clamp) {
         variables.push(Variable::ClampCurrent);
     }
     if matches!(geometry, Geometry::Myelinated(_)) {

@@ -2,15 +2,15 @@
 
 use super::kind::AllowedSign::{Any, NotNegative, Positive};
 use super::kind::Kind::{
-    Choice, Expression, Flag, List, Name, Named, NamedExactly, Number, OneOrList, Parameter, Position, Quantity,
-    Reversal, Table, Text, Whole,
+    Choice, Expression, Flag, Graded, List, Name, Named, NamedExactly, Number, OneOrList, Parameter, Position,
+    Quantity, Reversal, Table, Text, Whole,
 };
 use super::kind::{Key, Kind};
 use crate::model::geometry::Ends;
 use crate::units::Dimension::{
-    Area, CapacitancePerLength, Concentration, Conductance, ConductanceDensity, Conductivity, Current, CurrentDensity,
-    Fraction, Length, Permeability, ResistancePerLength, Resistivity, SpecificCapacitance, SpecificResistance,
-    Temperature, Time, Voltage,
+    Angle, Area, CapacitancePerLength, Concentration, Conductance, ConductanceDensity, Conductivity, Current,
+    CurrentDensity, Fraction, Frequency, Length, Permeability, Resistance, ResistancePerLength, Resistivity,
+    SpecificCapacitance, SpecificResistance, Temperature, Time, Voltage,
 };
 
 /// The schema as a JSON Schema document, with which an editor can check and complete a model file.
@@ -37,8 +37,8 @@ const TEMPERATURE: Kind = Quantity(&[Temperature], Any);
 const CONCENTRATION: Kind = Quantity(&[Concentration], Positive);
 
 // Keys that several tables share.
-const RADIUS: Key = key("radius", OneOrList(&SIZE), "Radius; a list of two is a linear taper");
-const DIAMETER: Key = key("diameter", OneOrList(&SIZE), "Diameter, in place of the radius");
+const RADIUS: Key = key("radius", Graded(&OneOrList(&SIZE)), "Radius; a list of two is a linear taper");
+const DIAMETER: Key = key("diameter", Graded(&OneOrList(&SIZE)), "Diameter, in place of the radius");
 const RESISTIVITY: Key = key("axial_resistivity", Quantity(&[Resistivity], Positive), "Resistivity of the axoplasm");
 const Q10: Key = key("q10", Number(Positive), "Factor on the rates for each 10 degC");
 const REFERENCE_TEMPERATURE: Key =
@@ -50,7 +50,16 @@ const DURATION: Key =
     key("duration", TIME_SPAN, "Length of a pulse, or of one phase; by default to the end of the run");
 const COUNT: Key = key("count", Whole(Positive), "Pulses in a train");
 const PERIOD: Key = key("period", TIME_SPAN, "From the start of one pulse to the start of the next");
-const SHAPE: Key = key("shape", Choice(&["monophasic", "biphasic"]), "A biphasic pulse has a second, opposite phase");
+const SHAPE: Key = key(
+    "shape",
+    Choice(&["monophasic", "biphasic", "sine", "square", "ramp", "noise"]),
+    "The course of a pulse; a biphasic one has a second, opposite phase",
+);
+const FREQUENCY: Key =
+    key("frequency", Quantity(&[Frequency], Positive), "Of a sine or a square wave; of noise, how often it changes");
+const PHASE: Key =
+    key("phase", Quantity(&[Angle], Any), "Angle at which a sine or a square wave starts, in deg or rad");
+const SEED: Key = key("seed", Whole(NotNegative), "Seed of the random numbers");
 const GAP: Key = key("gap", DELAY, "Pause between the phases of a biphasic pulse");
 const WAVEFORM: Key = key("waveform", Text, "CSV file of time and factor that scales the amplitude");
 const DISTANCE: Key = key("distance", SIZE, "Distance from the fibre's axis");
@@ -86,12 +95,20 @@ pub(super) const CHANNEL: Kind = Table(&[
     key("id", Text, "Which of the NeuroML file's channels, if it has several"),
     key("v_shift", VOLTAGE, "The vShift of a NeuroML channel"),
     key("nmodl", Text, "A NEURON .mod file, of a channel, a pump or a pool"),
-    key("parameters", NamedExactly(&Parameter), "The .mod file's PARAMETERs; a bare number is in the file's own unit"),
+    key(
+        "parameters",
+        NamedExactly(&Graded(&Parameter)),
+        "The .mod file's PARAMETERs; a bare number is in the file's own unit",
+    ),
     key("ion", Name, "The ion that carries the current: k, na, cl, ca, any other in [ions], or none"),
-    key("conductance", Quantity(&[ConductanceDensity], NotNegative), "Conductance when fully open"),
-    key("permeability", Quantity(&[Permeability], NotNegative), "In place of a conductance: a constant-field current"),
+    key("conductance", Graded(&Quantity(&[ConductanceDensity], NotNegative)), "Conductance when fully open"),
+    key(
+        "permeability",
+        Graded(&Quantity(&[Permeability], NotNegative)),
+        "In place of a conductance: a constant-field current",
+    ),
     key("conductance_factor", Expression, "A formula of `temperature` that multiplies the conductance"),
-    key("reversal", Reversal, "Reversal potential, or \"nernst\" to take it from [ions]"),
+    key("reversal", Graded(&Reversal), "Reversal potential, or \"nernst\" to take it from [ions]"),
     key("single_channel_conductance", Quantity(&[Conductance], NotNegative), "Under [noise]; zero keeps it smooth"),
     Q10,
     REFERENCE_TEMPERATURE,
@@ -100,7 +117,7 @@ pub(super) const CHANNEL: Kind = Table(&[
     key("open", OneOrList(&Expression), "The states that conduct, or a formula of states and gates"),
     key(
         "pump_current",
-        Quantity(&[CurrentDensity], NotNegative),
+        Graded(&Quantity(&[CurrentDensity], NotNegative)),
         "Of a pump: the current of one charge for each cycle",
     ),
     key("moves", Named(&Number(Any)), "How many of each ion a pump's cycle moves outwards"),
@@ -108,31 +125,31 @@ pub(super) const CHANNEL: Kind = Table(&[
 ]);
 
 const CALCIUM_POOL: Kind = Table(&[
-    key("depth", SIZE, "Depth of the shell under the membrane"),
-    key("tau", TIME_SPAN, "Time constant of removal"),
-    key("resting", CONCENTRATION, "Concentration with no calcium current"),
+    key("depth", Graded(&SIZE), "Depth of the shell under the membrane"),
+    key("tau", Graded(&TIME_SPAN), "Time constant of removal"),
+    key("resting", Graded(&CONCENTRATION), "Concentration with no calcium current"),
 ]);
 
 /// `[membrane]`, at the top or in a region.
 pub(super) const MEMBRANE: Kind = Table(&[
     key("model", Text, "hh, passive, custom, or a membrane of the library"),
-    key("capacitance", Quantity(&[SpecificCapacitance], Positive), "Capacitance per area"),
-    key("resistance", Quantity(&[SpecificResistance], Positive), "Of a passive membrane"),
-    key("resting_potential", VOLTAGE, "Of a passive membrane"),
+    key("capacitance", Graded(&Quantity(&[SpecificCapacitance], Positive)), "Capacitance per area"),
+    key("resistance", Graded(&Quantity(&[SpecificResistance], Positive)), "Of a passive membrane"),
+    key("resting_potential", Graded(&VOLTAGE), "Of a passive membrane"),
     key("calcium", CALCIUM_POOL, "The calcium pool"),
     key("balanced_at", VOLTAGE, "Adds leaks, so that at this voltage no ion that accumulates has a net current"),
     key("channels", Named(&CHANNEL), "The channels, by name"),
 ]);
 
 const ION: Kind = Table(&[
-    key("inside", CONCENTRATION, "Concentration inside"),
-    key("outside", CONCENTRATION, "Concentration in the bath"),
-    key("reversal", Reversal, "In place of the Nernst potential of the concentrations"),
+    key("inside", Graded(&CONCENTRATION), "Concentration inside"),
+    key("outside", Graded(&CONCENTRATION), "Concentration in the bath"),
+    key("reversal", Graded(&Reversal), "In place of the Nernst potential of the concentrations"),
     key("valence", Number(Any), "Of any ion but k, na, cl and ca"),
     key("accumulates", Flag, "Whether the currents change the concentration inside"),
-    key("depth", SIZE, "Of the layer inside in which it accumulates; by default the whole cell"),
-    key("periaxonal_width", SIZE, "Of a space outside in which it accumulates"),
-    key("exchange_time", TIME_SPAN, "Time constant of that space's exchange with the bath"),
+    key("depth", Graded(&SIZE), "Of the layer inside in which it accumulates; by default the whole cell"),
+    key("periaxonal_width", Graded(&SIZE), "Of a space outside in which it accumulates"),
+    key("exchange_time", Graded(&TIME_SPAN), "Time constant of that space's exchange with the bath"),
 ]);
 pub(super) const IONS: Key =
     key("ions", Named(&ION), "Concentrations of k, na, cl, ca or any other ion, which set its reversal potential");
@@ -182,8 +199,8 @@ const REGION: Kind = Table(&[
     BRANCH,
     key("swc_type", Whole(Any), "Only sections of this SWC type"),
     key("internodes", List(&Whole(NotNegative)), "Internodes of a myelinated fibre, counted from 0"),
-    key("radius", SIZE, "Radius here"),
-    key("diameter", SIZE, "Diameter here"),
+    key("radius", Graded(&SIZE), "Radius here"),
+    key("diameter", Graded(&SIZE), "Diameter here"),
     RESISTIVITY,
     key("temperature", TEMPERATURE, "Temperature here"),
     key("myelin", Quantity(&[Fraction], NotNegative), "Share of the myelin's lamellae that is left"),
@@ -197,11 +214,16 @@ const STIMULUS: Kind = Table(&[
     START,
     DURATION,
     key("current", Quantity(&[Current, CurrentDensity], Any), "Injected current; on a patch it may be a density"),
-    key("voltage", VOLTAGE, "In place of a current: an ideal clamp"),
+    key("voltage", VOLTAGE, "In place of a current: a voltage clamp"),
+    key("series_resistance", Quantity(&[Resistance], NotNegative), "Of a clamp; by default it is ideal"),
+    key("baseline", VOLTAGE, "Of a clamp: where a ramp starts, or what a wave swings about; by default 0 mV"),
     COUNT,
     PERIOD,
     SHAPE,
     GAP,
+    FREQUENCY,
+    PHASE,
+    SEED,
     WAVEFORM,
 ]);
 
@@ -218,6 +240,9 @@ const ELECTRODE: Kind = Table(&[
     PERIOD,
     SHAPE,
     GAP,
+    FREQUENCY,
+    PHASE,
+    SEED,
     WAVEFORM,
 ]);
 
@@ -261,6 +286,17 @@ const SIDE_BRANCH: Kind = Table(&[
     DIAMETER,
 ]);
 
+const NERVE: Kind = Table(&[
+    key("diameters", List(&SIZE), "One fibre of each diameter"),
+    key("histogram", Text, "In place of a list: CSV file of diameter and number of fibres"),
+    key("distribution", Choice(&["normal", "lognormal", "uniform"]), "In place of a list: draw the diameters"),
+    key("fibres", Whole(Positive), "How many are drawn"),
+    key("mean", SIZE, "Of the diameters that are drawn"),
+    key("deviation", Quantity(&[Length], NotNegative), "Their standard deviation"),
+    SEED,
+    key("length", SIZE, "Of every fibre; by default that of the model's own"),
+]);
+
 /// A whole model file.
 pub(super) const MODEL: Kind = Table(TOP_LEVEL_KEYS);
 
@@ -272,12 +308,13 @@ pub(super) const TOP_LEVEL_KEYS: &[Key] = &[
     key("patch", PATCH, "One isopotential compartment"),
     key("myelinated", MYELINATED, "A myelinated fibre"),
     key("morphology", MORPHOLOGY, "A reconstructed cell"),
+    key("nerve", NERVE, "Many such fibres of different diameters, for `loligo compound`"),
     key("membrane", MEMBRANE, "The membrane; of a myelinated fibre, that of its nodes"),
     IONS,
     key("region", List(&REGION), "Stretches that differ; later ones override earlier ones"),
     key("stimulus", List(&STIMULUS), "Injected currents and voltage clamps"),
     key("electrode", List(&ELECTRODE), "Extracellular electrodes"),
-    key("noise", Table(&[key("seed", Whole(NotNegative), "Seed of the random numbers")]), "Discrete, noisy channels"),
+    key("noise", Table(&[SEED]), "Discrete, noisy channels"),
     key("simulation", SIMULATION, "Duration and grid"),
     key("record", RECORD, "What a run stores"),
 ];

@@ -4,10 +4,11 @@ use super::field::read_field;
 use super::inputs::Inputs;
 use super::item::{Item, Value};
 use super::position::read_position;
+use super::shape::read_shape;
 use crate::error::Result;
 use crate::limits;
 use crate::model::geometry::Geometry;
-use crate::model::stimulus::{Action, Shape, Stimulus, Timing};
+use crate::model::stimulus::{Action, Clamp, Stimulus, Timing};
 use crate::units::Dimension::{Current, Time};
 
 /// The most tables in each of the two lists.
@@ -53,6 +54,10 @@ pub fn read_stimuli(root: &mut Item, geometry: &Geometry, inputs: &mut Inputs) -
                 let error = table.fault(format!("there are {count} such tables; the limit is {MOST_TABLES}"));
                 return Err(error.help("make trains with `count`"));
             }
+            if table.text("shape") == Some("noise") {
+                // Two noises are then not the same.
+                table.get_or_insert("seed", Value::Whole(1 + stimuli.len() as i64));
+            }
             stimuli.push(read_stimulus(table, list, index, geometry, inputs)?);
         }
     }
@@ -90,7 +95,14 @@ fn read_stimulus(
 /// A clamp, a current or a current density. An amplitude that is left to choose is a density on a patch.
 fn read_intracellular_action(table: &Item, geometry: &Geometry) -> Result<Action> {
     if table.has("voltage") {
-        return Ok(Action::Clamp);
+        let baseline = table.number("baseline").unwrap_or(0.0);
+        return Ok(Action::Clamp(Clamp {
+            baseline,
+            series_resistance: table.number("series_resistance").filter(|&ohms| ohms > 0.0),
+        }));
+    }
+    if let Some(item) = table.get("series_resistance").or(table.get("baseline")) {
+        return Err(item.fault("this belongs to a voltage clamp").help("give a voltage, such as \"0 mV\""));
     }
     let Some(current) = table.get("current") else {
         return Ok(if geometry.is_patch() { Action::Density } else { Action::Current });
@@ -137,23 +149,4 @@ fn read_train(table: &Item, pulse: Timing) -> Result<Timing> {
         return Err(table.fault("the pulses of this train overlap").help("give a `duration` within the `period`"));
     }
     Ok(train)
-}
-
-fn read_shape(table: &mut Item, inputs: &mut Inputs) -> Result<Shape> {
-    if let Some(shape) = table.get("shape")
-        && shape.text_or_empty() == "biphasic"
-    {
-        if table.has("waveform") || table.has("voltage") {
-            return Err(shape.fault("a waveform or a voltage clamp cannot also be biphasic"));
-        }
-        table.require("duration", "\"0.1 ms\", the length of one phase")?;
-        return Ok(Shape::Biphasic { gap: table.quantity_or_insert("gap", 0.0, Time) });
-    }
-    if let Some(gap) = table.get("gap") {
-        return Err(gap.fault("only a biphasic pulse has a gap").help("add shape = \"biphasic\""));
-    }
-    match table.get("waveform") {
-        Some(file_key) => Ok(Shape::Waveform(inputs.waveform(file_key)?)),
-        None => Ok(Shape::Monophasic),
-    }
 }

@@ -27,8 +27,9 @@ fn allow_for_no_rest(model: &mut Model) {
     if model.initial_potential.is_some()
         && model.materials().all(|material| material.membrane.resting_potential().is_err())
     {
-        for entry in &mut model.regions.materials {
-            entry.material.membrane.stand_in_for_rest = model.initial_potential;
+        let materials = model.regions.materials.iter_mut().map(|entry| &mut entry.material);
+        for material in materials.chain(&mut model.regions.extremes) {
+            material.membrane.stand_in_for_rest = model.initial_potential;
         }
     }
 }
@@ -55,7 +56,7 @@ impl Setup {
         let steps = steps_in(duration, step_sizes.dt);
         warnings.extend(choose_interval(&mut model, &scales, step_sizes.dt, steps));
 
-        if model.geometry.cable().is_some() {
+        if model.geometry.follows_the_grid() {
             model.dx = Some(step_sizes.dx);
             model.dx_grading = Some(step_sizes.dx_grading);
         } else if model.dx.is_some() {

@@ -42,6 +42,10 @@ impl Pilot {
         // Nothing new happens in a wait, or in a pulse, that is longer than this.
         let longest = (100.0 * scales.settling_time).max(1e3);
         for timing in shortened.stimuli.iter_mut().map(|stimulus| &mut stimulus.timing) {
+            if let Shape::Wave(wave) = timing.shape {
+                timing.duration =
+                    timing.duration.min(wave.telling_length().max(TIME_CONSTANTS_TO_SETTLE * scales.settling_time));
+            }
             timing.start = (timing.start - first_start).min(longest);
             timing.count = pulses_that_sum(timing, scales).min(most);
             if timing.shape == Shape::Monophasic && timing.duration.is_finite() {

@@ -67,7 +67,11 @@ pub fn graded_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
 pub fn has_edges_on(timing: &Timing, step: f64) -> bool {
     let is_multiple = |time: f64| time.is_infinite() || (time / step - (time / step).round()).abs() < 1e-6;
     let edges = timing.edges_of_a_pulse().map(|edge| timing.start + edge);
-    let inner_jumps = if let Shape::Waveform(waveform) = &timing.shape { waveform.jumps() } else { &[] };
+    let first_jump = timing.inner_jumps(0.0).high;
+    let inner_jumps = match &timing.shape {
+        Shape::Waveform(waveform) => waveform.jumps(),
+        _ => &[first_jump, first_jump + timing.phase_length()],
+    };
     let inner_jumps = inner_jumps.iter().map(|jump| timing.start + jump);
     edges.into_iter().chain(inner_jumps).all(is_multiple) && (timing.count == 1 || is_multiple(timing.period))
 }
@@ -81,7 +85,7 @@ fn without_idle_grading(model: &Model, mut steps: StepSizes) -> StepSizes {
     }
     let is_resolved = |stimulus: &Stimulus| {
         let timing = &stimulus.timing;
-        let is_plain = !stimulus.is_electrode() && !matches!(timing.shape, Shape::Biphasic { .. });
+        let is_plain = !stimulus.is_electrode() && !stimulus.is_real_clamp() && !timing.alternates();
         is_plain && steps.dt_grading * timing.shortest_time_scale() >= steps.dt && has_edges_on(timing, steps.dt)
     };
     if model.stimuli.iter().all(is_resolved) {
@@ -125,7 +129,9 @@ pub fn choose_step_sizes(model: &Model, scales: &Scales) -> Result<StepSizes> {
 fn check_pulses(model: &Model) -> Result<()> {
     for Stimulus { key, timing, .. } in &model.stimuli {
         let pulses = (timing.count as f64).min(model.duration.unwrap_or(f64::INFINITY) / timing.period);
-        limits::check(STEPS_FOR_A_PULSE * pulses, limits::STEPS, "time steps")
+        let length = timing.duration.min(model.duration.unwrap_or(timing.last_edge()));
+        let phases = (length / timing.phase_length()).max(1.0);
+        limits::check(STEPS_FOR_A_PULSE * pulses * phases, limits::STEPS, "time steps")
             .map_err(|error| error.key(key).help("give fewer pulses, or write simulation.dt"))?;
     }
     Ok(())
@@ -165,8 +171,8 @@ fn missing_gradings(model: &Model, default: StepSizes) -> Vec<String> {
         missing.push(format!("simulation.dx_grading = {}", default.dx_grading));
     }
     let is_unresolved = |stimulus: &Stimulus| {
-        let is_averaged_away = stimulus.is_electrode() || matches!(stimulus.timing.shape, Shape::Biphasic { .. });
-        is_averaged_away && model.dt.is_some_and(|dt| FEWEST_STEPS * dt > stimulus.timing.duration)
+        let is_averaged_away = stimulus.is_electrode() || stimulus.timing.alternates();
+        is_averaged_away && model.dt.is_some_and(|dt| FEWEST_STEPS * dt > stimulus.timing.phase_length())
     };
     if model.dt_grading.is_none() && model.stimuli.iter().any(is_unresolved) {
         missing.push(format!("simulation.dt_grading = {}", default.dt_grading));

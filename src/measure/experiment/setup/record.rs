@@ -4,7 +4,7 @@ use super::grid::has_edges_on;
 use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
-use crate::model::stimulus::{Shape, Timing};
+use crate::model::stimulus::{Shape, Timing, Wave, WaveKind};
 use crate::numerics::{round_down, round_figures, steps_in};
 use crate::units::Dimension::Time;
 
@@ -20,6 +20,8 @@ const FEWEST_SAMPLES: f64 = 100.0;
 const MOST_SAMPLES: f64 = 1e6;
 /// A waveform is sampled at least this often, if it changes that fast.
 const SAMPLES_IN_A_WAVEFORM: f64 = 20.0;
+/// Each gets two samples, if the file has room.
+const PARTS_OF_A_HALF_SINE: f64 = 5.0;
 /// Samples that fall on the edges of pulses are looked for down to this share of the interval that would do otherwise.
 const MOST_SHORTENING_FOR_EDGES: f64 = 0.1;
 /// Samples for the sake of pulses may take a run to this many compartment-steps, which is a second or two.
@@ -65,7 +67,8 @@ pub fn choose_spacing(model: &mut Model, dx: f64) {
 fn briefest_phase(timing: &Timing) -> f64 {
     match timing.shape {
         Shape::Waveform(_) => timing.shortest_time_scale().max(2.0 * timing.pulse_length() / SAMPLES_IN_A_WAVEFORM),
-        _ => timing.duration,
+        Shape::Wave(Wave { kind: WaveKind::Sine, .. }) => timing.phase_length() / PARTS_OF_A_HALF_SINE,
+        _ => timing.phase_length(),
     }
 }
 

@@ -25,11 +25,15 @@ const ROUGHLY: f64 = 0.1;
 /// In mV.
 const PASSIVE_RESPONSE: f64 = 10.0;
 
-/// Makes each stimulus with no duration a brief pulse, or where nothing can fire a step.
+/// Makes each stimulus with no duration a brief pulse, or where nothing can fire a step. A wave gets some cycles.
 pub fn choose_pulse_durations(model: &mut Model, scales: &Scales) {
     let preferred = if model.is_active() { round_down(RISE_TIMES_IN_A_PULSE * scales.time) } else { f64::INFINITY };
     for stimulus in model.stimuli.iter_mut().filter(|stimulus| stimulus.open_duration) {
         let timing = &mut stimulus.timing;
+        let preferred = match timing.shape {
+            Shape::Wave(wave) => wave.telling_length(),
+            _ => preferred,
+        };
         timing.duration = if timing.count > 1 { preferred.min(0.5 * timing.period) } else { preferred };
         stimulus.open_duration = false;
     }

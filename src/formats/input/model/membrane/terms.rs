@@ -77,12 +77,15 @@ pub fn add_written_channel(
     Ok(())
 }
 
+/// The name of a concentration, and its value in mM.
+type StartingValue = (String, f64);
+
 /// The concentrations that the formulas of `table` name: as terms, and with their values at the start.
 fn name_concentrations<'g>(
     builder: &mut SystemBuilder<'g>,
     table: &Item,
     ions: &IonSettings,
-) -> Result<(Vec<NamedTerm<'g>>, Vec<(String, f64)>)> {
+) -> Result<(Vec<NamedTerm<'g>>, Vec<StartingValue>)> {
     let (mut terms, mut typical) = (Vec::new(), Vec::new());
     for (symbol, setting) in ions {
         let mut sides = vec![(format!("{symbol}i"), true), (format!("{symbol}o"), false)];

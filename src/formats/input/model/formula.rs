@@ -1,0 +1,66 @@
+//! A value that is written as `{ formula = "...", unit = "..." }`.
+
+use super::conform::check_number;
+use super::item::Item;
+use super::kind::{AllowedSign, Kind};
+use crate::error::{Error, Result};
+use crate::model::expression::{PlaceFormula, Spot};
+use crate::model::geometry::Geometry;
+use crate::units::{self, Dimension};
+
+/// A formula, with what its key needs of it.
+pub struct WrittenFormula {
+    pub table: Item,
+    pub formula: PlaceFormula,
+    /// It is empty for an NMODL parameter in the file's own unit.
+    pub unit: String,
+    /// An NMODL parameter has none: its unit is read with its file.
+    dimension: Option<Dimension>,
+    sign: AllowedSign,
+}
+
+impl WrittenFormula {
+    /// `table` stands at a key of this `kind`.
+    pub fn read(table: &Item, kind: &Kind, geometry: &Geometry) -> Result<WrittenFormula> {
+        let text = table.require("formula", "\"0.05*exp(x/300)\"")?;
+        let (mut scale, mut dimension) = (1.0, None);
+        if !matches!(kind, Kind::Parameter) {
+            let unit = table.require("unit", &format!("\"{}\"", kind.dimensions()[0].unit()))?;
+            let one = units::parse(&format!("1 {}", unit.text_or_empty()), kind.dimensions())
+                .map_err(|error| unit.blame(error))?;
+            (scale, dimension) = (one.value, Some(one.dimension));
+        }
+        let formula = PlaceFormula::parse(text.text_or_empty(), scale).map_err(|error| text.blame(error))?;
+        if geometry.has_open_length() && (formula.reads_distance() || !geometry.is_uniform_fibre()) {
+            let key = if geometry.cable().is_some() { "axon.length" } else { "myelinated.nodes" };
+            return Err(text
+                .fault("this changes along the fibre, whose length is not given")
+                .help(format!("write {key}")));
+        }
+        let sign = if let Kind::Quantity(_, sign) = kind { *sign } else { AllowedSign::Any };
+        let unit = table.text("unit").unwrap_or_default().to_owned();
+        Ok(WrittenFormula { table: table.clone(), formula, unit, dimension, sign })
+    }
+
+    /// Its value at `spot`, if its key may have that.
+    pub fn checked_value(&self, spot: Spot) -> Result<f64> {
+        let value = self.formula.at(spot);
+        let in_context = |error: Error| {
+            let (place, shown) = (
+                Dimension::Length.show(spot.distance),
+                self.dimension.map_or(value.to_string(), |dimension| dimension.show(value)),
+            );
+            self.table.fault(format!("the formula gives {shown} at x = {place}, but {}", error.sentence()))
+        };
+        check_number(value, self.sign).map(|()| value).map_err(in_context)
+    }
+
+    /// What would be written for one `value` of it.
+    pub fn as_item(&self, value: f64) -> Item {
+        let plain = match self.dimension {
+            Some(dimension) => Item::quantity(value, dimension),
+            None => Item::from(format!("{value:e} {}", self.unit).trim_end()),
+        };
+        Item { origin: self.table.origin.clone(), ..plain }
+    }
+}

@@ -1,0 +1,130 @@
+//! The `[nerve]` table: the diameters of many fibres, each of which is otherwise the model's own.
+
+use super::document::Document;
+use super::item::{Item, Value};
+use crate::error::Result;
+use crate::formats::input::histogram;
+use crate::limits;
+use crate::model::Model;
+use crate::model::geometry::Geometry;
+use crate::model::myelin::{Design, Myelinated};
+use crate::model::nerve::{FibreGroup, Nerve};
+use crate::numerics::Interval;
+use crate::units::Dimension::Length;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use std::sync::Arc;
+
+/// What a message names as the origin of a fibre's size.
+const ORIGIN: &str = "a fibre of the nerve:";
+/// In cm: the diameters for which the dimensions of an MRG fibre are known.
+const MRG_DIAMETERS: Interval = Interval::new(2e-4, 16e-4);
+/// A distribution is refused if this many draws for each fibre do not give enough that are possible.
+const MOST_DRAWS: usize = 2;
+
+/// `full` is the model of `document` with its defaults filled in so far.
+pub fn read_nerve(document: &Document, full: &mut Item, geometry: &Geometry) -> Result<Option<Nerve>> {
+    let Some(table) = full.get_mut("nerve") else { return Ok(None) };
+    if !geometry.is_uniform_fibre() {
+        return Err(table.fault("the fibres of a nerve are an [axon] with no taper and no branches, or [myelinated]"));
+    }
+    let is_mrg = matches!(geometry, Geometry::Myelinated(Myelinated { design: Design::Mrg(_), .. }));
+    let possible = if is_mrg { MRG_DIAMETERS } else { Interval::new(f64::MIN_POSITIVE, f64::INFINITY) };
+    let groups = grouped(read_fibres(table, document, possible)?);
+    limits::check(groups.len() as f64, limits::NERVE_DIAMETERS, "diameters").map_err(|error| table.blame(error))?;
+    if groups.is_empty() {
+        return Err(table.fault("it has no fibres"));
+    }
+    let mut template = document.clone();
+    template.set(ORIGIN, "nerve", "auto")?;
+    if is_mrg && groups.len() > 1 && !template.has("myelinated.geometry") {
+        template.set(ORIGIN, "myelinated.geometry", "interpolated")?;
+    }
+    let own_length = (!geometry.has_open_length()).then(|| geometry.section_length(0));
+    Ok(Some(Nerve {
+        groups: Arc::new(groups),
+        length: table.number("length").or(own_length),
+        make_fibre: Arc::new(move |diameter, length| make_fibre(template.clone(), diameter, length)),
+    }))
+}
+
+fn make_fibre(mut document: Document, diameter: f64, length: Option<f64>) -> Result<Model> {
+    if document.has("axon") {
+        document.set(ORIGIN, "axon.diameter", &Length.exact(diameter))?;
+        document.set(ORIGIN, "axon.length", &length.map_or("auto".into(), |length| Length.exact(length)))?;
+        return Ok(document.build()?.model);
+    }
+    document.set(ORIGIN, "myelinated.diameter", &Length.exact(diameter))?;
+    let mut nodes = "auto".to_owned();
+    if let Some(length) = length {
+        /// A length that is a whole number of internodes must not gain one by rounding.
+        const ROUNDING: f64 = 1e-9;
+        let (fibre, _) = super::myelinated::read_myelinated(document.written.clone().table_or_insert("myelinated"))?;
+        nodes = (1.0 + (length / fibre.spacing() - ROUNDING).ceil()).to_string();
+    }
+    document.set(ORIGIN, "myelinated.nodes", &nodes)?;
+    Ok(document.build()?.model)
+}
+
+fn read_fibres(table: &mut Item, document: &Document, possible: Interval) -> Result<Vec<FibreGroup>> {
+    let ways = ["diameters", "histogram", "distribution"];
+    if ways.iter().filter(|way| table.has(way)).count() != 1 {
+        let fault = table.fault("a nerve takes one of `diameters`, `histogram` and `distribution`");
+        return Err(fault.help("such as diameters = [\"6 um\", \"12 um\"]"));
+    }
+    if table.has("distribution") {
+        return draw_fibres(table, possible);
+    }
+    if let Some(item) = ["fibres", "mean", "deviation", "seed"].iter().find_map(|key| table.get(key)) {
+        return Err(item.fault("this belongs to a `distribution`"));
+    }
+    match table.get("histogram") {
+        Some(file_key) => Ok(document
+            .files
+            .parse(file_key, "histogram".into(), |file| histogram::parse(&file.name, &file.text))?
+            .to_vec()),
+        None => Ok(table.members_of("diameters").iter().filter_map(Item::as_number).map(one_fibre).collect()),
+    }
+}
+
+fn one_fibre(diameter: f64) -> FibreGroup {
+    FibreGroup { diameter, count: 1 }
+}
+
+/// A draw that is not `possible` is made again.
+fn draw_fibres(table: &mut Item, possible: Interval) -> Result<Vec<FibreGroup>> {
+    let count = table.require_number("fibres", "100")?;
+    limits::check(count, limits::NERVE_DIAMETERS, "fibres").map_err(|error| table.blame(error))?;
+    let mean = table.require_number("mean", "\"9 um\"")?;
+    let deviation = table.require_number("deviation", "\"2 um\"")?;
+    let seed = if let Value::Whole(seed) = table.get_or_insert("seed", Value::Whole(1)).value { seed } else { 1 };
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed as u64);
+    let draw = |_| match table.text("distribution") {
+        Some("normal") => mean + deviation * random.sample::<f64, _>(StandardNormal),
+        Some("uniform") => mean + deviation * 3f64.sqrt() * random.random_range(-1.0..1.0),
+        _ => {
+            let variance_of_logarithm = (deviation / mean).powi(2).ln_1p();
+            mean * (variance_of_logarithm.sqrt() * random.sample::<f64, _>(StandardNormal)
+                - 0.5 * variance_of_logarithm)
+                .exp()
+        }
+    };
+    let count = count as usize;
+    let draws = (0..MOST_DRAWS * count + 10).map(draw).filter(|&diameter| possible.contains(diameter));
+    let fibres: Vec<FibreGroup> = draws.take(count).map(one_fibre).collect();
+    if fibres.len() < count {
+        return Err(table
+            .fault("most of these diameters are impossible")
+            .help("an MRG fibre is from 2 to 16 um across"));
+    }
+    Ok(fibres)
+}
+
+/// From the thinnest, each diameter once.
+fn grouped(mut fibres: Vec<FibreGroup>) -> Vec<FibreGroup> {
+    fibres.retain(|group| group.count > 0);
+    fibres.sort_by(|a, b| a.diameter.total_cmp(&b.diameter));
+    let same = fibres.chunk_by(|a, b| a.diameter == b.diameter);
+    same.map(|alike| FibreGroup { count: alike.iter().map(|group| group.count).sum(), ..alike[0] }).collect()
+}

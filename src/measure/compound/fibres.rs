@@ -1,0 +1,139 @@
+//! Running every fibre of a nerve, and adding up their potentials.
+
+use crate::control::Cancel;
+use crate::error::Result;
+use crate::limits;
+use crate::measure::experiment::scales::StepSizes;
+use crate::measure::experiment::setup::Setup;
+use crate::measure::run::Run;
+use crate::model::Model;
+use crate::model::geometry::{Offset, Position};
+use crate::model::nerve::{FibreGroup, Nerve};
+use crate::model::stimulus::{Action, Stimulus, Timing};
+use rayon::prelude::*;
+
+/// A nerve with no length reaches this many times as far as its farthest contact.
+const ROOM_BEYOND_CONTACTS: f64 = 1.25;
+/// So many fibres are run side by side before they are added up, always in the same order.
+const BATCH: usize = 64;
+const MOST_SAMPLES: f64 = 1e6;
+
+/// The fibres of a nerve, with what all their runs share.
+pub struct Fibres<'a> {
+    pub nerve: &'a Nerve,
+    length: Option<f64>,
+    /// That of the thinnest fibre, with the duration and the interval of all.
+    pub typical: Setup,
+    cancel: &'a Cancel,
+}
+
+/// The potential at each contact against time, in mV.
+#[derive(Debug, Clone, Default)]
+pub struct Sum {
+    /// As `run` would record it.
+    pub fine: Vec<Vec<f64>>,
+    /// On a grid that is twice as coarse, at every second sample.
+    pub coarse: Vec<Vec<f64>>,
+    pub conducting_fibres: u64,
+}
+
+impl<'a> Fibres<'a> {
+    pub fn new(model: &Model, nerve: &'a Nerve, cancel: &'a Cancel) -> Result<Fibres<'a>> {
+        let farthest = model.positions().map(|(_, place)| place.offset.along(0.0)).fold(0.0, f64::max);
+        let length =
+            nerve.length.or((nerve.groups.len() > 1 && farthest > 0.0).then_some(ROOM_BEYOND_CONTACTS * farthest));
+        let thinnest = fibre_model(nerve, nerve.groups[0].diameter, length)?;
+        let mut typical = Setup::choose(thinnest.clone(), cancel)?;
+        if nerve.groups.len() > 1 && model.duration.is_none() {
+            // The thinnest is the slowest. If it does not fire, one that is little thicker may.
+            let timing = Timing::pulse(
+                typical.model.stimuli.iter().map(|stimulus| stimulus.timing.last_edge()).fold(0.0, f64::max),
+                0.0,
+            );
+            let at = model.stimuli.first().map_or(Position::START, |stimulus| stimulus.at);
+            let stimuli = vec![Stimulus { timing, at, ..Stimulus::automatic(Action::Current) }];
+            let duration = Setup::choose(Model { stimuli, ..thinnest.clone() }, cancel)?.model.duration;
+            typical = Setup::choose(Model { duration, ..thinnest }, cancel)?;
+        }
+        let fibres = Fibres { nerve, length, typical, cancel };
+        limits::check(fibres.typical.model.duration.unwrap_or(0.0) / fibres.interval(), MOST_SAMPLES, "samples")
+            .map_err(|error| error.key("record.interval"))?;
+        Ok(fibres)
+    }
+
+    pub fn interval(&self) -> f64 {
+        self.typical.model.record.interval.unwrap_or(self.typical.step_sizes.dt)
+    }
+
+    /// The model of the fibres of one `diameter`, with no length if `is_endless`.
+    pub fn model(&self, diameter: f64, is_endless: bool) -> Result<Model> {
+        let mut model = fibre_model(self.nerve, diameter, self.length.filter(|_| !is_endless))?;
+        if let Some(length) = self.length.filter(|_| is_endless) {
+            model
+                .stimuli
+                .iter_mut()
+                .for_each(|stimulus| stimulus.at.offset = Offset::Distance(stimulus.at.offset.along(length)));
+        }
+        Ok(model)
+    }
+
+    pub fn sum(&self) -> Result<Sum> {
+        let mut sum = Sum::default();
+        for batch in self.nerve.groups.chunks(BATCH) {
+            let sums = batch.par_iter().with_max_len(1).map(|group| self.run(group)).collect::<Result<Vec<Sum>>>()?;
+            for of_group in sums {
+                add(&mut sum.fine, of_group.fine);
+                add(&mut sum.coarse, of_group.coarse);
+                sum.conducting_fibres += of_group.conducting_fibres;
+            }
+        }
+        Ok(sum)
+    }
+
+    fn run(&self, group: &FibreGroup) -> Result<Sum> {
+        let mut model = Model { duration: self.typical.model.duration, ..self.model(group.diameter, false)? };
+        model.record.interval = Some(self.interval());
+        let fine = Setup::choose(model, self.cancel)?;
+
+        let StepSizes { dx, dt, dx_grading, dt_grading } = fine.step_sizes;
+        let step_sizes =
+            StepSizes { dx: 2.0 * dx, dt: 2.0 * dt, dx_grading: 2.0 * dx_grading, dt_grading: 2.0 * dt_grading };
+        let mut coarse = Setup { step_sizes, steps: fine.steps / 2, ..fine.clone() };
+        coarse.model.record.interval = Some(2.0 * self.interval());
+
+        let (fine, conducts) = record(fine, group.count, self.cancel)?;
+        let (coarse, _) = record(coarse, group.count, self.cancel)?;
+        Ok(Sum { fine, coarse, conducting_fibres: if conducts { group.count } else { 0 } })
+    }
+}
+
+/// It records at its contacts, and as little else as it can.
+fn fibre_model(nerve: &Nerve, diameter: f64, length: Option<f64>) -> Result<Model> {
+    let mut model = (nerve.make_fibre)(diameter, length)?;
+    model.record.variables.clear();
+    model.record.at = Some(vec![Position::START]);
+    Ok(model)
+}
+
+/// The potential at each contact of `count` such fibres, and whether they conduct.
+fn record(setup: Setup, count: u64, cancel: &Cancel) -> Result<(Vec<Vec<f64>>, bool)> {
+    let mut traces = vec![Vec::new(); setup.model.record.contacts.len()];
+    let mut run = Run::new(setup, cancel)?;
+    run.finish_recorded(|block, _| {
+        for row in block.values[0].chunks(traces.len()) {
+            traces.iter_mut().zip(row).for_each(|(trace, potential)| trace.push(count as f64 * potential));
+        }
+    })?;
+    Ok((traces, run.has_crossed()))
+}
+
+/// A run ends with a whole step, so some have a sample more than others. That is left out.
+fn add(sums: &mut Vec<Vec<f64>>, traces: Vec<Vec<f64>>) {
+    if sums.is_empty() {
+        *sums = traces;
+        return;
+    }
+    for (sum, trace) in sums.iter_mut().zip(traces) {
+        *sum = sum.iter().zip(trace).map(|(so_far, more)| so_far + more).collect();
+    }
+}

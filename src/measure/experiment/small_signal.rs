@@ -1,0 +1,47 @@
+//! A resting cell under a small sinusoidal current, with its gates linearised.
+
+use super::scales::Scales;
+use crate::mesh::operator::solve_tree;
+use crate::model::Model;
+use crate::simulation::Cell;
+use nalgebra::Complex;
+
+/// In kHz.
+pub const HIGHEST_FREQUENCY: f64 = 1e4;
+
+/// The admittance of each node's membrane, gates linearised.
+fn admittances(cell: &Cell, frequency: f64) -> Vec<Complex<f64>> {
+    let mesh = &cell.mesh;
+    let mut per_area = Complex::from(0.0);
+    let mut admittances = Vec::with_capacity(mesh.len());
+    for node in 0..mesh.len() {
+        let voltage = cell.rest.voltage(node);
+        // Each costs the inverse of a matrix, and most nodes are like the one before.
+        let is_like_last = node > 0 && mesh.kind[node] == mesh.kind[node - 1] && voltage == cell.rest.voltage(node - 1);
+        if !is_like_last {
+            per_area = mesh.membrane(node).admittance(voltage, frequency);
+        }
+        admittances.push(per_area * mesh.area[node]);
+    }
+    admittances
+}
+
+/// The voltage at each node, for each uA into `input`. That is in kohm.
+pub fn transfer_impedances(cell: &Cell, input: usize, frequency: f64) -> Vec<Complex<f64>> {
+    // The solve turns a unit current at the input into the voltages.
+    let mut voltages = vec![Complex::from(0.0); cell.mesh.len()];
+    voltages[input] = Complex::from(1.0);
+    solve_tree(&cell.mesh.parent, &cell.mesh.axial, &mut admittances(cell, frequency), &mut voltages);
+    voltages
+}
+
+/// The highest rate, in 1/ms, at which any of the membranes leaks. It gives the shortest length constant.
+pub fn fastest_leak(model: &Model, scales: &Scales, frequency: Option<f64>) -> f64 {
+    let mut rate = 1.0 / scales.settling_time;
+    for membrane in model.materials().map(|material| &material.membrane) {
+        let Ok(rest) = membrane.resting_potential() else { continue };
+        let admittance = |frequency: f64| membrane.admittance(rest, frequency).norm_sqr().sqrt();
+        rate = rate.max(admittance(0.0).max(admittance(frequency.unwrap_or(0.0))) / membrane.capacitance);
+    }
+    rate
+}

@@ -1,0 +1,167 @@
+//! The options of an impedance, and the steps of its measurement.
+
+use super::result::{Impedance, ImpedanceAtFrequency};
+use super::sinusoid::{impedances_at, resonance};
+use crate::error::{Error, Result, read_option};
+use crate::measure::experiment::prepared::Experiment;
+use crate::measure::experiment::small_signal::HIGHEST_FREQUENCY;
+use crate::measure::experiment::stability::is_unstable;
+use crate::measure::procedure::{
+    About, AboutOption, Finding, OptionKind, Procedure, Request, read_place, signature_of,
+};
+use crate::model::Model;
+use crate::model::geometry::{Geometry, Position};
+use crate::numerics::series::parse_numbers;
+use crate::units::Dimension::{Frequency, Length};
+use rayon::prelude::*;
+
+const IGNORED_KEYS: &[&str] = &["electrode", "noise", "simulation", "record"];
+const USUAL_FREQUENCIES: &str = "1,2,3,5,7,10,15,20,30,50,70,100,150,200,300,500,700,1000 Hz";
+const MOST_FREQUENCIES: f64 = 1e4;
+
+/// How to measure the impedance of a resting model.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ImpedanceOptions {
+    /// Where the current goes in, such as `"2 cm"` or `"soma"`. By default where the model's first stimulus does.
+    pub at: Option<String>,
+    /// Where the voltage of the transfer impedance is taken. By default at the farthest end; on a fibre with no length,
+    /// where the current goes in.
+    pub to: Option<String>,
+    /// A list or a range, such as `"10Hz,100Hz"` or `"1Hz:1kHz:40:log"`. By default eighteen from 1 Hz to 1 kHz.
+    pub frequency: Option<String>,
+}
+
+impl ImpedanceOptions {
+    /// In kHz.
+    fn frequencies(&self) -> Result<Vec<f64>> {
+        read_option("--frequency", self.frequency.as_deref().unwrap_or(USUAL_FREQUENCIES), |text| {
+            let frequencies = parse_numbers(text, Frequency, MOST_FREQUENCIES)?;
+            let are_possible = frequencies.iter().all(|frequency| (0.0..=HIGHEST_FREQUENCY).contains(frequency));
+            if are_possible { Ok(frequencies) } else { Err(Error::input("a frequency is from 0 to 10 MHz")) }
+        })
+    }
+
+    fn places(&self, model: &Model) -> Result<[Position; 2]> {
+        let of_stimulus = model.stimuli.iter().find(|stimulus| !stimulus.is_electrode()).map(|stimulus| stimulus.at);
+        let at = read_place("--at", self.at.as_deref(), model)?.or(of_stimulus).unwrap_or(Position::START);
+        let farthest = if model.geometry.has_open_length() { at } else { model.geometry.farthest_from(at) };
+        Ok([at, read_place("--to", self.to.as_deref(), model)?.unwrap_or(farthest)])
+    }
+}
+
+impl Procedure for ImpedanceOptions {
+    type Result = Impedance;
+
+    const ABOUT: About = About {
+        name: "impedance",
+        summary: "Input and transfer impedance and phase against frequency, and any resonance",
+        examples: &[
+            "loligo impedance resonance --plot impedance.png",
+            "loligo impedance passive --at 1cm --to 2cm --frequency 100Hz",
+        ],
+        options: &[
+            AboutOption::new(
+                "at",
+                "X",
+                OptionKind::Quantity,
+                "Where the current goes in [default: at the first stimulus]",
+            ),
+            AboutOption::new(
+                "to",
+                "Y",
+                OptionKind::Quantity,
+                "Where the transfer is measured [default: the farthest end]",
+            ),
+            AboutOption::new(
+                "frequency",
+                "VALUES",
+                OptionKind::Quantity,
+                "A list (10Hz,100Hz) or a range (1Hz:1kHz:40:log) [default: from 1 Hz to 1 kHz]",
+            ),
+        ],
+    };
+
+    fn set(&mut self, option: &str, text: &str) -> Result<()> {
+        let field = match option {
+            "at" => &mut self.at,
+            "to" => &mut self.to,
+            _ => &mut self.frequency,
+        };
+        *field = Some(text.to_owned());
+        Ok(())
+    }
+
+    fn check(&self, model: &Model) -> Result<()> {
+        if matches!(model.geometry, Geometry::Myelinated(_)) {
+            return Err(Error::input("the impedance is for patches, bare fibres and trees, not for myelinated fibres")
+                .help("`loligo length-constant` gives its input resistance"));
+        }
+        self.frequencies().and(self.places(model)).map(|_| ())
+    }
+
+    fn signature(&self, model: &Model) -> Result<String> {
+        Ok(format!("{:?}{}", self.frequencies()?, self.places(model)?.map(signature_of).concat()))
+    }
+
+    fn apply(&self, model: &Model, request: &Request) -> Result<Finding<Impedance>> {
+        let places = self.places(model)?;
+        let mut resting = Model { stimuli: Vec::new(), ..model.without_noise().without_grid() };
+        resting.record.at = Some(places.into());
+        let mut experiment = Experiment::at_rest(resting, request.cancel)?;
+        experiment.marks = places.into();
+        let warnings = Vec::from_iter(experiment.length_warning());
+        Ok(Finding { result: measure(&experiment, &self.frequencies()?)?, warnings, ignored_keys: IGNORED_KEYS })
+    }
+}
+
+fn measure(experiment: &Experiment, frequencies: &[f64]) -> Result<Impedance> {
+    let geometry = &experiment.model.geometry;
+    let [at, to] = [experiment.marks[0], experiment.marks[1]];
+    let mut found = Impedance {
+        rows: Vec::new(),
+        only_row: None,
+        resonance_hz: None,
+        resonance_error_hz: None,
+        input_resistance_ohm: None,
+        input_resistance_error_ohm: None,
+        at_um: Length.to_unit(geometry.distance(at)),
+        to_um: Length.to_unit(geometry.distance(to)),
+        explanation: "The resting state is unstable, so a small current has no steady response to measure.".into(),
+    };
+    if is_unstable(&*experiment.on_level(0).cell()?)? {
+        return Ok(found);
+    }
+    found.explanation = if geometry.is_patch() {
+        "The response of the resting patch to a small sinusoidal current.".into()
+    } else {
+        let [at, to] = [at, to].map(|place| geometry.describe(place));
+        format!(
+            "A small sinusoidal current goes in at {at}. The input impedance is the response there, and the transfer impedance that at {to}."
+        )
+    };
+    found.rows =
+        frequencies.par_iter().map(|&frequency| impedances_at(experiment, frequency)).collect::<Result<_>>()?;
+    found.only_row = found.rows.first().filter(|_| frequencies.len() == 1).cloned();
+    let steady = impedances_at(experiment, 0.0)?;
+    (found.input_resistance_ohm, found.input_resistance_error_ohm) =
+        (steady.input_impedance_ohm, steady.input_impedance_error_ohm);
+    if let Some([below, above]) = around_the_peak(&found.rows)
+        && let Some(limit) = resonance(experiment, Frequency.from_unit(below), Frequency.from_unit(above))?
+    {
+        found.resonance_hz = Some(Frequency.to_unit(limit.value));
+        found.resonance_error_hz = Some(Frequency.to_unit(limit.error));
+    }
+    Ok(found)
+}
+
+/// The frequencies on either side of that with the greatest input impedance, if it stands above the lowest by more than
+/// its error.
+fn around_the_peak(rows: &[ImpedanceAtFrequency]) -> Option<[f64; 2]> {
+    let mut rows: Vec<&ImpedanceAtFrequency> = rows.iter().collect();
+    rows.sort_by(|a, b| a.frequency_hz.total_cmp(&b.frequency_hz));
+    let size = |index: usize| rows[index].input_impedance_ohm.unwrap_or(0.0);
+    let top = (0..rows.len()).max_by(|&a, &b| size(a).total_cmp(&size(b)))?;
+    let stands_out = size(top) - size(0) > 2.0 * rows[top].input_impedance_error_ohm?;
+    Some([rows[top.checked_sub(1)?].frequency_hz, rows.get(top + 1)?.frequency_hz]).filter(|_| stands_out)
+}

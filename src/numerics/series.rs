@@ -1,0 +1,103 @@
+//! Several values in one argument: a list `A,B,C`, or a range `FIRST:LAST:COUNT[:log]`.
+
+use super::grid::round_figures;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::units::{self, Dimension};
+
+/// The inner values of a range are rounded to this many figures, so that 0.3 is not 0.30000000000000004.
+const RANGE_FIGURES: usize = 12;
+
+/// Reads a list or a range of one dimension, as at most `most_values` numbers in internal units.
+pub fn parse_numbers(text: &str, dimension: Dimension, most_values: f64) -> Result<Vec<f64>> {
+    if text.contains(':') {
+        let range = ValueRange::parse(&with_shared_unit(text, ':', 2).join(":"), |end| dimension.parse(end).map(Some))?;
+        limits::check(range.count as f64, most_values, "values")?;
+        return Ok((0..range.count).map(|index| range.get(index)).collect());
+    }
+    let parts = with_shared_unit(text, ',', usize::MAX);
+    limits::check(parts.len() as f64, most_values, "values")?;
+    parts.iter().map(|part| dimension.parse(part)).collect()
+}
+
+/// The parts of `text`. Among the first `values` of them, a unit on the last serves the bare numbers just before it.
+pub fn with_shared_unit(text: &str, separator: char, values: usize) -> Vec<String> {
+    let mut parts: Vec<String> = text.split(separator).map(|part| part.trim().to_owned()).collect();
+    let values = values.min(parts.len());
+    let Some((last, earlier)) = parts[..values].split_last_mut() else { return parts };
+    let number_ends =
+        (1..=last.len()).rev().find(|&end| last.get(..end).is_some_and(|start| units::parse_number(start).is_ok()));
+    let unit = number_ends.map_or("", |end| &last[end..]);
+    // In `6,3degC,18,5degC` the commas are decimal ones, and a list of four would be a wrong guess.
+    if earlier.iter().all(|part| units::parse_number(part).is_ok()) {
+        earlier.iter_mut().for_each(|part| *part += unit);
+    }
+    parts
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum RangeSpacing {
+    Linear,
+    Logarithmic,
+}
+
+/// `count` numbers from `first` to `last`, which are worked out on demand.
+#[derive(Debug, Clone, Copy)]
+pub struct ValueRange {
+    pub first: f64,
+    pub last: f64,
+    pub count: usize,
+    pub spacing: RangeSpacing,
+}
+
+impl ValueRange {
+    /// Reads `FIRST:LAST:COUNT[:log]`. `read_end` gives the number at either end, unless that is a word.
+    pub fn parse(text: &str, mut read_end: impl FnMut(&str) -> Result<Option<f64>>) -> Result<ValueRange> {
+        let parts: Vec<&str> = text.split(':').map(str::trim).collect();
+        let [first, last, count, ref options @ ..] = parts[..] else { return Err(malformed_range()) };
+        let spacing = match options {
+            [] => RangeSpacing::Linear,
+            [option] if option.eq_ignore_ascii_case("log") => RangeSpacing::Logarithmic,
+            _ => return Err(malformed_range()),
+        };
+        let (Some(first), Some(last)) = (read_end(first)?, read_end(last)?) else { return Err(malformed_range()) };
+        match units::parse_number(count) {
+            Ok(count) if count.fract() == 0.0 && count >= 1.0 => ValueRange::new(first, last, count, spacing),
+            _ => Err(malformed_range()),
+        }
+    }
+
+    fn new(first: f64, last: f64, count: f64, spacing: RangeSpacing) -> Result<ValueRange> {
+        limits::check(count, limits::SWEEP_POINTS, "points")?;
+        if count == 1.0 && first != last {
+            return Err(Error::input("a range includes both its ends, so it has at least 2 points"));
+        }
+        let stays_on_one_side = (first > 0.0 && last > 0.0) || (first < 0.0 && last < 0.0);
+        if spacing == RangeSpacing::Logarithmic && !stays_on_one_side {
+            return Err(Error::input("a logarithmic range cannot reach or cross zero"));
+        }
+        Ok(ValueRange { first, last, count: count as usize, spacing })
+    }
+
+    /// The ends are exactly as they were written.
+    pub fn get(&self, index: usize) -> f64 {
+        let ValueRange { first, last, count, spacing } = *self;
+        if index == 0 {
+            return first;
+        }
+        if index + 1 == count {
+            return last;
+        }
+        let step = index as f64;
+        let steps = (count - 1) as f64;
+        let value = match spacing {
+            RangeSpacing::Linear => (first * (steps - step) + last * step) / steps,
+            RangeSpacing::Logarithmic => first * (last / first).powf(step / steps),
+        };
+        round_figures(value, RANGE_FIGURES)
+    }
+}
+
+fn malformed_range() -> Error {
+    Error::input("a range is FIRST:LAST:COUNT, or FIRST:LAST:COUNT:log").help("such as 1um:500um:20:log")
+}
