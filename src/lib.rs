@@ -21,7 +21,7 @@
 //!
 //! | command | library |
 //! |---|---|
-//! | `velocity`, `length-constant`, `threshold`, `refractory`, `spontaneous` | [`Model::measure`], [`Model::measure_and_draw`] |
+//! | `velocity`, `length-constant`, `threshold` and the other measures | [`Model::measure`], [`Model::measure_and_draw`] |
 //! | `run` | [`Model::simulate`] into a file, which [`Recording::open`] reads; [`Model::run`] into memory |
 //! | `sweep`, `merge` | [`Model::sweep`], [`merge`]; [`Sweep::open`] reads the file |
 //! | `plot`, `report` | [`plot`], [`Model::report`] |

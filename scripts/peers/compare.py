@@ -9,26 +9,18 @@ import json
 import os
 import re
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import h5py
+from first_release import against_first_release
 from mod_files import fetch
+from race import HERE, LOLIGO, WORKLOAD, Contender, Result, loligo, peer, race, require_same_spikes, show, speed
 
-Result = dict[str, Any]
-Contender = Callable[[], Result]
-
-HERE = Path(__file__).resolve().parent
-LOLIGO = str(HERE.parents[1] / "target/release/loligo")
-WORKLOAD = str(HERE.parents[1] / "benches/workload.toml")
 SQUID = {"length_um": 1e5, "dx_um": 10, "dt_ms": 0.005, "duration_ms": 100, "pulses": 20, "current_ua": 10}
 SQUID_AT = {**SQUID, "at_um": [25e3, 75e3]}
 # Just long enough for a steady speed, and stopped once the spike has passed.
@@ -41,69 +33,6 @@ AS_EQUATIONS = [
     "membrane.channels.leak.reversal=-54.4mV",
 ]
 REGIONS = ["region.0.from=3cm", "region.0.to=4cm", "region.0.radius=250um", "region.0.temperature=19degC"]
-
-
-def peer(name: str, settings: Result) -> Result:
-    command = [sys.executable, str(HERE / "simulators.py"), name, json.dumps(settings)]
-    output = subprocess.run(
-        command, capture_output=True, text=True, check=True, env={**os.environ, "OMP_NUM_THREADS": "1"}
-    )
-    return dict(json.loads([line for line in output.stdout.splitlines() if line.startswith("{")][-1]))
-
-
-def loligo(*arguments: str, settings: list[str] | None = None, threads: int | None = 1) -> Result:
-    """Its JSON, with the time of the whole process and the spikes of any result file."""
-    command = [LOLIGO, *arguments, "--json", "--quiet", *(f"--set={setting}" for setting in settings or [])]
-    command += [f"--threads={threads}"] if threads else []
-    start = time.perf_counter()
-    output = subprocess.run(command, capture_output=True, check=True)
-    result = {"seconds": time.perf_counter() - start, **json.loads(output.stdout)}
-    if "-o" in arguments:
-        with h5py.File(arguments[-1]) as file:
-            times, sites = file["spikes/time"][:], file["spikes/site"][:]
-            result["spikes"] = [times[sites == site].tolist() for site in range(len(file["x"]))]
-            result["at_um"] = file["x"][:].tolist()
-    return result
-
-
-def race(contenders: dict[str, Contender], rounds: int) -> dict[str, Result]:
-    """Runs them in turn, and gives each one's last result with its median time and spread."""
-    runs: dict[str, list[Result]] = {name: [] for name in contenders}
-    for _, (name, contender) in itertools.product(range(rounds), contenders.items()):
-        runs[name].append(contender())
-    results = {}
-    for name, own in runs.items():
-        times = [run["seconds"] for run in own]
-        median = statistics.median(times)
-        results[name] = {**own[-1], "seconds": median, "spread": (max(times) - min(times)) / median}
-    return results
-
-
-def show(title: str, results: dict[str, Result], work: Callable[[Result], float] | None = None) -> None:
-    """Prints each one's time, and its ratio to the first; with `work`, that of the time for each unit of it."""
-    print(f"\n{title}")
-    costs = {name: result["seconds"] / (work(result) if work else 1) for name, result in results.items()}
-    for name, result in results.items():
-        each = f"{1e9 * costs[name]:7.1f} ns" if work else " " * 10
-        ratio = costs[name] / next(iter(costs.values()))
-        print(
-            f"  {name:<42}{result['seconds']:9.4f} s  spread {result['spread']:4.0%} {each} {ratio:8.2f} x", flush=True
-        )
-
-
-def speed(result: Result) -> float:
-    """Of the first spike, in m/s."""
-    (near, far), (first, second) = result["at_um"], result["spikes"]
-    return float((far - near) / (second[0] - first[0]) / 1e3)
-
-
-def require_same_spikes(results: dict[str, Result]) -> None:
-    """A time counts only if as many spikes came, the first at the same time."""
-    ours = next(iter(results.values()))["spikes"]
-    for name, result in results.items():
-        for own, theirs in zip(ours, result["spikes"], strict=True):
-            if not own or len(own) != len(theirs) or abs(theirs[0] - own[0]) > 0.015 * own[0] + 0.01:
-                sys.exit(f"{name} did not compute the same spikes: {theirs} against {own}")
 
 
 def workload(options: argparse.Namespace) -> None:
@@ -299,8 +228,47 @@ def membranes(options: argparse.Namespace) -> None:
     show("Tigerholm's velocity", results)
 
 
+def trains(options: argparse.Namespace) -> None:
+    """NEURON's variable-step solver gets loligo's compartments, and the loosest tolerance that times the spikes as well."""
+    train = ["stimulus.0.current=10uA", "stimulus.0.duration=0.2ms", "stimulus.0.count=10", "stimulus.0.period=100ms"]
+    train += ["record.at=25%,75%", "record.spike_threshold=-20mV", "simulation.duration=910ms"]
+    ours = partial(loligo, "run", "squid", "-o", "run.h5", settings=train)
+    own = ours()
+    cable = {**SQUID_AT, "dx_um": own["dx_um"], "duration_ms": 910, "pulses": 10, "period_ms": 100, "tables": False}
+    finer = [*train, f"simulation.dx={own['dx_um']}um", f"simulation.dt={own['dt_ms'] / 8}ms"]
+    exact = speed(loligo("run", "squid", "-o", "run.h5", settings=[*finer, "simulation.duration=10ms"]))
+    error = abs(speed(own) / exact - 1)
+    tolerances = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
+    tried = ((atol, peer("neuron", {**cable, "atol": atol, "duration_ms": 10})) for atol in tolerances)
+    atol = next(atol for atol, run in tried if all(run["spikes"]) and abs(speed(run) / exact - 1) <= error)
+    results = race({"loligo": ours, f"NEURON, CVODE at {atol:g}": partial(peer, "neuron", {**cable, "atol": atol})}, options.rounds)
+    require_same_spikes(results)
+    show(f"Ten spikes, 100 ms apart, with the time step's error in their speed at {error:.1e}", results)
+
+
+def block(_: argparse.Namespace) -> None:
+    rivals: dict[str, Contender] = {
+        "loligo": lambda: loligo("threshold", "kilohertz", "--block", "--tolerance=1e-2"),
+        "PyFibers": lambda: peer("block", {}),
+    }
+    results = race(rivals, 1)
+    thresholds = [abs(result["threshold_ua"]) for result in results.values()]
+    if abs(thresholds[1] / thresholds[0] - 1) > 0.02:
+        sys.exit(f"the thresholds differ: {thresholds}")
+    show(f"Kilohertz block to 1 %, at {thresholds[0]:.0f} and {thresholds[1]:.0f} uA", results)
+
+
+def nerve(_: argparse.Namespace) -> None:
+    thousand = partial(loligo, "compound", "nerve", threads=None)
+    rivals: dict[str, Contender] = {
+        "all fired from inside": partial(thousand, settings=["nerve.fibres=1000", "electrode=auto"]),
+        "under an electrode, with recruitment": partial(thousand, settings=["nerve.fibres=1000"]),
+    }
+    show("A nerve of a thousand myelinated fibres, on all cores", race(rivals, 1))
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (workload, scaling, accuracy, fibres, membranes)}
+    parts = {part.__name__: part for part in (workload, scaling, accuracy, fibres, membranes, trains, block, nerve, against_first_release)}
     parser = argparse.ArgumentParser(prog="scripts/compare-peers", description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append", help="run only this part")
     parser.add_argument("--rounds", type=int, default=3, help="times to run each (default 3)")

@@ -20,7 +20,7 @@ def crossings(times: list[float], volts: list[float]) -> list[float]:
 
 
 def neuron_cable(settings: Settings) -> Settings:
-    """The squid axon by Crank-Nicolson, with or without rate tables, or on CoreNEURON."""
+    """The squid axon by Crank-Nicolson, with or without rate tables, or on CoreNEURON. With `atol`, by CVODE."""
     from neuron import coreneuron, h
 
     h.load_file("stdrun.hoc")
@@ -32,10 +32,15 @@ def neuron_cable(settings: Settings) -> Settings:
     h.celsius, h.secondorder, h.dt, h.usetable_hh = 18.5, 2, settings["dt_ms"], int(settings["tables"])
     pulses = [h.IClamp(axon(0.5 / axon.nseg)) for _ in range(settings["pulses"])]
     for i, pulse in enumerate(pulses):
-        pulse.delay, pulse.dur, pulse.amp = 5 * i, 0.2, 1e3 * settings["current_ua"]
+        pulse.delay, pulse.dur, pulse.amp = settings.get("period_ms", 5) * i, 0.2, 1e3 * settings["current_ua"]
     # A segment's voltage is that at its centre.
     places = [(int(x / axon.L * axon.nseg) + 0.5) / axon.nseg for x in settings["at_um"]]
     traces = [h.Vector().record(axon(place)._ref_v) for place in places]
+    clock = h.Vector().record(h._ref_t) if "atol" in settings else None
+    if clock is not None:
+        h.secondorder = 0
+        h.cvode.active(1)
+        h.cvode.atol(settings["atol"])
     h.cvode.cache_efficient(1)
     coreneuron.enable, coreneuron.verbose = settings.get("core", False), 0
     context = h.ParallelContext()
@@ -44,7 +49,7 @@ def neuron_cable(settings: Settings) -> Settings:
     start = time.perf_counter()
     context.psolve(settings["duration_ms"])
     seconds = time.perf_counter() - start
-    times = [i * settings["dt_ms"] for i in range(len(traces[0]))]
+    times = list(clock) if clock is not None else [i * settings["dt_ms"] for i in range(len(traces[0]))]
     spikes = [crossings(times, list(trace)) for trace in traces]
     return {"seconds": seconds, "compartments": axon.nseg, "spikes": spikes, "at_um": [axon.L * p for p in places]}
 
@@ -147,7 +152,25 @@ def pyfibers_tigerholm(_: Settings) -> Settings:
     return {"seconds": time.perf_counter() - start, "velocity_m_per_s": fibre.measure_cv()}
 
 
+def pyfibers_block(_: Settings) -> Settings:
+    """The threshold of block of the `kilohertz` preset, searched from 2.5 and 3 mA to 1 %, at 1 us."""
+    from pyfibers import FiberModel, ScaledStim, build_fiber
+
+    fibre = build_fiber(fiber_model=FiberModel.MRG_INTERPOLATION, diameter=10, n_nodes=25)
+    fibre.potentials = fibre.point_source_potentials(0, 250, fibre.length / 2, 1, 10)
+    fibre.add_intrinsic_activity(loc=0.1, start_time=15, avg_interval=10, num_stims=5)
+
+    def square(time_ms: float) -> float:
+        step = round(1e3 * time_ms) - 10_000
+        return 0.0 if step < 0 else (-1.0) ** (step // 25)
+
+    stimulation = ScaledStim(waveform=square, dt=0.001, tstop=60)
+    start = time.perf_counter()
+    threshold, _ = stimulation.find_threshold(fibre, condition="block", stimamp_bottom=-2.5, stimamp_top=-3, block_delay=25)
+    return {"seconds": time.perf_counter() - start, "threshold_ua": 1e3 * threshold}
+
+
 if __name__ == "__main__":
     peers = {"neuron": neuron_cable, "arbor": arbor_cell, "pyfibers": pyfibers_threshold}
-    peers |= {"allen": neuron_allen, "tigerholm": pyfibers_tigerholm}
+    peers |= {"allen": neuron_allen, "tigerholm": pyfibers_tigerholm, "block": pyfibers_block}
     print("\n" + json.dumps(peers[sys.argv[1]](json.loads(sys.argv[2]))))

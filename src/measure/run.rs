@@ -13,7 +13,7 @@ use crate::model::geometry::Geometry;
 use crate::model::myelin::MyelinGeometry;
 use crate::model::{Model, Rules};
 use crate::simulation::recorder::{Block, Recorder};
-use crate::simulation::{Cell, Simulation};
+use crate::simulation::{Appointments, Cell, Shortcuts, Simulation};
 use crate::solver::Snapshot;
 use crate::units::Dimension::{Area, Length, Temperature, Time, Voltage};
 use crate::units::{M_PER_S_IN_CM_PER_MS, Unit, significant_figures};
@@ -114,8 +114,15 @@ impl Run {
     /// The run at its start, with the first sample taken.
     pub fn new(setup: Setup, cancel: &Cancel) -> Result<Run> {
         let cell = Cell::new(setup.model.clone(), &setup.step_sizes.grid(), cancel)?;
-        let trial = Trial::watching(Simulation::new(&cell, setup.step_sizes.on_the_beat())?, &setup.scales, &[]);
+        let mut trial = Trial::watching(Simulation::new(&cell, setup.step_sizes.on_the_beat())?, &setup.scales, &[]);
         let mut recorder = Recorder::new(&trial.simulation)?;
+        let longest_stride =
+            setup.model.longest_dt.map_or(1, |longest| (longest / setup.step_sizes.dt).round().min(1e6) as u64);
+        trial.simulation.allow(Shortcuts {
+            rest_tolerance: setup.model.rest_tolerance.unwrap_or(0.0),
+            appointments: Appointments { every: recorder.steps_per_sample, last: setup.steps },
+            ..setup.scales.long_steps(longest_stride)
+        });
         recorder.observe(&trial.simulation);
         let duration = setup.model.duration.filter(|_| setup.model.rules == Rules::Current);
         Ok(Run { block: duration.and_then(|duration| BlockWatch::find(&trial, duration)), setup, trial, recorder })

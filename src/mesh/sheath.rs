@@ -14,7 +14,7 @@ pub enum Layer {
 }
 
 /// A value for each [`Layer`].
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Layers<T> {
     pub axoplasm: T,
     pub periaxonal: T,
@@ -56,14 +56,14 @@ pub enum Compartment {
 }
 
 /// A passive membrane: a capacitance and a conductance side by side.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct PassiveWall {
     pub capacitance: f64,
     pub conductance: f64,
 }
 
 /// The two walls of one compartment under the myelin.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Walls {
     /// Between the axoplasm and the periaxonal space.
     pub axolemma: PassiveWall,
@@ -72,7 +72,7 @@ pub struct Walls {
 }
 
 /// What lies between two nodes.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Internode {
     /// The walls of each compartment.
     pub walls: Vec<Walls>,

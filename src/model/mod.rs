@@ -46,6 +46,10 @@ pub struct Model {
     pub dx_grading: Option<f64>,
     /// In and after a pulse, a step is at most this share of its duration and the time since. Zero is no limit.
     pub dt_grading: Option<f64>,
+    /// How long a step may be while nothing moves fast, in ms.
+    pub longest_dt: Option<f64>,
+    /// A stretch that is nearer to rest than this share of the greatest excursion is not stepped. Zero is none.
+    pub rest_tolerance: Option<f64>,
     /// Which ends an electrode finds sealed.
     pub ends: Option<Ends>,
     /// The voltage, in mV, at which a run starts. With none, it starts from rest.
@@ -150,7 +154,16 @@ impl Model {
 
     /// The same model with its duration and its grid left to choose.
     pub fn without_grid(&self) -> Model {
-        Model { duration: None, dx: None, dt: None, dx_grading: None, dt_grading: None, ..self.clone() }
+        Model {
+            duration: None,
+            dx: None,
+            dt: None,
+            dx_grading: None,
+            dt_grading: None,
+            longest_dt: None,
+            rest_tolerance: None,
+            ..self.clone()
+        }
     }
 
     /// The same model with smooth, deterministic channels.

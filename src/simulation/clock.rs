@@ -6,6 +6,7 @@
 
 use super::drive::Drive;
 use super::stimulation::StepTimes;
+use crate::model::stimulus::Shape;
 use crate::solver::Snapshot;
 
 /// Times closer than this share of `dt` are the same time.
@@ -35,13 +36,27 @@ impl Stepping {
     }
 }
 
+/// The beats at which a step must end, however calm the cell is.
+#[derive(Debug, Clone, Copy)]
+pub struct Appointments {
+    /// From one sample to the next.
+    pub every: u64,
+    /// The end of the run.
+    pub last: u64,
+}
+
+impl Appointments {
+    pub const NONE: Appointments = Appointments { every: u64::MAX, last: u64::MAX };
+}
+
 /// A step that has yet to be taken.
 #[derive(Debug, Clone, Copy)]
 pub struct PlannedStep {
     pub times: StepTimes,
     /// It is free of the rounding in the step's length.
     end: f64,
-    ends_a_beat: bool,
+    /// How many beats it completes.
+    beats: u64,
 }
 
 /// The time that a run has reached.
@@ -76,7 +91,38 @@ impl Clock {
         if self.is_graded() {
             return self.plan_graded(drives, if self.stepping.keeps_the_beat { next_beat } else { f64::INFINITY });
         }
-        PlannedStep { times: StepTimes { start: self.time, dt }, end: next_beat, ends_a_beat: true }
+        PlannedStep { times: StepTimes { start: self.time, dt }, end: next_beat, beats: 1 }
+    }
+
+    /// A step of up to `stride` times `dt`, if the drives and the `appointments` allow one that is longer than `dt`.
+    pub fn plan_long(&self, drives: &[Drive], stride: u64, appointments: Appointments) -> Option<PlannedStep> {
+        /// A long step is at most this share of the time since a jump, and of the time in which a stimulus changes smoothly.
+        const SHARE_SINCE_A_JUMP: f64 = 0.25;
+        const SHARE_OF_A_CHANGE: f64 = 1.0 / 64.0;
+        let dt = self.stepping.dt;
+        let keeps_the_beat = self.stepping.keeps_the_beat || !self.is_graded();
+        let now = self.time + INSTANT * dt;
+        let mut room = f64::INFINITY;
+        for Drive { timing, .. } in drives {
+            room = room
+                .min(timing.next_edge(now) - now - STEPS_SHARED_OUT * dt)
+                .min(SHARE_SINCE_A_JUMP * timing.time_since_edge(now));
+            if timing.is_on(now) && timing.shape != Shape::Monophasic {
+                room = room.min(SHARE_OF_A_CHANGE * timing.time_scale(now, 1.0));
+            }
+        }
+        let mut beats =
+            if stride as f64 * dt <= room { stride } else { ((room / dt) as u64 + 1).next_power_of_two() / 2 };
+        if keeps_the_beat {
+            beats = beats
+                .min(appointments.every - self.beats % appointments.every)
+                .min(appointments.last.saturating_sub(self.beats));
+        }
+        let times = StepTimes { start: self.time, dt: beats as f64 * dt };
+        (beats > 1 && self.is_on_a_beat).then(|| match keeps_the_beat {
+            true => PlannedStep { times, end: (self.beats + beats) as f64 * dt, beats },
+            false => PlannedStep { times, end: self.time + times.dt, beats: 1 },
+        })
     }
 
     fn plan_graded(&self, drives: &[Drive], next_beat: f64) -> PlannedStep {
@@ -99,7 +145,7 @@ impl Clock {
         PlannedStep {
             times: StepTimes { start: self.time, dt: self.without_rounding(length) },
             end,
-            ends_a_beat: !keeps_the_beat || end == next_beat,
+            beats: u64::from(!keeps_the_beat || end == next_beat),
         }
     }
 
@@ -112,16 +158,16 @@ impl Clock {
     /// Notes that `step` has been taken.
     pub fn advance(&mut self, step: PlannedStep) {
         self.time = step.end;
-        self.beats += u64::from(step.ends_a_beat);
-        self.is_on_a_beat = step.ends_a_beat;
+        self.beats += step.beats;
+        self.is_on_a_beat = step.beats > 0;
         self.step_before_last = self.last_step;
         self.last_step = step.times.dt;
     }
 
     /// Saves or restores the time. Even steps need only their count.
-    pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
+    pub fn visit_state(&mut self, snapshot: &mut Snapshot, has_long_steps: bool) {
         snapshot.count(&mut self.beats);
-        if !self.is_graded() {
+        if !self.is_graded() && !has_long_steps {
             self.time = self.beats as f64 * self.stepping.dt;
             return;
         }

@@ -10,6 +10,7 @@ mod clock;
 mod currents;
 mod cut_ends;
 pub mod drive;
+mod long_steps;
 mod myelin;
 pub mod recorder;
 pub mod rest;
@@ -18,5 +19,5 @@ mod time_step;
 pub mod watch;
 
 pub use cell::Cell;
-pub use clock::Stepping;
-pub use time_step::Simulation;
+pub use clock::{Appointments, Stepping};
+pub use time_step::{Shortcuts, Simulation};

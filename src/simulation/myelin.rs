@@ -8,7 +8,14 @@ use super::drive::{Drive, Target};
 use super::stimulation::SolveTimes;
 use crate::mesh::Mesh;
 use crate::mesh::sheath::{Layers, UnderMyelin};
-use crate::solver::{InstructionSet, Integration, Internodes, ScaledCurrents, Snapshot, TiledCable};
+use crate::solver::{
+    InstructionSet, Integration, InternodeEquations, Internodes, Joints, ScaledCurrents, Snapshot, TiledCable,
+};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// The equations are kept for as many lengths of step as make this many compartments, which is some tens of MB.
+const MOST_COMPARTMENTS_KEPT: usize = 400_000;
 
 /// The internodes of a myelinated fibre in a run.
 #[derive(Debug, Clone)]
@@ -18,6 +25,15 @@ pub struct MyelinState {
     dt: f64,
     /// Room for the voltages of the nodes: first those before a solve, and then those that it solved for.
     node_voltages: Vec<f64>,
+    /// By the bits of the step's length. The trials of a search are clones of one run, and take the same graded steps.
+    known_steps: Arc<Mutex<HashMap<u64, Arc<ForOneStep>>>>,
+}
+
+/// All that depends on the length of a step.
+#[derive(Debug)]
+struct ForOneStep {
+    equations: Arc<InternodeEquations>,
+    joints: Joints,
 }
 
 impl MyelinState {
@@ -30,7 +46,7 @@ impl MyelinState {
             Some(voltage) => internodes.set_uniform_voltage(voltage),
             None => internodes.copy_potentials(at_rest),
         }
-        Some(MyelinState { internodes, dt, node_voltages: vec![0.0; cell.mesh.len()] })
+        Some(MyelinState { internodes, dt, node_voltages: vec![0.0; cell.mesh.len()], known_steps: Arc::default() })
     }
 
     /// Makes the internodes, and the links between the nodes of `cable`, those of a step of `dt`.
@@ -38,15 +54,23 @@ impl MyelinState {
         if dt != self.dt
             && let Some(sheath) = &mesh.sheath
         {
-            self.internodes = self.internodes.retimed(sheath, dt);
+            let mut known = self.known_steps.lock().unwrap_or_else(PoisonError::into_inner);
+            if known.len() * mesh.compartments() > MOST_COMPARTMENTS_KEPT {
+                known.clear();
+            }
+            let for_step = known.entry(dt.to_bits()).or_insert_with(|| {
+                let equations = InternodeEquations::new(sheath, dt);
+                Arc::new(ForOneStep { joints: cable.joints_for(mesh, &equations.axial), equations })
+            });
+            self.internodes.equations = for_step.equations.clone();
+            cable.rejoin(&for_step.joints);
             self.dt = dt;
-            cable.rejoin(mesh, self.axial());
         }
     }
 
     /// The conductance that joins each node to the one before, through the internode.
     pub fn axial(&self) -> &[f64] {
-        &self.internodes.axial
+        &self.internodes.equations.axial
     }
 
     /// The potentials in one compartment, less that outside.
@@ -59,7 +83,7 @@ impl MyelinState {
     pub fn load_nodes(&mut self, cable: &mut TiledCable, drives: &[Drive], times: &SolveTimes) {
         self.internodes.eliminate(drives.iter().filter_map(|drive| electrode_currents(drive, times)));
         for (node, voltage) in self.node_voltages.iter_mut().enumerate() {
-            cable.inject(node, self.internodes.shunt[node], self.internodes.current[node]);
+            cable.inject(node, self.internodes.equations.shunt[node], self.internodes.current[node]);
             *voltage = cable.voltage(node);
         }
     }

@@ -117,7 +117,7 @@ impl Rest {
     fn is_unstable_alone(&self, mesh: &Mesh, node: usize) -> bool {
         // A node of Ranvier is never alone: the internodes beside it are a load that steadies it.
         let load = match &self.internodes {
-            Some(internodes) => internodes.shunt[mesh.len() / 2] / mesh.area[node],
+            Some(internodes) => internodes.equations.shunt[mesh.len() / 2] / mesh.area[node],
             None => 0.0,
         };
         let membrane = mesh.membrane(node);
@@ -170,7 +170,7 @@ impl<'a> CurrentBalance<'a> {
             let evaluate = || (membrane.steady_current(voltage), membrane.slope_conductance(voltage));
             let &(current_density, slope_density) = steady_densities.get((mesh.kind[node], voltage), evaluate);
             let (myelin_shunt, myelin_current) = match &self.internodes {
-                Some(internodes) => (internodes.shunt[node], internodes.current[node]),
+                Some(internodes) => (internodes.equations.shunt[node], internodes.current[node]),
                 None => (0.0, 0.0),
             };
             imbalance[node] += mesh.area[node] * current_density + myelin_shunt * voltage - myelin_current;
@@ -192,5 +192,5 @@ impl<'a> CurrentBalance<'a> {
 
 /// What joins each node to its parent: the internode between them, or else the bare cable.
 fn axial_conductances<'a>(mesh: &'a Mesh, internodes: Option<&'a Internodes>) -> &'a [f64] {
-    internodes.map_or(&mesh.axial, |internodes| &internodes.axial)
+    internodes.map_or(&mesh.axial, |internodes| &internodes.equations.axial)
 }

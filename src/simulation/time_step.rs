@@ -6,15 +6,17 @@
 //! `docs/numerics.md` derives the scheme.
 
 use super::cell::Cell;
-use super::clock::{Clock, Stepping};
+use super::clock::{Appointments, Clock, PlannedStep, Stepping};
 use super::drive::{Drive, holding_clamp};
+use super::long_steps::LongSteps;
 use super::myelin::MyelinState;
 use super::stimulation::{self, SolveTimes, StepTimes};
 use crate::error::{Error, Result};
 use crate::mesh::sheath::{Layers, UnderMyelin};
 use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
 use crate::model::system::ChannelReading;
-use crate::solver::{InstructionSet, NotFinite, Snapshot, Start, TiledCable};
+use crate::model::system::equations::Role;
+use crate::solver::{InstructionSet, NotFinite, SleepRule, Snapshot, Start, TiledCable};
 use crate::units::Dimension::Length;
 use std::sync::Arc;
 
@@ -35,6 +37,21 @@ pub struct Simulation {
     clock: Clock,
     cable: TiledCable,
     myelin: Option<MyelinState>,
+    /// It is there if any shortcuts are allowed.
+    long_steps: Option<LongSteps>,
+}
+
+/// The work that a run may spare itself. `solver::sleep` and `long_steps` bound the error of each.
+#[derive(Debug, Clone, Copy)]
+pub struct Shortcuts {
+    /// A stretch that is nearer to rest than this share of the greatest excursion is not stepped. Zero is none.
+    pub rest_tolerance: f64,
+    /// The most times `dt` that a step may be while the cell is calm.
+    pub longest_stride: u64,
+    pub appointments: Appointments,
+    /// The membrane's fastest time, and its slowest.
+    pub rise_time: f64,
+    pub settling_time: f64,
 }
 
 // Starting a run.
@@ -63,7 +80,24 @@ impl Simulation {
         let driven_nodes = drives.iter().flat_map(|drive| drive.nodes(mesh));
         let nodes_beside_myelin = if myelin.is_some() { 0..mesh.len() } else { 0..0 };
         cable.reserve_injections(driven_nodes.chain(nodes_beside_myelin));
-        Simulation { cell: cell.clone(), drives, clock: Clock::new(stepping), cable, myelin }
+        Simulation { cell: cell.clone(), drives, clock: Clock::new(stepping), cable, myelin, long_steps: None }
+    }
+
+    /// To be called at time zero. Noise never rests, so a noisy run takes none.
+    pub fn allow(&mut self, shortcuts: Shortcuts) {
+        let Cell { model, mesh, .. } = &*self.cell;
+        let membrane = &mesh.kinds[0];
+        // The concentration in a reservoir may drift for ever.
+        let may_drift = (0..membrane.state_size()).any(|place| membrane.role_of(place) == Some(Role::Reservoir));
+        let stays_at_rest = model.initial_potential.is_none() && !may_drift && self.myelin.is_none() && mesh.len() > 1;
+        let sleep_rule = SleepRule { share: shortcuts.rest_tolerance, settling_time: shortcuts.settling_time };
+        let sleep_rule = Some(sleep_rule).filter(|rule| stays_at_rest && rule.share > 0.0);
+        if model.noise_seed.is_some() || (sleep_rule.is_none() && shortcuts.longest_stride < 2) {
+            return;
+        }
+        self.cable.remember_rest(sleep_rule);
+        self.long_steps =
+            Some(LongSteps::new(shortcuts.longest_stride.max(1), shortcuts.rise_time, shortcuts.appointments));
     }
 
     /// Raises the voltage of every node.
@@ -75,7 +109,10 @@ impl Simulation {
 
     /// Saves or restores all that changes in a run.
     pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
-        self.clock.visit_state(snapshot);
+        self.clock.visit_state(snapshot, self.long_steps.is_some());
+        if let Some(long_steps) = &mut self.long_steps {
+            long_steps.visit_state(snapshot);
+        }
         self.cable.visit_state(snapshot);
         if let Some(myelin) = &mut self.myelin {
             myelin.visit_state(snapshot);
@@ -85,21 +122,52 @@ impl Simulation {
 
 // The time step.
 impl Simulation {
-    /// Takes one step, of at most `dt`.
+    /// Takes one step. It is at most `dt`, unless [`Shortcuts`] allow more.
     pub fn step(&mut self) -> Result<()> {
         self.cell.cancel.check()?;
-        let planned = self.clock.plan(&self.drives);
+        let planned = self.plan_step();
         let step = planned.times;
         if let Some(myelin) = &mut self.myelin {
             myelin.prepare_for_step(&mut self.cable, &self.cell.mesh, step.dt);
         }
-        let solved = if self.would_ring(step) { self.take_damped_step(step) } else { self.take_smooth_step(step) };
+        let is_damped = self.would_ring(step);
+        let solved = if is_damped { self.take_damped_step(step) } else { self.take_smooth_step(step) };
         solved.map_err(|NotFinite { node }| Error::NotFinite {
             time_ms: step.start,
             position_um: Length.to_unit(self.cell.distance(node)),
         })?;
         self.clock.advance(planned);
+        self.review_shortcuts(is_damped);
         Ok(())
+    }
+
+    #[inline]
+    fn plan_step(&mut self) -> PlannedStep {
+        if let Some(long_steps) = &self.long_steps {
+            self.cable.measures_change = long_steps.looks_at_next_step();
+            if long_steps.stride > 1
+                && let Some(long) = self.clock.plan_long(&self.drives, long_steps.stride, long_steps.appointments)
+            {
+                return long;
+            }
+        }
+        self.clock.plan(&self.drives)
+    }
+
+    #[inline]
+    fn review_shortcuts(&mut self, was_damped: bool) {
+        /// Comparing every tile with its rest takes a tenth as long as a step.
+        const STEPS_BETWEEN_REVIEWS: u64 = 32;
+        let Some(long_steps) = &mut self.long_steps else { return };
+        long_steps.steps += 1;
+        if long_steps.steps.is_multiple_of(STEPS_BETWEEN_REVIEWS) {
+            self.cable.review();
+        }
+        if was_damped {
+            long_steps.reset();
+        } else if self.cable.measures_change {
+            long_steps.adapt(&self.cable, self.clock.last_step);
+        }
     }
 
     /// How far the gates are behind the voltage.

@@ -1,15 +1,19 @@
 //! The state of every node, and the solve that spans the tiles.
 
+use super::coefficients::Coefficients;
 use super::initial_state::{Start, draw_counted_channels, initial_tiles};
 use super::instruction_set::InstructionSet;
 use super::integration::{Integration, VoltageStep};
 use super::layout::StripLayout;
-use super::passes::{self, FirstPass, Scratch};
+use super::passes::{self, FirstPass, Scratch, SecondPass};
 use super::saved_state::visit_tiles;
-use super::scheme::ChannelScheme;
+use super::scheme::{ChannelScheme, Kernel};
 use super::separators::SeparatorSystem;
 use super::simd::LANES;
+use super::sleep::{RestingTile, SleepRule};
 use super::snapshot::Snapshot;
+use super::squid_patch;
+use super::strips::StripEnds;
 use super::systems::SystemsPlan;
 use super::tile::{Injection, MembranePlan, Tile};
 use crate::mesh::Mesh;
@@ -43,13 +47,25 @@ pub struct TiledCable {
     seed: u64,
     /// The number of passes over the gates so far. With the seed and the tile it fixes the random numbers.
     gate_passes: u64,
+    /// The farthest that any voltage has been found from where it started, in mV.
+    excursion: f64,
+    sleep_rule: Option<SleepRule>,
+    /// Whether the next solves are to find [`Self::greatest_change`].
+    pub measures_change: bool,
 }
+
+/// How the nodes of a cable are joined, ready to be taken up again.
+#[derive(Debug, Clone)]
+pub struct Joints(Vec<Arc<Coefficients>>);
 
 impl TiledCable {
     /// The nodes of `mesh`, joined by the conductances `axial`, as they are at the `start`.
     pub fn new(mesh: &Mesh, axial: &[f64], start: &Start, seed: u64, set: InstructionSet) -> Self {
         let layout = StripLayout::new(mesh);
-        let plan = MembranePlan { channels: ChannelScheme::new(&mesh.kinds), systems: SystemsPlan::new(&mesh.kinds) };
+        let (channels, systems) = (ChannelScheme::new(&mesh.kinds), SystemsPlan::new(&mesh.kinds));
+        let is_noisy = channels.channels.iter().any(|channel| channel.chain.is_some())
+            || systems.as_ref().is_some_and(|systems| !systems.counted.is_empty());
+        let plan = MembranePlan { channels, systems, is_noisy };
         let offset = (start.voltage)(mesh.len() / 2);
         let seed = mix_into_seed(mix_into_seed(0, seed), 1);
         let mut tiles = initial_tiles(mesh, axial, start, &layout, &plan, offset);
@@ -60,6 +76,9 @@ impl TiledCable {
             layout: Arc::new(layout),
             plan: Arc::new(plan),
             gate_passes: 0,
+            excursion: 0.0,
+            sleep_rule: None,
+            measures_change: false,
             seed,
             set,
             tiles,
@@ -67,11 +86,16 @@ impl TiledCable {
         }
     }
 
-    /// Joins the nodes by other conductances. Those through myelin depend on the length of the time step.
-    pub fn rejoin(&mut self, mesh: &Mesh, axial: &[f64]) {
-        for (index, tile) in self.tiles.iter_mut().enumerate() {
-            Arc::make_mut(&mut tile.coefficients).rejoin(&self.layout.occupants(mesh, axial, index));
-        }
+    /// The joints that other conductances would make. Those through myelin depend on the length of the time step.
+    pub fn joints_for(&self, mesh: &Mesh, axial: &[f64]) -> Joints {
+        let of_tile = |(index, tile): (usize, &Tile)| {
+            Arc::new(tile.coefficients.rejoined(&self.layout.occupants(mesh, axial, index)))
+        };
+        Joints(self.tiles.iter().enumerate().map(of_tile).collect())
+    }
+
+    pub fn rejoin(&mut self, joints: &Joints) {
+        self.tiles.iter_mut().zip(&joints.0).for_each(|(tile, coefficients)| tile.coefficients = coefficients.clone());
     }
 
     /// The number of threads that share a solve.
@@ -89,6 +113,7 @@ impl TiledCable {
     /// Makes the membrane potential of a node jump. Its gates stay as they are.
     pub fn set_voltage(&mut self, node: usize, voltage: f64) {
         let slot = self.layout.slots[node];
+        self.tiles[slot.tile()].asleep_for = None;
         self.tiles[slot.tile()].voltage[slot.row()][slot.lane()] = voltage;
     }
 
@@ -123,7 +148,7 @@ impl TiledCable {
     /// Makes room for an injection into each of `nodes`, so that stepping does not allocate.
     pub fn reserve_injections(&mut self, nodes: impl Iterator<Item = usize>) {
         for node in nodes {
-            self.inject(node, 0.0, 0.0);
+            self.inject(node, 0.0, 1.0);
         }
         for tile in &mut self.tiles {
             tile.injections.clear();
@@ -133,8 +158,10 @@ impl TiledCable {
     /// Puts `current - conductance * v` into a node during the next solve.
     #[inline]
     pub fn inject(&mut self, node: usize, conductance: f64, current: f64) {
-        let slot = self.layout.slots[node];
-        self.tiles[slot.tile()].injections.push(Injection { slot, conductance, current });
+        if conductance != 0.0 || current != 0.0 {
+            let slot = self.layout.slots[node];
+            self.tiles[slot.tile()].injections.push(Injection { slot, conductance, current });
+        }
     }
 
     /// Moves the gates alone by `time`, at the present voltage.
@@ -146,6 +173,16 @@ impl TiledCable {
     /// If that fails, the voltages are still the old ones.
     pub fn solve(&mut self, integration: Integration, half_dt: f64, gate_time: f64) -> Result<(), NotFinite> {
         let step = VoltageStep { integration, half_dt, offset: self.offset };
+        if self.tiles.iter().all(|tile| tile.asleep_for.is_some() && tile.injections.is_empty()) {
+            self.tiles.iter_mut().for_each(|tile| tile.greatest_change = 0.0);
+            return Ok(());
+        }
+        let is_squid_patch = self.layout.slots.len() == 1 && self.plan.channels.kernel == Kernel::Squid;
+        if is_squid_patch
+            && dispatch!(self.set.level, simd => squid_patch::try_solve(simd, &mut self.tiles[0], &step, gate_time))
+        {
+            return Ok(());
+        }
         self.make_first_pass(&FirstPass { gate_time, step: Some(step) });
         self.separators.solve(&self.layout.parents, &self.tiles);
         if !self.separators.is_finite() {
@@ -171,10 +208,12 @@ impl TiledCable {
     fn make_second_pass(&mut self, step: &VoltageStep) {
         let level = self.set.level;
         let scheme = &self.plan.channels;
-        share_among_threads(&mut self.tiles, &mut self.scratch, |_, tiles, _| {
+        let waking_tolerance = self.sleep_rule.map_or(0.0, |rule| rule.tolerance_at_ends(self.excursion, step.half_dt));
+        let pass = SecondPass { step: *step, waking_tolerance, measures_change: self.measures_change };
+        share_among_threads(&mut self.tiles, &mut self.scratch, |_, tiles, scratch| {
             // Backwards, because the tiles touched last are still in the cache.
             dispatch!(level, simd => for tile in tiles.iter_mut().rev() {
-                passes::second_pass(simd, tile, scheme, step);
+                passes::second_pass(simd, tile, scheme, &pass, scratch);
             });
         });
     }
@@ -196,6 +235,61 @@ impl TiledCable {
     pub fn visit_state(&mut self, snapshot: &mut Snapshot) {
         snapshot.count(&mut self.gate_passes);
         visit_tiles(&mut self.tiles, &self.layout, &self.plan.channels, snapshot);
+        if self.tiles[0].rest.is_some() {
+            snapshot.number(&mut self.excursion);
+            for tile in &mut self.tiles {
+                let mut is_asleep = tile.asleep_for.is_some();
+                snapshot.flag(&mut is_asleep);
+                tile.asleep_for = is_asleep.then_some(f64::NAN);
+            }
+        }
+    }
+}
+
+// Knowing how far it is from rest.
+impl TiledCable {
+    /// Takes the present state for that of rest. With a `sleep_rule`, all tiles start asleep.
+    pub fn remember_rest(&mut self, sleep_rule: Option<SleepRule>) {
+        let strips = self.layout.parents.len();
+        let at_separator =
+            |strip: usize| self.tiles[strip / LANES].voltage[self.layout.rows - 1][strip % LANES] - self.offset;
+        let mut ends = vec![StripEnds::ZERO; self.tiles.len()];
+        for (strip, &parent) in self.layout.parents.iter().enumerate() {
+            ends[strip / LANES].separator[strip % LANES] = at_separator(strip);
+            ends[strip / LANES].parent[strip % LANES] =
+                if (parent as usize) < strips { at_separator(parent as usize) } else { 0.0 };
+        }
+        for (index, (tile, ends)) in self.tiles.iter_mut().zip(ends).enumerate() {
+            tile.rest = Some(Arc::new(RestingTile::of(tile, ends, strips - index * LANES)));
+            tile.asleep_for = sleep_rule.map(|_| f64::NAN);
+        }
+        self.sleep_rule = sleep_rule;
+    }
+
+    /// Brings the [`Self::excursion`] up to date, and lets the tiles that are at rest fall asleep.
+    pub fn review(&mut self) {
+        for tile in self.tiles.iter_mut().filter(|tile| tile.asleep_for.is_none()) {
+            let Some(rest) = tile.rest.clone() else { continue };
+            let excursion = rest.excursion(tile);
+            self.excursion = self.excursion.max(excursion);
+            if let Some(tolerance) = self.sleep_rule.map(|rule| rule.tolerance(self.excursion))
+                && excursion <= tolerance
+                && rest.has_recovered(tile, tolerance)
+            {
+                rest.restore(tile);
+                tile.asleep_for = Some(f64::NAN);
+            }
+        }
+    }
+
+    /// The farthest from rest that any [`Self::review`] has found a voltage, in mV.
+    pub fn excursion(&self) -> f64 {
+        self.excursion
+    }
+
+    /// The most that the last solve moved any voltage, if [`Self::measures_change`] was set.
+    pub fn greatest_change(&self) -> f64 {
+        self.tiles.iter().map(|tile| tile.greatest_change).fold(0.0, f64::max)
     }
 }
 

@@ -46,6 +46,12 @@ pub struct CoefficientRows<'a> {
 }
 
 impl CoefficientRows<'_> {
+    /// Whether all rows are alike.
+    #[inline(always)]
+    pub fn is_uniform(self) -> bool {
+        self.mask == FIRST_ROW_ONLY
+    }
+
     /// The same rows, with row `first` as row 0.
     #[inline(always)]
     pub fn starting_at(self, first: usize) -> Self {
@@ -103,9 +109,9 @@ impl Coefficients {
         }
     }
 
-    /// Takes the axial conductances anew from `occupants`.
-    pub fn rejoin(&mut self, occupants: &[[Occupant; LANES]]) {
-        self.axial = Coefficient::new(rows_of(occupants, &|occupant| occupant.axial));
+    /// The same, with the axial conductances of other `occupants`.
+    pub fn rejoined(&self, occupants: &[[Occupant; LANES]]) -> Coefficients {
+        Coefficients { axial: Coefficient::new(rows_of(occupants, &|occupant| occupant.axial)), ..self.clone() }
     }
 
     /// The membrane of a slot. It is known only if [`ChannelScheme::reads_kinds`].

@@ -53,6 +53,15 @@ impl CubicTable {
         CubicTable { width: sizes.len(), bins: bins.try_into().expect("the table has BINS bins") }
     }
 
+    /// All columns at one `voltage`. They are NaN where the table does not hold.
+    #[inline]
+    pub fn at(&self, voltage: f64) -> [f64; COLUMNS] {
+        let place = ((voltage - LOWEST_VOLTAGE) * BINS_PER_MV).clamp(0.0, (BINS - 1) as f64);
+        let index = (place + 0.5) as usize;
+        let ([c0, c1, c2, c3], t) = (&self.bins[index % BINS].coefficients, place - index as f64);
+        std::array::from_fn(|column| c0[column] + t * (c1[column] + t * (c2[column] + t * c3[column])))
+    }
+
     /// Looks up a block of rows of `voltage`. It returns false if it has left any slot NaN, in every column.
     #[inline(always)]
     #[must_use]

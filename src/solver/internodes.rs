@@ -11,7 +11,7 @@ use super::integration::Integration;
 use super::internode_factors::{FIRST, InternodeFactors, InternodeRows, ZERO_LAYERS};
 use super::simd::{LANES, Row};
 use super::snapshot::Snapshot;
-use crate::mesh::sheath::{Layer, Layers, Sheath, UnderMyelin};
+use crate::mesh::sheath::{Internode, Layer, Layers, Sheath, UnderMyelin};
 use fearless_simd::dispatch;
 use std::sync::Arc;
 
@@ -60,18 +60,59 @@ impl ScaledCurrents<'_> {
     }
 }
 
-/// All the internodes of a fibre, and their state. A solve calls [`Self::eliminate`], solves for the nodes with
-/// `axial`, `shunt` and `current`, and then calls [`Self::substitute`].
-#[derive(Debug, Clone)]
-pub struct Internodes {
+/// The internodes of a fibre, factorised for one length of step.
+#[derive(Debug)]
+pub struct InternodeEquations {
     /// The conductance that joins each node to the one before, with the internode eliminated.
     pub axial: Vec<f64>,
     /// What the internodes beside it add to each node's conductance to ground.
     pub shunt: Vec<f64>,
-    /// What they inject into each node in the present solve.
+    /// Those of each batch. Batches that are alike share them.
+    factors: Vec<Arc<InternodeFactors>>,
+}
+
+impl InternodeEquations {
+    /// For a time step of `dt`, whose solves are half as long. With an infinite one, they are those of the steady state.
+    pub fn new(sheath: &Sheath, dt: f64) -> Arc<InternodeEquations> {
+        let batches: Vec<&[Internode]> = sheath.internodes.chunks(LANES).collect();
+        let mut factors: Vec<Arc<InternodeFactors>> = Vec::new();
+        for (index, &batch) in batches.iter().enumerate() {
+            factors.push(match factors.last() {
+                Some(before) if batches[index - 1] == batch => before.clone(),
+                _ => Arc::new(InternodeFactors::new(batch, sheath.reversal, 2.0 / dt)),
+            });
+        }
+        let nodes = sheath.internodes.len() + 1;
+        let mut equations = InternodeEquations { axial: vec![0.0; nodes], shunt: vec![0.0; nodes], factors };
+        equations.find_node_conductances();
+        Arc::new(equations)
+    }
+
+    /// Replaces each internode by a conductance between its two nodes, and one from each of them to ground.
+    fn find_node_conductances(&mut self) {
+        for internode in 0..self.axial.len() - 1 {
+            let factors = &self.factors[internode / LANES];
+            let lane = internode % LANES;
+            let from_before = |compartment: usize| factors.response_to_before[compartment].axoplasm[lane];
+            let from_after = |compartment: usize| factors.response_to_after[compartment].axoplasm[lane];
+            let first_link = factors.link_to_before()[lane];
+            let last_link = factors.link_to_after()[lane];
+
+            self.axial[internode + 1] = first_link * from_after(FIRST);
+            // With both nodes at 1 mV, all that leaves them goes to ground.
+            self.shunt[internode] += first_link * (1.0 - from_before(FIRST) - from_after(FIRST));
+            self.shunt[internode + 1] += last_link * (1.0 - from_before(factors.last()) - from_after(factors.last()));
+        }
+    }
+}
+
+/// All the internodes of a fibre, and their state. A solve calls [`Self::eliminate`], solves for the nodes with the
+/// `equations` and `current`, and then calls [`Self::substitute`].
+#[derive(Debug, Clone)]
+pub struct Internodes {
+    pub equations: Arc<InternodeEquations>,
+    /// What they inject into each node in the present solve. It has room for the lanes that are left over.
     pub current: Vec<f64>,
-    /// The equations of each batch.
-    factors: Arc<Vec<InternodeFactors>>,
     /// The state of each batch.
     potentials: Vec<InternodeRows>,
     /// The solution of the present solve in each batch, if all nodes were at zero.
@@ -80,58 +121,25 @@ pub struct Internodes {
 }
 
 impl Internodes {
-    /// For a run with the time step `dt`, whose solves are half as long.
+    /// For a run with the time step `dt`.
     pub fn for_time_step(sheath: &Sheath, dt: f64, set: InstructionSet) -> Internodes {
-        Self::new(sheath, 2.0 / dt, set)
-    }
-
-    /// The same internodes, in the same state, for another time step.
-    pub fn retimed(&self, sheath: &Sheath, dt: f64) -> Internodes {
-        Internodes { potentials: self.potentials.clone(), ..Self::for_time_step(sheath, dt, self.set) }
+        Internodes {
+            equations: InternodeEquations::new(sheath, dt),
+            current: vec![0.0; sheath.internodes.len().next_multiple_of(LANES) + 1],
+            potentials: zero_batches(sheath),
+            with_nodes_at_zero: zero_batches(sheath),
+            set,
+        }
     }
 
     /// For the steady state, in which no current goes into capacitances.
     pub fn for_steady_state(sheath: &Sheath, set: InstructionSet) -> Internodes {
-        Self::new(sheath, 0.0, set)
-    }
-
-    /// For backward-Euler solves of length `1 / per_time`.
-    fn new(sheath: &Sheath, per_time: f64, set: InstructionSet) -> Internodes {
-        let batches = sheath.internodes.chunks(LANES);
-        let factors: Vec<_> = batches.map(|batch| InternodeFactors::new(batch, sheath.reversal, per_time)).collect();
-        let nodes = sheath.internodes.len() + 1;
-        let mut internodes = Internodes {
-            axial: vec![0.0; nodes],
-            shunt: vec![0.0; nodes],
-            current: vec![0.0; nodes],
-            potentials: zero_batches(sheath),
-            with_nodes_at_zero: zero_batches(sheath),
-            factors: Arc::new(factors),
-            set,
-        };
-        internodes.find_node_conductances();
-        internodes
+        Self::for_time_step(sheath, f64::INFINITY, set)
     }
 
     /// The number of internodes.
     fn count(&self) -> usize {
-        self.current.len() - 1
-    }
-
-    /// Replaces each internode by a conductance between its two nodes, and one from each of them to ground.
-    fn find_node_conductances(&mut self) {
-        for internode in 0..self.count() {
-            let factors = &self.factors[internode / LANES];
-            let lane = internode % LANES;
-            let from_before = |compartment: usize| factors.response_to_before[compartment].axoplasm[lane];
-            let from_after = |compartment: usize| factors.response_to_after[compartment].axoplasm[lane];
-            let first_link = factors.link_to_before()[lane];
-            let last_link = factors.link_to_after()[lane];
-            self.axial[internode + 1] = first_link * from_after(FIRST);
-            // With both nodes at 1 mV, all that leaves them goes to ground.
-            self.shunt[internode] += first_link * (1.0 - from_before(FIRST) - from_after(FIRST));
-            self.shunt[internode + 1] += last_link * (1.0 - from_before(factors.last()) - from_after(factors.last()));
-        }
+        self.equations.axial.len() - 1
     }
 
     /// The potentials in one compartment, less that outside.
@@ -156,7 +164,7 @@ impl Internodes {
 
     /// Begins a solve: works out `current`, under what `electrodes` drive.
     pub fn eliminate<'a>(&mut self, electrodes: impl Iterator<Item = ScaledCurrents<'a>> + Clone) {
-        let factors = &self.factors[..];
+        let factors = &self.equations.factors[..];
         let potentials = &self.potentials;
         let solutions = &mut self.with_nodes_at_zero;
         dispatch!(self.set.level, _ => for (batch, (factors, x)) in factors.iter().zip(solutions).enumerate() {
@@ -171,19 +179,24 @@ impl Internodes {
 
     /// What flows from the internodes into each node, if all nodes are at zero.
     fn find_node_currents(&mut self) {
-        self.current.fill(0.0);
-        for internode in 0..self.count() {
-            let factors = &self.factors[internode / LANES];
-            let solution = &self.with_nodes_at_zero[internode / LANES];
-            let lane = internode % LANES;
-            self.current[internode] += factors.link_to_before()[lane] * solution[FIRST].axoplasm[lane];
-            self.current[internode + 1] += factors.link_to_after()[lane] * solution[factors.last()].axoplasm[lane];
+        let count = self.count();
+        self.current[0] = 0.0;
+        for (batch, (factors, solution)) in self.equations.factors.iter().zip(&self.with_nodes_at_zero).enumerate() {
+            let into_before = *factors.link_to_before() * solution[FIRST].axoplasm;
+            let into_after = *factors.link_to_after() * solution[factors.last()].axoplasm;
+            let currents = &mut self.current[batch * LANES..][..LANES + 1];
+            currents[1..].copy_from_slice(&into_after[..]);
+            currents
+                .iter_mut()
+                .zip(into_before.iter())
+                .take(count - batch * LANES)
+                .for_each(|(current, more)| *current += more);
         }
     }
 
     /// Ends a solve: finds the new potentials from the solution at the `nodes`.
     pub fn substitute(&mut self, nodes: &[f64], integration: Integration) {
-        let factors = &self.factors[..];
+        let factors = &self.equations.factors[..];
         let potentials = &mut self.potentials;
         let solutions = &self.with_nodes_at_zero;
         dispatch!(self.set.level, _ => for (batch, factors) in factors.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::mesh::{Mesh, NO_PARENT};
 use std::ops::Range;
 
 /// The longest strip. A tile's arrays then fit the second-level cache many times over.
-const MOST_ROWS: usize = 128;
+pub const MOST_ROWS: usize = 128;
 /// What a separator costs, in rows.
 const SEPARATOR_COST: usize = 5;
 /// The link between padding and a root: a power of two, so that it cancels exactly, and too small to matter.

@@ -55,7 +55,7 @@ impl MarkovChain {
     }
 
     /// The one state that conducts, in which every subunit is open.
-    #[inline]
+    #[inline(always)]
     pub fn open_state(&self) -> usize {
         self.states - 1
     }
@@ -78,7 +78,7 @@ impl MarkovChain {
     }
 
     /// Moves one gate, given its `steady` state and the time `elapsed` in time constants.
-    #[inline]
+    #[inline(always)]
     pub fn move_gate(&self, counts: &mut [u64], gate: usize, steady: f64, elapsed: f64, random: &mut Random) {
         let gate = &self.gates[gate];
         let steady = steady.clamp(0.0, 1.0);
@@ -92,7 +92,10 @@ impl MarkovChain {
         } else {
             // A shut subunit ends the step open with the probability steady (1 - exp(-elapsed)).
             let flip_probabilities = rates.map(|rate| -rate * (-elapsed).exp_m1());
-            gate.draw_flips(counts, flip_probabilities, random);
+            // On a copy, which leaves the usual way free to keep its own in registers.
+            let mut copy = random.clone();
+            gate.draw_flips(counts, flip_probabilities, &mut copy);
+            *random = copy;
         }
     }
 }
@@ -116,11 +119,11 @@ impl SubunitGate {
     }
 
     /// How many of its subunits are on each side, in all the channels together.
-    #[inline]
+    #[inline(always)]
     fn count_subunits(&self, counts: &[u64]) -> BySide<u64> {
         let mut channels = 0;
         let mut open = 0;
-        for (count, open_in_state) in counts.iter().zip(&self.subunits_in_state[OPEN]) {
+        for (count, open_in_state) in counts.iter().zip(&self.subunits_in_state[OPEN][..counts.len()]) {
             channels += count;
             open += count * open_in_state;
         }
@@ -129,7 +132,7 @@ impl SubunitGate {
 
     /// Follows each flip of a step, by Gillespie's method. `subunits` counts those on each side, and
     /// `rates` is how many flips one subunit expects in the whole step.
-    #[inline]
+    #[inline(always)]
     fn follow_flips(&self, counts: &mut [u64], mut subunits: BySide<u64>, rates: BySide<f64>, random: &mut Random) {
         let mut share_of_step_left = 1.0;
         loop {
@@ -155,12 +158,12 @@ impl SubunitGate {
     }
 
     /// The state of the channel that has a given `subunit`, when those on one `side` are numbered state by state.
-    #[inline]
+    #[inline(always)]
     fn state_holding(&self, counts: &[u64], side: usize, subunit: u64) -> usize {
         // It is the first state at which the running total exceeds `subunit`. Counting them needs no branch.
         let mut subunits_passed = 0;
         let mut state = 0;
-        for (count, on_side) in counts.iter().zip(&self.subunits_in_state[side]) {
+        for (count, on_side) in counts.iter().zip(&self.subunits_in_state[side][..counts.len()]) {
             subunits_passed += count * on_side;
             state += usize::from(subunits_passed <= subunit);
         }

@@ -16,6 +16,7 @@ mod initial_state;
 mod integration;
 mod passes;
 mod saved_state;
+mod sleep;
 mod snapshot;
 
 // Where the values are kept.
@@ -33,8 +34,10 @@ mod gates;
 mod latest;
 mod markov;
 mod population;
+mod quick_membrane;
 mod rate_table;
 mod squid;
+mod squid_patch;
 mod systems;
 
 // The linear solves.
@@ -48,9 +51,11 @@ mod instruction_set;
 mod series;
 mod simd;
 
-pub use cable::{NotFinite, TiledCable};
+pub use cable::{Joints, NotFinite, TiledCable};
 pub use initial_state::Start;
 pub use instruction_set::InstructionSet;
 pub use integration::Integration;
-pub use internodes::{InternodeCurrents, Internodes, ScaledCurrents};
+pub use internodes::{InternodeCurrents, InternodeEquations, Internodes, ScaledCurrents};
+pub use quick_membrane::QuickMembrane;
+pub use sleep::SleepRule;
 pub use snapshot::Snapshot;

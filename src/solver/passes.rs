@@ -6,6 +6,7 @@
 use super::channels::{self, GateMove};
 use super::gate_targets::{GROUP_SIZE, GateTargets, GroupTargets};
 use super::integration::VoltageStep;
+use super::layout::MOST_ROWS;
 use super::markov::Random;
 use super::scheme::{ChannelScheme, Kernel, RateSource};
 use super::simd::{BLOCK_ROWS, Row};
@@ -22,12 +23,22 @@ pub struct Scratch {
     targets: GroupTargets,
     squid: SquidScratch,
     systems: [Workspace; 2],
+    /// The voltage of a tile before a solve.
+    voltage: Vec<Row>,
+    /// It stands in where nothing is drawn, since seeding takes as long as a small tile does.
+    unused_random: Random,
 }
 
 impl Scratch {
     pub fn new(plan: &MembranePlan) -> Scratch {
         let systems = plan.systems.as_ref().map(SystemsPlan::workspaces).unwrap_or_default();
-        Scratch { targets: [GateTargets::ZERO; GROUP_SIZE], squid: SquidScratch::ZERO, systems }
+        Scratch {
+            targets: [GateTargets::ZERO; GROUP_SIZE],
+            squid: SquidScratch::ZERO,
+            systems,
+            voltage: vec![Row::ZERO; MOST_ROWS],
+            unused_random: Random::seed_from_u64(0),
+        }
     }
 }
 
@@ -38,6 +49,16 @@ pub struct FirstPass {
     pub gate_time: f64,
     /// The solve that follows. With none, the gates move alone.
     pub step: Option<VoltageStep>,
+}
+
+/// What the second pass is to do.
+#[derive(Debug, Clone, Copy)]
+pub struct SecondPass {
+    pub step: VoltageStep,
+    /// A sleeping tile wakes if an end of a strip is farther than this from rest.
+    pub waking_tolerance: f64,
+    /// Whether to find [`Tile::greatest_change`].
+    pub measures_change: bool,
 }
 
 /// Moves the gates of a tile and, if a solve follows, reduces each strip to its separator.
@@ -51,12 +72,37 @@ pub fn first_pass<S: Simd>(
     seed: u64,
     scratch: &mut Scratch,
 ) {
+    if !tile.injections.is_empty() {
+        tile.asleep_for = None;
+    }
+    let half_dt = pass.step.map(|step| step.half_dt);
+    let is_asleep = tile.asleep_for.is_some();
+    if is_asleep && (half_dt.is_none() || half_dt == tile.asleep_for) {
+        return;
+    }
+    let gate_time = if is_asleep { 0.0 } else { pass.gate_time };
+    move_and_reduce(simd, tile, plan, &FirstPass { gate_time, ..*pass }, seed, scratch);
+    if is_asleep && let Some(rest) = tile.rest.clone() {
+        rest.restore(tile);
+        tile.asleep_for = half_dt;
+    }
+}
+
+#[inline(always)]
+fn move_and_reduce<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    plan: &MembranePlan,
+    pass: &FirstPass,
+    seed: u64,
+    scratch: &mut Scratch,
+) {
     let scheme = &plan.channels;
     if let Some(calcium) = &mut tile.calcium {
         let time_ahead = pass.step.map_or(pass.gate_time, |step| step.half_dt);
         calcium.predict(scheme, &tile.coefficients, time_ahead);
     }
-    let mut random = Random::seed_from_u64(seed);
+    let mut random = if plan.is_noisy { Random::seed_from_u64(seed) } else { scratch.unused_random.clone() };
     let row_count = tile.voltage.len();
     for first in (0..row_count).step_by(BLOCK_ROWS) {
         let rows = first..row_count.min(first + BLOCK_ROWS);
@@ -150,7 +196,38 @@ fn add_injections(tile: &mut Tile, step: &VoltageStep) {
 
 /// With the separators solved for, finds the new voltage and calcium of a tile.
 #[inline(always)]
-pub fn second_pass<S: Simd>(simd: S, tile: &mut Tile, scheme: &ChannelScheme, step: &VoltageStep) {
+pub fn second_pass<S: Simd>(
+    simd: S,
+    tile: &mut Tile,
+    scheme: &ChannelScheme,
+    pass: &SecondPass,
+    scratch: &mut Scratch,
+) {
+    tile.greatest_change = 0.0;
+    if tile.asleep_for.is_some()
+        && tile.rest.as_ref().is_some_and(|rest| !rest.is_disturbed(&tile.ends, pass.waking_tolerance))
+    {
+        return;
+    }
+    tile.asleep_for = None;
+    let rows = tile.voltage.len();
+    if pass.measures_change {
+        scratch.voltage[..rows].copy_from_slice(&tile.voltage);
+    }
+    find_voltage(simd, tile, scheme, &pass.step);
+    if pass.measures_change
+        && let Some(rest) = &tile.rest
+    {
+        tile.greatest_change = rest.greatest(
+            rows,
+            #[inline(always)]
+            |row| tile.voltage[row] - scratch.voltage[row],
+        );
+    }
+}
+
+#[inline(always)]
+fn find_voltage<S: Simd>(simd: S, tile: &mut Tile, scheme: &ChannelScheme, step: &VoltageStep) {
     let axial = tile.coefficients.axial.rows();
     strips::add_pull_of_parent(simd, axial, &tile.diagonal, &mut tile.rhs, tile.ends.parent);
     strips::substitute(simd, axial, &tile.diagonal, &tile.rhs, tile.ends.separator, step, &mut tile.voltage);

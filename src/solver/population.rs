@@ -45,14 +45,34 @@ impl Population {
         elapsed: &Row,
         random: &mut Random,
     ) {
-        for lane in 0..LANES {
-            let holds_node = self.density_of_one[row][lane] > 0.0;
+        // With the number of states known, the loops over them unroll. These are those of m^3 h and of n^4.
+        match chain.states {
+            8 => self.move_gate_among(8, (chain, gate), row, [steady, elapsed], random),
+            5 => self.move_gate_among(5, (chain, gate), row, [steady, elapsed], random),
+            states => self.move_gate_among(states, (chain, gate), row, [steady, elapsed], random),
+        }
+    }
+
+    #[inline(always)]
+    fn move_gate_among(
+        &mut self,
+        states: usize,
+        (chain, gate): (&MarkovChain, usize),
+        row: usize,
+        [steady, elapsed]: [&Row; 2],
+        random: &mut Random,
+    ) {
+        // A copy can stay in registers.
+        let mut own_random = random.clone();
+        let (densities, conductances) = (&self.density_of_one[row], &mut self.conductance[row]);
+        for (lane, counts) in self.counts[row * LANES * states..].chunks_exact_mut(states).enumerate().take(LANES) {
+            let holds_node = densities[lane] > 0.0;
             if holds_node {
-                self.change(chain, row, lane, |counts| {
-                    chain.move_gate(counts, gate, steady[lane], elapsed[lane], random)
-                });
+                chain.move_gate(counts, gate, steady[lane], elapsed[lane], &mut own_random);
+                conductances[lane] = counts[states - 1] as i64 as f64 * densities[lane];
             }
         }
+        *random = own_random;
     }
 }
 

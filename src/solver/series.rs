@@ -14,10 +14,16 @@ const MANTISSA_BITS: u32 = 52;
 
 /// 2^x from -1/2 to 1/2.
 const EXP2: [f64; 9] = economise(factorial_series(1.0, LN_2, 0.0), -0.5, 0.5);
+/// The voltages above -65 mV for which [`squid_base`] holds.
+pub const SQUID_RANGE: [f64; 2] = [-90.0, 150.0];
+const SQUID_BASE: [f64; 8] = economise(factorial_series(1.0, -1.0 / 720.0, 0.0), SQUID_RANGE[0], SQUID_RANGE[1]);
+
 /// For gates that may be as fast as the time step.
 pub const PHI_OF_FAST_GATES: Phi<7> = Phi::up_to(2.0);
 /// For gates that are much slower.
 pub const PHI_OF_SLOW_GATES: Phi<4> = Phi::up_to(0.25);
+/// For gates that hardly move in a step.
+pub const PHI_OF_SLOWEST_GATES: Phi<3> = Phi::up_to(0.06);
 
 /// `first`, and then term `n` as the one before times `factor / (n + shift)`.
 const fn factorial_series(first: f64, factor: f64, shift: f64) -> [f64; TERMS] {
@@ -85,7 +91,13 @@ impl<const N: usize> Phi<N> {
         Phi { reach, terms: economise(factorial_series(-0.5, -1.0, 2.0), 0.0, reach) }
     }
 
-    /// `phi` at each of `z`. The error is below 5e-8 z, so it vanishes with the time step.
+    /// `phi` at one `z`.
+    #[inline(always)]
+    pub fn at_one(&self, z: f64) -> f64 {
+        1.0 + z * one_polynomial(&self.terms, z)
+    }
+
+    /// `phi` at each of `z`. The error is below 6e-8 z, so it vanishes with the time step.
     #[inline(always)]
     pub fn at<S: Simd, const K: usize>(&self, simd: S, z: [HalfRow<S>; K]) -> [HalfRow<S>; K] {
         let mut values = horner(simd, &self.terms, z);
@@ -106,6 +118,28 @@ fn horner<S: Simd, const N: usize, const K: usize>(simd: S, terms: &[f64; N], x:
         }
     }
     sums
+}
+
+/// `exp(-u / 720)` for each `u` in the [`SQUID_RANGE`]. The relative error is below 2e-13.
+#[inline(always)]
+pub fn squid_base<S: Simd, const K: usize>(simd: S, u: [HalfRow<S>; K]) -> [HalfRow<S>; K] {
+    horner(simd, &SQUID_BASE, u)
+}
+
+/// As [`squid_base`], for one number.
+#[inline(always)]
+pub fn one_squid_base(u: f64) -> f64 {
+    one_polynomial(&SQUID_BASE, u)
+}
+
+/// Estrin's scheme: with one number at a time it is the length of the chain of operations that counts, not their number.
+#[inline(always)]
+fn one_polynomial<const N: usize>(terms: &[f64; N], x: f64) -> f64 {
+    let term = |power: usize| if power < N { terms[power] } else { 0.0 };
+    let pair = |power: usize| term(power) + term(power + 1) * x;
+    let square = x * x;
+    let lower = pair(0) + pair(2) * square;
+    if N <= 4 { lower } else { lower + (pair(4) + pair(6) * square) * (square * square) }
 }
 
 /// 2^(x scale) for each `x` and its scale, for exponents within 1000 of zero. The relative error is below 2e-12.

@@ -6,6 +6,7 @@ use super::layout::{Occupant, Slot};
 use super::population::Population;
 use super::scheme::ChannelScheme;
 use super::simd::{LANES, Row};
+use super::sleep::RestingTile;
 use super::strips::{ReducedStrips, StripEnds};
 use super::systems::{SystemsPlan, TileSystems};
 use crate::mesh::Mesh;
@@ -17,6 +18,8 @@ pub struct MembranePlan {
     /// For the plain channels.
     pub channels: ChannelScheme,
     pub systems: Option<SystemsPlan>,
+    /// Whether any channels are counted.
+    pub is_noisy: bool,
 }
 
 /// Puts `current - conductance * v` into one slot, for one solve.
@@ -52,6 +55,12 @@ pub struct Tile {
     pub reduced: ReducedStrips,
     /// What that system gives back.
     pub ends: StripEnds,
+    /// The state that it started in, if anything needs to know.
+    pub rest: Option<Arc<RestingTile>>,
+    /// While it sleeps: the half step for which its linear system stands ready, or NaN.
+    pub asleep_for: Option<f64>,
+    /// The most that the last solve moved a voltage, if it was asked.
+    pub greatest_change: f64,
 }
 
 impl Tile {
@@ -75,6 +84,9 @@ impl Tile {
             rhs: zeros(),
             reduced: ReducedStrips::ZERO,
             ends: StripEnds::ZERO,
+            rest: None,
+            asleep_for: None,
+            greatest_change: 0.0,
         }
     }
 

@@ -127,6 +127,12 @@ pub fn assert_close(found: f64, expected: f64, relative: f64) {
     assert!((found / expected - 1.0).abs() <= relative, "{found} is not within {relative:e} of {expected}");
 }
 
+/// The key `error` of `result` must cover its key `value`'s distance from `expected`, which is good to `slack`.
+#[track_caller]
+pub fn assert_covers(result: &Value, [value, error]: [&str; 2], expected: f64, slack: f64) {
+    assert_near(number(&result[value]), expected, number(&result[error]) + slack);
+}
+
 #[track_caller]
 pub fn assert_near(found: f64, expected: f64, absolute: f64) {
     assert!((found - expected).abs() <= absolute, "{found} is not within ±{absolute:e} of {expected}");

@@ -10,6 +10,7 @@ use crate::measure::result::{FIGURES_OF_A_RANGE, label, result};
 use crate::model::membrane::{Membrane, VOLTAGE};
 use crate::numerics::search::{Bracket, try_bisect};
 use crate::numerics::{round_down, round_figures};
+use crate::solver::QuickMembrane;
 use crate::units::Dimension::{CurrentDensity, Frequency, Temperature, Voltage};
 use crate::units::Unit;
 use rayon::prelude::*;
@@ -130,10 +131,10 @@ fn default_currents(membrane: &Membrane, rest: f64, branch: &RestBranch) -> Vec<
 
 /// Follows the stable cycle `lowest` down through the `lower` currents until it is lost, and then closes in on where.
 /// Gives the cycles on the way; the last is at the onset.
-fn follow_down_to_onset(membrane: &Membrane, lowest: &Cycle, lower: &[f64], cancel: &Cancel) -> Result<Vec<Cycle>> {
+fn follow_down_to_onset(quick: &QuickMembrane, lowest: &Cycle, lower: &[f64], cancel: &Cancel) -> Result<Vec<Cycle>> {
     let mut cycles = vec![lowest.clone()];
     let mut persists_at = |current: f64| -> Result<bool> {
-        let found = find_stable_cycle(membrane, current, &cycles[cycles.len() - 1].state, cancel)?;
+        let found = find_stable_cycle(quick, current, &cycles[cycles.len() - 1].state, cancel)?;
         let persists = found.is_some();
         cycles.extend(found);
         Ok(persists)
@@ -153,26 +154,27 @@ fn follow_down_to_onset(membrane: &Membrane, lowest: &Cycle, lower: &[f64], canc
 impl BifurcationDiagram {
     /// The stable cycles are looked for at `currents`, among others.
     fn new(membrane: &Membrane, rest: f64, branch: RestBranch, currents: &[f64], cancel: &Cancel) -> Result<Self> {
+        let quick = &QuickMembrane::new(membrane);
         let hopf_points = branch.hopf_points();
         let beside_hopf = hopf_points.iter().flat_map(|hopf| BESIDE_A_HOPF_POINT.map(|share| share * hopf.current));
         let currents = sorted_without_repeats(currents.iter().copied().chain(beside_hopf).collect());
         let mut kicked = membrane.steady_state(rest);
         kicked[VOLTAGE] += KICK;
-        let found = currents.par_iter().map(|&current| find_stable_cycle(membrane, current, &kicked, cancel));
+        let found = currents.par_iter().map(|&current| find_stable_cycle(quick, current, &kicked, cancel));
         let found: Vec<Option<Cycle>> = found.collect::<Result<_>>()?;
 
         let silent_currents = found.iter().take_while(|cycle| cycle.is_none()).count();
         let mut stable: Vec<Cycle> = found.into_iter().flatten().collect();
         let mut onset = None;
         if let Some(lowest) = stable.first().filter(|_| silent_currents > 0) {
-            let descent = follow_down_to_onset(membrane, lowest, &currents[..silent_currents], cancel)?;
+            let descent = follow_down_to_onset(quick, lowest, &currents[..silent_currents], cancel)?;
             onset = descent.last().cloned();
             stable.extend(descent);
         }
         stable.sort_by(|a, b| a.current.total_cmp(&b.current));
         stable.dedup_by_key(|cycle| cycle.current);
 
-        let unstable = hopf_points.par_iter().map(|hopf| follow_unstable_cycles(membrane, hopf.voltage, cancel));
+        let unstable = hopf_points.par_iter().map(|hopf| follow_unstable_cycles(quick, hopf.voltage, cancel));
         Ok(BifurcationDiagram { rest: branch, stable, onset, unstable: unstable.collect::<Result<_>>()? })
     }
 

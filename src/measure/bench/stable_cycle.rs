@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::model::membrane::{Membrane, VOLTAGE};
 use crate::numerics::Point;
 use crate::numerics::search::bisect;
+use crate::solver::QuickMembrane;
 
 /// In ms: slower firing counts as none.
 const LONGEST_PERIOD: f64 = 2000.0;
@@ -127,8 +128,9 @@ impl Peaks<'_> {
 
 /// The cycle that the membrane settles on from `start`, or `None` if it comes to rest. Of firing
 /// that never repeats, such as bursts, it gives the mean period.
-pub fn find_stable_cycle(membrane: &Membrane, current: f64, start: &[f64], cancel: &Cancel) -> Result<Option<Cycle>> {
-    let mut solution = integrator(membrane, current, start);
+pub fn find_stable_cycle(quick: &QuickMembrane, current: f64, start: &[f64], cancel: &Cancel) -> Result<Option<Cycle>> {
+    let membrane = quick.membrane;
+    let mut solution = integrator(quick, current, start);
     let mut peaks = Peaks { membrane, counted: Vec::new(), trough: f64::NAN };
     let mut now = Moment { time: solution.t, voltage: solution.y[VOLTAGE], slope: solution.slope()[VOLTAGE] };
     loop {

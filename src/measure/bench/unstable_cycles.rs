@@ -8,7 +8,8 @@
 use super::cycle::{Cycle, integrator};
 use crate::control::Cancel;
 use crate::error::Result;
-use crate::model::membrane::{CALCIUM, Membrane, VOLTAGE};
+use crate::model::membrane::{CALCIUM, VOLTAGE};
+use crate::solver::QuickMembrane;
 use nalgebra::{Complex, DMatrix, DVector};
 use std::cell::Cell;
 use std::f64::consts::TAU;
@@ -57,7 +58,7 @@ fn is_unstable(monodromy: DMatrix<f64>) -> Option<bool> {
 }
 
 struct Shooting<'a> {
-    membrane: &'a Membrane,
+    quick: &'a QuickMembrane<'a>,
     /// The state at the Hopf point, from which scaled states are counted.
     centre: Vec<f64>,
     /// The places in a state that have a differential equation.
@@ -94,7 +95,7 @@ impl Shooting<'_> {
     /// The scaled end of the arc with these `inputs`. `observe` is shown the voltage after each step.
     fn end_of_arc(&self, inputs: &[f64], mut observe: impl FnMut(f64)) -> Option<DVector<f64>> {
         let &[ref start @ .., log_period, current] = inputs else { return None };
-        let mut solution = integrator(self.membrane, current * self.typical_current, &self.unscaled(start));
+        let mut solution = integrator(self.quick, current * self.typical_current, &self.unscaled(start));
         let duration = log_period.exp() / ARCS as f64;
         for _ in 0..MOST_STEPS_IN_AN_ARC {
             if solution.t >= duration {
@@ -188,7 +189,7 @@ impl Shooting<'_> {
         let n = self.variables.len();
         // One round of inverse iteration, from just beside the eigenvalue, gives the eigenvector.
         let shift = DMatrix::from_diagonal_element(n, n, Complex::new(1e-7, omega));
-        let shifted = self.membrane.jacobian(&self.centre).map(Complex::from) - shift;
+        let shifted = self.quick.membrane.jacobian(&self.centre).map(Complex::from) - shift;
         let mode = shifted.lu().solve(&DVector::from_element(n, Complex::from(1.0)))?;
         let mut tangent = DVector::zeros(self.period_index() + 2);
         for arc in 0..ARCS {
@@ -230,10 +231,11 @@ impl Shooting<'_> {
 }
 
 /// The unstable cycles from the Hopf point at `voltage`. There are none if the bifurcation is supercritical.
-pub fn follow_unstable_cycles(membrane: &Membrane, voltage: f64, cancel: &Cancel) -> Result<Vec<Cycle>> {
+pub fn follow_unstable_cycles(quick: &QuickMembrane, voltage: f64, cancel: &Cancel) -> Result<Vec<Cycle>> {
+    let membrane = quick.membrane;
     let current = membrane.steady_current(voltage);
     let shooting = Shooting {
-        membrane,
+        quick,
         centre: membrane.steady_state(voltage),
         variables: membrane.dynamic_variables(),
         typical_current: current.abs().max(1e-3),

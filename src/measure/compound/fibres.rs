@@ -99,6 +99,7 @@ impl<'a> Fibres<'a> {
         let step_sizes =
             StepSizes { dx: 2.0 * dx, dt: 2.0 * dt, dx_grading: 2.0 * dx_grading, dt_grading: 2.0 * dt_grading };
         let mut coarse = Setup { step_sizes, steps: fine.steps / 2, ..fine.clone() };
+        coarse.model.longest_dt = fine.model.longest_dt.map(|longest| 2.0 * longest);
         coarse.model.record.interval = Some(2.0 * self.interval());
 
         let (fine, conducts) = record(fine, group.count, self.cancel)?;

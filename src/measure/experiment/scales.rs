@@ -7,7 +7,7 @@ use crate::model::geometry::Geometry;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, Membrane, VOLTAGE};
 use crate::model::myelin::Design;
 use crate::numerics::{Interval, round_down};
-use crate::simulation::Stepping;
+use crate::simulation::{Appointments, Shortcuts, Stepping};
 
 /// In mV above rest: the voltage steps with which a membrane's excitability is probed.
 const PROBING_STEPS: [f64; 5] = [20.0, 35.0, 50.0, 65.0, 80.0];
@@ -179,6 +179,17 @@ impl Scales {
             dt: round_down(self.time / per_time),
             dx_grading: 1.0 / per_length,
             dt_grading: 1.0 / per_time,
+        }
+    }
+
+    /// Long steps of up to `longest_stride` times `dt`, and no other shortcuts.
+    pub fn long_steps(&self, longest_stride: u64) -> Shortcuts {
+        Shortcuts {
+            rest_tolerance: 0.0,
+            longest_stride,
+            appointments: Appointments::NONE,
+            rise_time: self.time,
+            settling_time: self.settling_time,
         }
     }
 

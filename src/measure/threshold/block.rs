@@ -22,8 +22,8 @@ const FACTORS: Interval = Interval::new(0.05, 200.0);
 /// The scan starts here, and goes up in these steps. Far above the threshold of block, the stimulus fires the fibre again.
 const FIRST_FACTOR: f64 = 0.5;
 const STEP: f64 = 1.15;
-/// A spike that squeezes past may take this many times as long as usual.
-const MOST_SLOWING: f64 = 3.0;
+/// In ms. A spike that only just gets past hesitates first, for far longer than it takes to travel.
+const LONGEST_HESITATION: f64 = 10.0;
 const SAMPLES_IN_A_TRACE: f64 = 2e4;
 
 /// Trials of a blocking stimulus at different strengths.
@@ -64,7 +64,7 @@ impl BlockTrials {
         };
         let latency = arrivals[first] - first_pulse;
         let since_earlier = first.checked_sub(1).map_or(latency, |earlier| arrivals[first] - arrivals[earlier]);
-        let latest = last + (MOST_SLOWING - 1.0) * latency + start.patience * start.longest_delay();
+        let latest = last + start.patience * (LONGEST_HESITATION + 2.0 * latency + start.longest_delay());
         Ok(Ok(BlockTrials {
             watched: Interval::new(arrivals[first] - 0.5 * latency.min(since_earlier), end.min(latest)),
             last_test_pulse: last_pulse_by(pulses, last - 0.5 * latency).unwrap_or(first_pulse),

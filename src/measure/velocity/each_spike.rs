@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::measure::experiment::judge::{Outcome, Verdict, verdict_without_running};
 use crate::measure::experiment::prepared::Experiment;
-use crate::measure::experiment::refinement::NoLimit;
+use crate::measure::experiment::refinement::{Limit, NoLimit};
 use crate::measure::experiment::shared_grids::SharedGrids;
 use crate::model::Model;
 use crate::model::geometry::Position;
@@ -148,7 +148,11 @@ fn measure_pulse(
     // A relative tolerance means nothing for a peak near zero, so it is taken from well below.
     const FLOOR: f64 = -100.0;
     let peak = grids.limit(experiment, LOOSE_TOLERANCE, |train| Some(at_far_place(train)?.peak - FLOOR))?.ok();
-    (row.peak_mv, row.peak_error_mv) = peak.map(|limit| (limit.value + FLOOR, limit.error)).unzip();
+    // A peak lies between two steps, which makes its convergence uneven. So the last grids count in full.
+    let unevenness =
+        |limit: &Limit| limit.grids.iter().rev().take(2).map(|grid| (grid.value - limit.value).abs()).sum::<f64>();
+    (row.peak_mv, row.peak_error_mv) =
+        peak.map(|limit| (limit.value + FLOOR, limit.error + 0.5 * unevenness(&limit))).unzip();
     Ok(row)
 }
 

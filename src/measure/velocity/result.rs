@@ -144,7 +144,7 @@ result! {
         /// Its error.
         pub peak_error_mv: Option<f64> => label("error").unit(Voltage).error(),
         /// The last place that fired, if the spike failed.
-        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length),
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).only_if_known(),
     }
 }
 

@@ -3,6 +3,7 @@
 use super::result::SpikeShape;
 use crate::error::Result;
 use crate::measure::experiment::refinement::extrapolate;
+use crate::measure::experiment::setup::LONGEST_STRIDE;
 use crate::measure::experiment::trial::Trial;
 use crate::measure::result::finite;
 use crate::model::Model;
@@ -28,8 +29,10 @@ const RECOVERED: f64 = 1e-3;
 const FEWEST_SAMPLES: usize = 9;
 /// The afterpotentials of a myelinated fibre last some thousands of times as long as its spike takes to rise.
 const LONGEST_SPIKE_IN_RISE_TIMES: f64 = 1.5e4;
+/// The grids of a shape are coarse, so longer steps would blur the trough.
+const STRIDE_ON_A_BARE_FIBRE: u64 = 4;
 
-/// One spike passing one place, sampled evenly.
+/// One spike passing one place. Its rise is sampled evenly.
 pub struct Passage<'a> {
     membrane: &'a Membrane,
     resting_potential: f64,
@@ -37,9 +40,9 @@ pub struct Passage<'a> {
     resting_potassium_current: f64,
     /// The voltage above rest against time.
     samples: Vec<Point>,
-    /// The sums over the samples of the two currents, less their resting ones.
-    sodium_current_sum: f64,
-    potassium_current_sum: f64,
+    /// The currents of sodium and of potassium less their resting ones: at the last sample, and their integrals so far.
+    currents: [f64; 2],
+    charges: [f64; 2],
     highest: f64,
     /// The lowest point since the highest.
     lowest: f64,
@@ -54,8 +57,8 @@ impl<'a> Passage<'a> {
             resting_sodium_current: membrane.ion_current(Ion::Sodium, &rest),
             resting_potassium_current: membrane.ion_current(Ion::Potassium, &rest),
             samples: Vec::new(),
-            sodium_current_sum: 0.0,
-            potassium_current_sum: 0.0,
+            currents: [0.0; 2],
+            charges: [0.0; 2],
             highest: 0.0,
             lowest: 0.0,
         }
@@ -63,6 +66,7 @@ impl<'a> Passage<'a> {
 
     pub fn add_sample(&mut self, time: f64, state: &[f64]) {
         let voltage = state[VOLTAGE] - self.resting_potential;
+        let interval = self.samples.last().map_or(0.0, |last| time - last.x);
         self.samples.push(Point::new(time, voltage));
         if voltage > self.highest {
             self.highest = voltage;
@@ -70,8 +74,14 @@ impl<'a> Passage<'a> {
         }
         self.lowest = self.lowest.min(voltage);
 
-        self.sodium_current_sum += self.membrane.ion_current(Ion::Sodium, state) - self.resting_sodium_current;
-        self.potassium_current_sum += self.membrane.ion_current(Ion::Potassium, state) - self.resting_potassium_current;
+        let currents = [
+            self.membrane.ion_current(Ion::Sodium, state) - self.resting_sodium_current,
+            self.membrane.ion_current(Ion::Potassium, state) - self.resting_potassium_current,
+        ];
+        for ((charge, before), now) in self.charges.iter_mut().zip(self.currents).zip(currents) {
+            *charge += 0.5 * (before + now) * interval;
+        }
+        self.currents = currents;
     }
 
     pub fn sample_count(&self) -> usize {
@@ -89,7 +99,8 @@ impl<'a> Passage<'a> {
 
     /// Whether the voltage has moved less than this `share` of the spike's height in the latter half of the time.
     fn is_still(&self, share: f64) -> bool {
-        let halfway = self.samples[self.samples.len() / 2].y;
+        let half_the_time = 0.5 * self.samples[self.samples.len() - 1].x;
+        let halfway = self.samples[self.samples.partition_point(|sample| sample.x < half_the_time)].y;
         (self.present_voltage() - halfway).abs() < share * self.highest
     }
 
@@ -125,15 +136,13 @@ impl<'a> Passage<'a> {
         self.samples.iter().map(|sample| Point::new(sample.x, sample.y + self.resting_potential)).collect()
     }
 
-    fn sampling_interval(&self) -> f64 {
-        self.samples[1].x - self.samples[0].x
-    }
-
     /// The steepest slope up to the sample `top`, by central differences of fourth order.
     fn fastest_rise(&self, top: usize) -> f64 {
-        let dt = self.sampling_interval();
         let slope = |five: &[Point]| {
-            Point::new(five[2].x, (8.0 * (five[3].y - five[1].y) - (five[4].y - five[0].y)) / (12.0 * dt))
+            Point::new(
+                five[2].x,
+                (8.0 * (five[3].y - five[1].y) - (five[4].y - five[0].y)) / (3.0 * (five[4].x - five[0].x)),
+            )
         };
         maximum(&self.samples.windows(5).take(top + 1).map(slope).collect::<Vec<Point>>()).y
     }
@@ -144,10 +153,9 @@ impl<'a> Passage<'a> {
         (self.has_recovered() || has_turned_up).then(|| self.resting_potential + minimum(&self.samples[top..]).y)
     }
 
-    /// In pmol/cm2: how much of `ion` a `current_sum` carried out. It is only known once the membrane has recovered.
-    fn efflux(&self, ion: Ion, current_sum: f64) -> Option<f64> {
-        (self.membrane.carries(ion) && self.has_recovered())
-            .then(|| PMOL_IN_A_NANOCOULOMB * self.sampling_interval() * current_sum)
+    /// In pmol/cm2: how much of `ion` went out with this `charge`. It is only known once the membrane has recovered.
+    fn efflux(&self, ion: Ion, charge: f64) -> Option<f64> {
+        (self.membrane.carries(ion) && self.has_recovered()).then_some(PMOL_IN_A_NANOCOULOMB * charge)
     }
 
     /// The spike, if its rise was sampled.
@@ -167,8 +175,8 @@ impl<'a> Passage<'a> {
             trough: self.trough(top, height),
             fastest_rise: self.fastest_rise(top),
             half_width: falling.map(|falling| crossing(samples, falling, half) - crossing(samples, rising, half)),
-            sodium_entry: self.efflux(Ion::Sodium, self.sodium_current_sum).map(|efflux| -efflux),
-            potassium_exit: self.efflux(Ion::Potassium, self.potassium_current_sum),
+            sodium_entry: self.efflux(Ion::Sodium, self.charges[0]).map(|efflux| -efflux),
+            potassium_exit: self.efflux(Ion::Potassium, self.charges[1]),
             least_sodium_entry: PMOL_IN_A_NANOCOULOMB * self.membrane.capacitance * height,
         })
     }
@@ -190,6 +198,9 @@ pub struct Spike {
 impl Spike {
     /// Follows the first spike of `trial` at `node` until the membrane has recovered, or a second one comes.
     pub fn observe(mut trial: Trial, node: usize) -> Result<Option<Spike>> {
+        // Under myelin the tail is a thousand times as long as the spike.
+        let stride = if trial.cell().mesh.sheath.is_some() { LONGEST_STRIDE } else { STRIDE_ON_A_BARE_FIBRE };
+        trial.simulation.allow(trial.scales.long_steps(stride));
         if !trial.run_until(|trial| trial.depolarisation(node) > FOOT)? {
             return Ok(None);
         }

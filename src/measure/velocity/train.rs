@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::measure::experiment::prepared::Discretised;
 use crate::measure::experiment::refinement::OnGrid;
+use crate::measure::experiment::setup::LONGEST_STRIDE;
 use crate::measure::experiment::trial::Trial;
 
 /// A spike may seem to arrive this many rise times before it does at the station behind, where its peak is another.
@@ -38,6 +39,7 @@ pub struct FollowedTrain {
 pub fn follow_train(on: &Discretised, stimulus: usize) -> Result<(OnGrid, FollowedTrain)> {
     let marks = &on.experiment.marks[..2];
     let mut trial = on.start(marks)?;
+    trial.simulation.allow(trial.scales.long_steps(LONGEST_STRIDE));
     let tree = trial.station_tree.clone();
     let routes = tree.routes_from(tree.stimulated[stimulus]);
     let mut window = [marks[0], marks[1]].map(|mark| trial.station_near(mark));

@@ -167,7 +167,7 @@ impl Instruction {
         let mut is_positive = true;
         for i in 0..rows {
             for value in *operand.get(i) {
-                is_positive &= (value >= f64::MIN_POSITIVE) & (value < f64::MAX);
+                is_positive &= (f64::MIN_POSITIVE..f64::MAX).contains(&value);
             }
         }
         is_positive

@@ -40,6 +40,8 @@ impl Document {
         let dt = simulation.number("dt");
         let dx_grading = read_grading(simulation, "dx_grading")?;
         let dt_grading = read_grading(simulation, "dt_grading")?;
+        let longest_dt = simulation.number("longest_dt");
+        let rest_tolerance = read_rest_tolerance(simulation)?;
         let ends = read_ends(simulation, &geometry)?;
         let initial_potential = simulation.number("initial_potential");
 
@@ -54,6 +56,8 @@ impl Document {
             dt,
             dx_grading,
             dt_grading,
+            longest_dt,
+            rest_tolerance,
             ends,
             initial_potential,
             record,
@@ -89,6 +93,15 @@ fn read_grading(simulation: &Item, key: &str) -> Result<Option<f64>> {
     match item.as_number() {
         Some(share) if share == 0.0 || GRADINGS.contains(&share) => Ok(Some(share)),
         _ => Err(item.fault("a grading is a share from 0.001 to 1, or 0 for even steps")),
+    }
+}
+
+fn read_rest_tolerance(simulation: &Item) -> Result<Option<f64>> {
+    match simulation.get("rest_tolerance") {
+        Some(item) if item.as_number() > Some(1e-3) => {
+            Err(item.fault("it is a share of at most 0.001").help("the default is 1e-6"))
+        }
+        _ => Ok(simulation.number("rest_tolerance")),
     }
 }
 

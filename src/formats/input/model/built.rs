@@ -79,6 +79,7 @@ impl Built {
         self.adopt_quantity("simulation", "duration", chosen.duration, Time);
         self.adopt_quantity("simulation", "dx", chosen.dx, Length);
         self.adopt_quantity("simulation", "dt", chosen.dt, Time);
+        self.adopt_quantity("simulation", "longest_dt", chosen.longest_dt, Time);
         self.adopt_local_settings(chosen);
         self.adopt_quantity("record", "interval", chosen.record.interval, Time);
         self.adopt_quantity("record", "spacing", chosen.record.spacing, Length);
@@ -88,8 +89,13 @@ impl Built {
     /// Fills in the settings that only some experiments need. Beside a written grid and length, they are otherwise off.
     fn adopt_local_settings(&mut self, chosen: &Model) {
         let simulation = self.full.table_or_insert("simulation");
-        for (key, grading) in [("dx_grading", chosen.dx_grading), ("dt_grading", chosen.dt_grading)] {
-            if let Some(share) = grading.filter(|&share| share > 0.0) {
+        let shares = [
+            ("dx_grading", chosen.dx_grading),
+            ("dt_grading", chosen.dt_grading),
+            ("rest_tolerance", chosen.rest_tolerance),
+        ];
+        for (key, share) in shares {
+            if let Some(share) = share.filter(|&share| share > 0.0) {
                 simulation.set(key, Value::Number(share));
             }
         }

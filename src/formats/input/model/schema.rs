@@ -258,6 +258,16 @@ const SIMULATION: Kind = Table(&[
         "Near a stimulus, the longest compartment over the stimulus's width; 0 is even",
     ),
     key("dt_grading", Number(NotNegative), "In a brief pulse, the longest step over the pulse's duration; 0 is even"),
+    key(
+        "longest_dt",
+        TIME_SPAN,
+        "How long a step may be while nothing moves fast; with a written dt, by default no longer",
+    ),
+    key(
+        "rest_tolerance",
+        Number(NotNegative),
+        "A stretch that is nearer to rest than this share of the greatest excursion is not stepped; 0 steps all",
+    ),
     key("ends", Choice(&ENDS), "Whether, for an electrode, the fibre goes on beyond its far end or beyond both"),
     key("initial_potential", VOLTAGE, "In place of the computed resting state"),
 ]);

@@ -10,7 +10,12 @@ use crate::error::Result;
 use crate::measure::experiment::scales::{Scales, StepSizes};
 use crate::measure::experiment::trial::check_steps;
 use crate::model::{Model, Rules};
-use crate::numerics::steps_in;
+use crate::numerics::{round_figures, steps_in};
+
+/// While nothing moves fast, a step may be this many times `dt`.
+pub const LONGEST_STRIDE: u64 = 64;
+/// For a spike that is 0.0001 mV, which is hundreds of times less than the error of the usual grid.
+const REST_TOLERANCE: f64 = 1e-6;
 
 /// A model in which every setting has a value.
 #[derive(Debug, Clone)]
@@ -30,6 +35,16 @@ fn allow_for_no_rest(model: &mut Model) {
         let materials = model.regions.materials.iter_mut().map(|entry| &mut entry.material);
         for material in materials.chain(&mut model.regions.extremes) {
             material.membrane.stand_in_for_rest = model.initial_potential;
+        }
+    }
+}
+
+/// A grid that is written is used as it is.
+fn choose_shortcuts(model: &mut Model, dt: f64) {
+    if model.rules == Rules::Current && model.noise_seed.is_none() && model.dt.is_none() {
+        model.longest_dt.get_or_insert(round_figures(LONGEST_STRIDE as f64 * dt, 12));
+        if model.dx.is_none() && model.geometry.cable().is_some() {
+            model.rest_tolerance.get_or_insert(REST_TOLERANCE);
         }
     }
 }
@@ -56,6 +71,7 @@ impl Setup {
         let steps = steps_in(duration, step_sizes.dt);
         warnings.extend(choose_interval(&mut model, &scales, step_sizes.dt, steps));
 
+        choose_shortcuts(&mut model, step_sizes.dt);
         if model.geometry.follows_the_grid() {
             model.dx = Some(step_sizes.dx);
             model.dx_grading = Some(step_sizes.dx_grading);

@@ -44,11 +44,10 @@ pub fn find_limit<'g>(machine: &mut Machine<'_, 'g>, bindings: &Bindings<'g>) ->
     // What changes in time starts as an unknown, so that it shows if it is ever remembered.
     machine.values = after_initial.clone();
     let trial = run_passes(machine, bindings, &states)?;
-    for slot in 0..machine.slots.len() {
+    for (slot, &initial) in after_initial.iter().enumerate() {
         let is_constant =
             |value: Term| value.inputs().iter().all(|input| matches!(input, Input::Parameter(_) | Input::TimeStep));
-        machine.values[slot] =
-            if is_constant(trial.at_end[slot]) { after_initial[slot] } else { machine.slots[slot].unknown };
+        machine.values[slot] = if is_constant(trial.at_end[slot]) { initial } else { machine.slots[slot].unknown };
     }
     let pass = run_passes(machine, bindings, &states)?;
     let next = run_pass(machine, bindings, &states)?;
