@@ -1,13 +1,16 @@
 //! Nanoseconds for each compartment and step, on one thread, through the public API.
+//!
+//! `cargo bench -- --brief` does a tenth of the work, to show that it runs.
 
 use loligo::{Model, Result};
 use std::time::Instant;
 
 const ROUNDS: usize = 5;
 
-/// The workload with `compartments` and further `settings`, for about 5e7 compartment-steps.
+/// The workload with `compartments` and further `settings`, for about 5e7 compartment-steps, or a tenth of that.
 fn report(name: &str, compartments: f64, settings: &[(&str, &str)]) -> Result<()> {
-    let steps = (5e7 / compartments).max(500.0);
+    let share = if std::env::args().any(|argument| argument == "--brief") { 0.1 } else { 1.0 };
+    let steps = share * (5e7 / compartments).max(500.0);
     let mut model = Model::from_toml(include_str!("workload.toml"))?;
     model.set("simulation.dx", &format!("{} cm", 10.0 / compartments))?.set("stimulus.0.count", "1000")?;
     model.set("simulation.duration", &format!("{} us", 5.0 * steps))?;

@@ -241,7 +241,9 @@ def trains(options: argparse.Namespace) -> None:
     tolerances = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
     tried = ((atol, peer("neuron", {**cable, "atol": atol, "duration_ms": 10})) for atol in tolerances)
     atol = next(atol for atol, run in tried if all(run["spikes"]) and abs(speed(run) / exact - 1) <= error)
-    results = race({"loligo": ours, f"NEURON, CVODE at {atol:g}": partial(peer, "neuron", {**cable, "atol": atol})}, options.rounds)
+    results = race(
+        {"loligo": ours, f"NEURON, CVODE at {atol:g}": partial(peer, "neuron", {**cable, "atol": atol})}, options.rounds
+    )
     require_same_spikes(results)
     show(f"Ten spikes, 100 ms apart, with the time step's error in their speed at {error:.1e}", results)
 
@@ -268,7 +270,10 @@ def nerve(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (workload, scaling, accuracy, fibres, membranes, trains, block, nerve, against_first_release)}
+    parts = {
+        part.__name__: part
+        for part in (workload, scaling, accuracy, fibres, membranes, trains, block, nerve, against_first_release)
+    }
     parser = argparse.ArgumentParser(prog="scripts/compare-peers", description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append", help="run only this part")
     parser.add_argument("--rounds", type=int, default=3, help="times to run each (default 3)")

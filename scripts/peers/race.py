@@ -30,7 +30,9 @@ def peer(name: str, settings: Result) -> Result:
     return dict(json.loads([line for line in output.stdout.splitlines() if line.startswith("{")][-1]))
 
 
-def loligo(*arguments: str, settings: list[str] | None = None, threads: int | None = 1, program: str = LOLIGO) -> Result:
+def loligo(
+    *arguments: str, settings: list[str] | None = None, threads: int | None = 1, program: str = LOLIGO
+) -> Result:
     """Its JSON, with the time of the whole process and the spikes of any result file."""
     command = [program, *arguments, "--json", "--quiet", *(f"--set={setting}" for setting in settings or [])]
     command += [f"--threads={threads}"] if threads else []

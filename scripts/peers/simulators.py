@@ -166,7 +166,9 @@ def pyfibers_block(_: Settings) -> Settings:
 
     stimulation = ScaledStim(waveform=square, dt=0.001, tstop=60)
     start = time.perf_counter()
-    threshold, _ = stimulation.find_threshold(fibre, condition="block", stimamp_bottom=-2.5, stimamp_top=-3, block_delay=25)
+    threshold, _ = stimulation.find_threshold(
+        fibre, condition="block", stimamp_bottom=-2.5, stimamp_top=-3, block_delay=25
+    )
     return {"seconds": time.perf_counter() - start, "threshold_ua": 1e3 * threshold}
 
 

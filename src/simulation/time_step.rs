@@ -304,10 +304,10 @@ impl Simulation {
         self.cable.read_state(node, state_buffer);
         state_buffer[VOLTAGE] = voltage;
         let mut total = ChannelReading { conductance: 0.0, current: 0.0 };
-        for channel in self.channels(node, state_buffer) {
+        self.channels(node, state_buffer).for_each(|channel| {
             total.conductance += channel.conductance;
             total.current += channel.current;
-        }
+        });
         total
     }
 

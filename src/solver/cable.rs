@@ -139,6 +139,7 @@ impl TiledCable {
     }
 
     /// The conductance density of a channel at a node, if the channel is counted.
+    #[inline]
     pub fn counted_conductance(&self, node: usize, channel: usize) -> Option<f64> {
         let slot = self.layout.slots[node];
         let population = self.tiles[slot.tile()].populations[channel].as_ref()?;
@@ -260,7 +261,9 @@ impl TiledCable {
                 if (parent as usize) < strips { at_separator(parent as usize) } else { 0.0 };
         }
         for (index, (tile, ends)) in self.tiles.iter_mut().zip(ends).enumerate() {
-            tile.rest = Some(Arc::new(RestingTile::of(tile, ends, strips - index * LANES)));
+            let fixed = tile.coefficients.clone();
+            tile.rest =
+                Some(Arc::new(RestingTile::new(tile.state_arrays(), &fixed.area, ends, strips - index * LANES)));
             tile.asleep_for = sleep_rule.map(|_| f64::NAN);
         }
         self.sleep_rule = sleep_rule;
@@ -270,13 +273,13 @@ impl TiledCable {
     pub fn review(&mut self) {
         for tile in self.tiles.iter_mut().filter(|tile| tile.asleep_for.is_none()) {
             let Some(rest) = tile.rest.clone() else { continue };
-            let excursion = rest.excursion(tile);
+            let excursion = rest.excursion(&tile.voltage);
             self.excursion = self.excursion.max(excursion);
             if let Some(tolerance) = self.sleep_rule.map(|rule| rule.tolerance(self.excursion))
                 && excursion <= tolerance
-                && rest.has_recovered(tile, tolerance)
+                && rest.has_recovered(tile.state_arrays(), tolerance)
             {
-                rest.restore(tile);
+                rest.restore(tile.state_arrays());
                 tile.asleep_for = Some(f64::NAN);
             }
         }

@@ -46,12 +46,6 @@ pub struct CoefficientRows<'a> {
 }
 
 impl CoefficientRows<'_> {
-    /// Whether all rows are alike.
-    #[inline(always)]
-    pub fn is_uniform(self) -> bool {
-        self.mask == FIRST_ROW_ONLY
-    }
-
     /// The same rows, with row `first` as row 0.
     #[inline(always)]
     pub fn starting_at(self, first: usize) -> Self {
@@ -83,6 +77,8 @@ pub struct Coefficients {
     pub reversal: Vec<Coefficient>,
     /// For each gate, what the temperature multiplies its rates by.
     pub rate_factor: Vec<Coefficient>,
+    /// Whether all slots have the same membrane.
+    pub has_one_membrane: bool,
     /// Each slot's membrane; empty unless [`ChannelScheme::reads_kinds`].
     kinds: Vec<[u32; LANES]>,
 }
@@ -105,6 +101,7 @@ impl Coefficients {
             maximum: channels.clone().map(maximum).collect(),
             reversal: channels.map(reversal).collect(),
             rate_factor: scheme.gates.iter().map(rate_factor).collect(),
+            has_one_membrane: membranes.shared.is_some(),
             kinds: if scheme.reads_kinds() { membranes.kinds() } else { Vec::new() },
         }
     }

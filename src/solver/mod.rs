@@ -38,6 +38,7 @@ mod quick_membrane;
 mod rate_table;
 mod squid;
 mod squid_patch;
+mod squid_uniform;
 mod systems;
 
 // The linear solves.

@@ -11,6 +11,7 @@ use super::markov::Random;
 use super::scheme::{ChannelScheme, Kernel, RateSource};
 use super::simd::{BLOCK_ROWS, Row};
 use super::squid::{self, SquidScratch};
+use super::squid_uniform::{UniformScratch, UniformSquid};
 use super::strips;
 use super::systems::{SystemsPlan, Workspace};
 use super::tile::{Injection, MembranePlan, Tile};
@@ -22,6 +23,7 @@ use rand::SeedableRng;
 pub struct Scratch {
     targets: GroupTargets,
     squid: SquidScratch,
+    uniform: UniformScratch,
     systems: [Workspace; 2],
     /// The voltage of a tile before a solve.
     voltage: Vec<Row>,
@@ -35,6 +37,7 @@ impl Scratch {
         Scratch {
             targets: [GateTargets::ZERO; GROUP_SIZE],
             squid: SquidScratch::ZERO,
+            uniform: UniformScratch::ZERO,
             systems,
             voltage: vec![Row::ZERO; MOST_ROWS],
             unused_random: Random::seed_from_u64(0),
@@ -83,7 +86,7 @@ pub fn first_pass<S: Simd>(
     let gate_time = if is_asleep { 0.0 } else { pass.gate_time };
     move_and_reduce(simd, tile, plan, &FirstPass { gate_time, ..*pass }, seed, scratch);
     if is_asleep && let Some(rest) = tile.rest.clone() {
-        rest.restore(tile);
+        rest.restore(tile.state_arrays());
         tile.asleep_for = half_dt;
     }
 }
@@ -103,9 +106,20 @@ fn move_and_reduce<S: Simd>(
         calcium.predict(scheme, &tile.coefficients, time_ahead);
     }
     let mut random = if plan.is_noisy { Random::seed_from_u64(seed) } else { scratch.unused_random.clone() };
+    let uniform = match &pass.step {
+        Some(step) if scheme.kernel == Kernel::Squid => {
+            UniformSquid::of(tile, pass.gate_time, step).zip(Some(step.offset))
+        }
+        _ => None,
+    };
     let row_count = tile.voltage.len();
     for first in (0..row_count).step_by(BLOCK_ROWS) {
         let rows = first..row_count.min(first + BLOCK_ROWS);
+        if let Some((uniform, offset)) = &uniform
+            && uniform.try_block(simd, tile, rows.clone(), *offset, &mut scratch.uniform)
+        {
+            continue;
+        }
         move_gates(simd, tile, scheme, GateMove { rows: rows.clone(), time: pass.gate_time }, scratch, &mut random);
         if let Some(step) = &pass.step {
             match scheme.kernel {

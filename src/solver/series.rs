@@ -15,8 +15,8 @@ const MANTISSA_BITS: u32 = 52;
 /// 2^x from -1/2 to 1/2.
 const EXP2: [f64; 9] = economise(factorial_series(1.0, LN_2, 0.0), -0.5, 0.5);
 /// The voltages above -65 mV for which [`squid_base`] holds.
-pub const SQUID_RANGE: [f64; 2] = [-90.0, 150.0];
-const SQUID_BASE: [f64; 8] = economise(factorial_series(1.0, -1.0 / 720.0, 0.0), SQUID_RANGE[0], SQUID_RANGE[1]);
+pub const SQUID_RANGE: [f64; 2] = [-20.0, 120.0];
+const SQUID_BASE: [f64; 7] = economise(factorial_series(1.0, -1.0 / 720.0, 0.0), SQUID_RANGE[0], SQUID_RANGE[1]);
 
 /// For gates that may be as fast as the time step.
 pub const PHI_OF_FAST_GATES: Phi<7> = Phi::up_to(2.0);
@@ -120,7 +120,7 @@ fn horner<S: Simd, const N: usize, const K: usize>(simd: S, terms: &[f64; N], x:
     sums
 }
 
-/// `exp(-u / 720)` for each `u` in the [`SQUID_RANGE`]. The relative error is below 2e-13.
+/// `exp(-u / 720)` for each `u` in the [`SQUID_RANGE`]. The relative error is below 5e-13.
 #[inline(always)]
 pub fn squid_base<S: Simd, const K: usize>(simd: S, u: [HalfRow<S>; K]) -> [HalfRow<S>; K] {
     horner(simd, &SQUID_BASE, u)

@@ -11,7 +11,6 @@
 use super::coefficients::Coefficient;
 use super::simd::{LANES, Row};
 use super::strips::StripEnds;
-use super::tile::Tile;
 
 /// In mV: less is rounding.
 const LEAST_TOLERANCE: f64 = 1e-12;
@@ -39,10 +38,14 @@ impl SleepRule {
     }
 }
 
+/// The arrays of a tile's state, with the voltage first.
+pub trait StateArrays<'a>: Iterator<Item = &'a mut Vec<Row>> {}
+impl<'a, T: Iterator<Item = &'a mut Vec<Row>>> StateArrays<'a> for T {}
+
 /// A tile as it was at the start of the run.
 #[derive(Debug)]
 pub struct RestingTile {
-    /// Each of [`Tile::state_arrays`].
+    /// Each array of its state, with the voltage first.
     states: Vec<Coefficient>,
     ends: StripEnds,
     /// 1 in a slot that holds a node, and 0 in padding.
@@ -51,12 +54,13 @@ pub struct RestingTile {
 
 impl RestingTile {
     /// `ends` are those of a solve in which nothing moves. The first `strips` lanes are in use.
-    pub fn of(tile: &mut Tile, ends: StripEnds, strips: usize) -> RestingTile {
-        let area = tile.coefficients.area.rows();
+    pub fn new<'a>(states: impl StateArrays<'a>, area: &Coefficient, ends: StripEnds, strips: usize) -> RestingTile {
+        let states: Vec<Vec<Row>> = states.map(|array| array.clone()).collect();
+        let area = area.rows();
         let holds_node = |row: usize| Row::from_fn(|lane| f64::from(lane < strips && area[row][lane] > 0.0));
         RestingTile {
-            holds_node: Coefficient::new((0..tile.voltage.len()).map(holds_node).collect()),
-            states: tile.state_arrays().map(|array| Coefficient::new(array.clone())).collect(),
+            holds_node: Coefficient::new((0..states[0].len()).map(holds_node).collect()),
+            states: states.into_iter().map(Coefficient::new).collect(),
             ends,
         }
     }
@@ -75,25 +79,25 @@ impl RestingTile {
         greatest.iter().copied().fold(0.0, f64::max)
     }
 
-    /// How far the voltage of `tile` is from rest.
-    pub fn excursion(&self, tile: &Tile) -> f64 {
-        self.greatest(tile.voltage.len(), |row| tile.voltage[row] - self.states[0].rows()[row])
+    /// How far the tile's `voltage` is from rest.
+    pub fn excursion(&self, voltage: &[Row]) -> f64 {
+        self.greatest(voltage.len(), |row| voltage[row] - self.states[0].rows()[row])
     }
 
-    /// Whether the states of `tile` other than its voltage are as near to rest as a `tolerance` in mV asks.
-    pub fn has_recovered(&self, tile: &mut Tile, tolerance: f64) -> bool {
+    /// Whether the `states` other than the voltage are as near to rest as a `tolerance` in mV asks.
+    pub fn has_recovered<'a>(&self, states: impl StateArrays<'a>, tolerance: f64) -> bool {
         /// Keeps a state that rests at zero from asking for more than rounding allows.
         const SMALLEST_STATE: f64 = 1e-9;
-        tile.state_arrays().zip(&self.states).skip(1).all(|(array, at_rest)| {
+        states.zip(&self.states).skip(1).all(|(array, at_rest)| {
             let size = |row: usize| Row::from_fn(|lane| at_rest.rows()[row][lane].abs() + SMALLEST_STATE);
             self.greatest(array.len(), |row| (array[row] - at_rest.rows()[row]) / size(row))
                 <= SHARE_FOR_A_MV * tolerance
         })
     }
 
-    /// Puts `tile` exactly at rest.
-    pub fn restore(&self, tile: &mut Tile) {
-        for (array, at_rest) in tile.state_arrays().zip(&self.states) {
+    /// Puts the tile's `states` exactly at rest.
+    pub fn restore<'a>(&self, states: impl StateArrays<'a>) {
+        for (array, at_rest) in states.zip(&self.states) {
             array.iter_mut().enumerate().for_each(|(row, values)| *values = at_rest.rows()[row]);
         }
     }

@@ -8,14 +8,13 @@
 //! alpha_n = 0.01 (v + 55) / (1 - exp(1) e10)      beta_n = 0.125 e80
 //! ```
 //!
-//! Squaring `e80` gives `e20` and `e10`, so two exponentials serve all six. At usual voltages both are powers
-//! of `e720`, which is a short polynomial. `alpha_m` is 0/0 at -40 mV, and
+//! Squaring `e80` gives `e20` and `e10`, so two exponentials serve all six. `alpha_m` is 0/0 at -40 mV, and
 //! `alpha_n` at -55 mV.
 
 use super::coefficients::CoefficientRows;
 use super::gate_targets::{GateTargets, GroupTargets};
 use super::integration::VoltageStep;
-use super::series::{PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, PHI_OF_SLOWEST_GATES, Phi, SQUID_RANGE, exp2, squid_base};
+use super::series::{PHI_OF_FAST_GATES, PHI_OF_SLOW_GATES, exp2};
 use super::simd::{BLOCK_ROWS, BlockOfRows, HALVES, HalfRow, Row, Vector, ZERO_BLOCK, splat, vectors};
 use super::strips::FLOOR;
 use super::tile::Tile;
@@ -89,31 +88,6 @@ impl SquidScratch {
         }
     }
 
-    /// The same by one polynomial. False if a voltage is beyond its range, or beside a 0/0.
-    #[inline(always)]
-    fn try_find_exponentials<S: Simd>(&mut self, simd: S, voltage: &[Row]) -> bool {
-        let mut farthest = HalfRow::splat(simd, 0.0);
-        // The least distance from a 0/0. They lie on either side of 17.5 mV above rest.
-        let mut nearest = HalfRow::splat(simd, 1.0);
-        for (i, voltage) in voltage.iter().enumerate().take(BLOCK_ROWS) {
-            let above_rest = [voltage.half(simd, 0) + 65.0, voltage.half(simd, 1) + 65.0];
-            let bases = squid_base(simd, above_rest);
-            for k in HALVES {
-                let (u, e720) = (above_rest[k], bases[k]);
-                farthest = farthest.max((u - 0.5 * (SQUID_RANGE[0] + SQUID_RANGE[1])).abs());
-                nearest = nearest.min(((u - 17.5).abs() - 0.5 * BETWEEN_SINGULARITIES).abs());
-                let e360 = e720 * e720;
-                let e180 = e360 * e360;
-                let e90 = e180 * e180;
-                let e72 = e90 * e360;
-                let e36 = e72 * e72;
-                self.e80[i].set_half(k, e90 * e720);
-                self.e18[i].set_half(k, e36 * e36);
-            }
-        }
-        farthest.reduce_max() <= 0.5 * (SQUID_RANGE[1] - SQUID_RANGE[0]) && nearest.reduce_min() >= NEAR_SINGULARITY
-    }
-
     /// All four exponentials in vector `k` of row `i`.
     #[inline(always)]
     fn exponentials<S: Simd>(&self, simd: S, i: usize, k: usize) -> Exponentials<S> {
@@ -134,93 +108,61 @@ pub fn try_move_gates<S: Simd>(
     time: f64,
     scratch: &mut SquidScratch,
 ) -> bool {
-    if !scratch.try_find_exponentials(simd, &tile.voltage[rows.clone()]) {
+    scratch.find_exponentials(simd, &tile.voltage[rows.clone()]);
+    if !find_scaled_rates(simd, tile, rows.clone(), time, scratch) {
         return false;
     }
-    let factors = &tile.coefficients.rate_factor;
-    let factors = [M, H, N].map(|gate| factors[gate].rows().starting_at(rows.start));
-    let voltage = &tile.voltage[rows.clone()];
-    let [fastest_m, fastest_other] = if factors.iter().all(|factor| factor.is_uniform()) {
-        let times = factors.map(|factor| factor[0] * Row::splat(time));
-        find_scaled_rates(
-            simd,
-            voltage,
-            #[inline(always)]
-            |gate, _, k| times[gate].get(simd, k),
-            scratch,
-        )
-    } else {
-        find_scaled_rates(
-            simd,
-            voltage,
-            #[inline(always)]
-            |gate, i, k| factors[gate][i].get(simd, k) * time,
-            scratch,
-        )
-    };
     let [m, h, n] = &mut tile.gates[..] else { return false };
-    let gates = [&mut m[rows.clone()], &mut h[rows.clone()], &mut n[rows]];
-    if fastest_m <= PHI_OF_SLOW_GATES.reach && fastest_other <= PHI_OF_SLOWEST_GATES.reach {
-        move_all_gates(simd, gates, scratch, (&PHI_OF_SLOW_GATES, &PHI_OF_SLOWEST_GATES));
-    } else if fastest_m <= PHI_OF_FAST_GATES.reach && fastest_other <= PHI_OF_SLOW_GATES.reach {
-        move_all_gates(simd, gates, scratch, (&PHI_OF_FAST_GATES, &PHI_OF_SLOW_GATES));
-    } else {
-        return false;
-    }
-    true
-}
-
-/// `phis` are the polynomials for m, and for h and n.
-#[inline(always)]
-fn move_all_gates<S: Simd, const A: usize, const B: usize>(
-    simd: S,
-    [m, h, n]: [&mut [Row]; 3],
-    scratch: &SquidScratch,
-    phis: (&Phi<A>, &Phi<B>),
-) {
-    for (i, ((m, h), n)) in m.iter_mut().zip(h).zip(n).enumerate().take(BLOCK_ROWS) {
+    let (m, h, n) = (&mut m[rows.clone()], &mut h[rows.clone()], &mut n[rows.clone()]);
+    for i in 0..rows.len().min(BLOCK_ROWS) {
         for k in HALVES {
             let z_m = scratch.m.elapsed[i].half(simd, k);
             let z_h = scratch.h.elapsed[i].half(simd, k);
             let z_n = scratch.n.elapsed[i].half(simd, k);
-            let [phi_m] = phis.0.at(simd, [z_m]);
-            let [phi_h, phi_n] = phis.1.at(simd, [z_h, z_n]);
-            move_gate(simd, m, k, &scratch.m.opening[i], z_m, phi_m);
-            move_gate(simd, h, k, &scratch.h.opening[i], z_h, phi_h);
-            move_gate(simd, n, k, &scratch.n.opening[i], z_n, phi_n);
+            let [phi_m] = PHI_OF_FAST_GATES.at(simd, [z_m]);
+            let [phi_h, phi_n] = PHI_OF_SLOW_GATES.at(simd, [z_h, z_n]);
+            move_gate(simd, &mut m[i], k, &scratch.m.opening[i], z_m, phi_m);
+            move_gate(simd, &mut h[i], k, &scratch.h.opening[i], z_h, phi_h);
+            move_gate(simd, &mut n[i], k, &scratch.n.opening[i], z_n, phi_n);
         }
     }
+    true
 }
 
 /// Takes half `k` of a row from `x` to `x + (alpha t - z x) phi(z)`, where `opening` is `alpha t`.
 #[inline(always)]
 fn move_gate<S: Simd>(simd: S, gate: &mut Row, k: usize, opening: &Row, z: HalfRow<S>, phi: HalfRow<S>) {
     let x = gate.half(simd, k);
-    gate.set_half(k, (-z).mul_add(x, opening.half(simd, k)).mul_add(phi, x));
+    gate.set_half(k, x - z.mul_sub(x, opening.half(simd, k)) * phi);
 }
 
-/// Fills in the [`ScaledRates`] of the three gates. `time_for` gives the time for which a gate moves in vector `k` of row
-/// `i`, times its rate factor. It returns the greatest z of m, and that of h and n.
+/// Fills in the [`ScaledRates`] of the three gates, and says whether the quick way holds for all of them.
 #[inline(always)]
-fn find_scaled_rates<S: Simd>(
-    simd: S,
-    voltage: &[Row],
-    time_for: impl Fn(usize, usize, usize) -> Vector<S>,
-    scratch: &mut SquidScratch,
-) -> [f64; 2] {
+fn find_scaled_rates<S: Simd>(simd: S, tile: &Tile, rows: Range<usize>, time: f64, scratch: &mut SquidScratch) -> bool {
+    let factors = &tile.coefficients.rate_factor;
+    let m_factor = factors[M].rows().starting_at(rows.start);
+    let h_factor = factors[H].rows().starting_at(rows.start);
+    let n_factor = factors[N].rows().starting_at(rows.start);
+    // The least |(v + 40) (v + 55)|, the greatest z of m, and the greatest z of h and n.
+    let mut nearest = splat(simd, 1.0);
     let mut largest_fast = splat(simd, 0.0);
     let mut largest_slow = splat(simd, 0.0);
-    for (i, voltage) in voltage.iter().enumerate().take(BLOCK_ROWS) {
+    for (i, voltage) in tile.voltage[rows].iter().enumerate().take(BLOCK_ROWS) {
         for k in vectors::<S>() {
-            let [m, h, n] = rates_by_one_division(simd, voltage.get(simd, k), scratch.exponentials(simd, i, k));
-            let z_m = scratch.m.store(i, k, m, time_for(M, i, k));
-            let z_h = scratch.h.store(i, k, h, time_for(H, i, k));
-            let z_n = scratch.n.store(i, k, n, time_for(N, i, k));
+            let v = voltage.get(simd, k);
+            nearest = nearest.min(((v + 40.0) * (v + 55.0)).abs());
+            let [m, h, n] = rates_by_one_division(simd, v, scratch.exponentials(simd, i, k));
+            let z_m = scratch.m.store(i, k, m, m_factor[i].get(simd, k) * time);
+            let z_h = scratch.h.store(i, k, h, h_factor[i].get(simd, k) * time);
+            let z_n = scratch.n.store(i, k, n, n_factor[i].get(simd, k) * time);
             largest_fast = largest_fast.max(z_m);
-            largest_slow = largest_slow.max(z_h.max(z_n));
+            largest_slow = largest_slow.max(z_h).max(z_n);
         }
     }
-    [largest_fast.reduce_max(), largest_slow.reduce_max()]
+    let is_beside_singularity = nearest.simd_lt(splat(simd, BETWEEN_SINGULARITIES * NEAR_SINGULARITY)).any_true();
+    let is_too_fast = largest_fast.simd_gt(splat(simd, PHI_OF_FAST_GATES.reach)).any_true()
+        || largest_slow.simd_gt(splat(simd, PHI_OF_SLOW_GATES.reach)).any_true();
+    !is_beside_singularity && !is_too_fast
 }
 
 /// The rates of one gate at one vector of voltages.

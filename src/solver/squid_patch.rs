@@ -25,16 +25,18 @@ pub fn try_solve<S: Simd>(_: S, tile: &mut Tile, step: &VoltageStep, gate_time: 
     let fixed = &*tile.coefficients;
     let v = only(&tile.voltage);
     let Some(rates) = rates_at(v) else { return false };
-    let times = [M, H, N].map(|gate| gate_time * only(&fixed.rate_factor[gate].rows()));
-    let z = [M, H, N].map(|gate| rates[gate].alpha_plus_beta * times[gate]);
-    if z[M] > PHI_OF_FAST_GATES.reach || z[H].max(z[N]) > PHI_OF_SLOW_GATES.reach {
-        return false;
+    let mut gates = [0.0; 3];
+    for gate in [M, H, N] {
+        let time = gate_time * only(&fixed.rate_factor[gate].rows());
+        let (x, z) = (only(&tile.gates[gate]), rates[gate].alpha_plus_beta * time);
+        let phi = match z {
+            z if z <= PHI_OF_SLOW_GATES.reach => PHI_OF_SLOW_GATES.at_one(z),
+            z if z <= PHI_OF_FAST_GATES.reach => PHI_OF_FAST_GATES.at_one(z),
+            _ => return false,
+        };
+        gates[gate] = x + (rates[gate].alpha * time - z * x) * phi;
     }
-    let phi = [PHI_OF_FAST_GATES.at_one(z[M]), PHI_OF_SLOW_GATES.at_one(z[H]), PHI_OF_SLOW_GATES.at_one(z[N])];
-    let [m, h, n] = [M, H, N].map(|gate| {
-        let x = only(&tile.gates[gate]);
-        x + (rates[gate].alpha * times[gate] - z[gate] * x) * phi[gate]
-    });
+    let [m, h, n] = gates;
 
     // In uA and mS for the whole patch. Voltages are less the offset.
     let area = only(&fixed.area.rows());
@@ -56,8 +58,8 @@ pub fn try_solve<S: Simd>(_: S, tile: &mut Tile, step: &VoltageStep, gate_time: 
     tile.injections.clear();
     tile.voltage[0][0] = v + change;
     tile.greatest_change = change.abs();
-    for (gate, value) in tile.gates.iter_mut().zip([m, h, n]) {
-        gate[0][0] = value;
+    for (gate, value) in tile.gates.iter_mut().zip(&gates) {
+        gate[0][0] = *value;
     }
     true
 }

@@ -22,9 +22,14 @@ fn storing(folder: &Folder, name: &str) -> Outputs {
 #[test]
 fn every_measure_gives_what_its_command_does() {
     let noisy = "patch.area = '50 um2'\nnoise.seed = 3\nsimulation.duration = '200 ms'";
+    let nerve = &include_str!("../../configs/nerve.toml").replace("fibres = 40", "fibres = 3");
     for measure in AnyMeasure::all().iter().filter(|measure| measure.about().name != "run") {
         let name = measure.about().name;
-        let text = if name == "spontaneous" { noisy } else { SQUID };
+        let text = match name {
+            "spontaneous" => noisy,
+            "compound" => nerve,
+            _ => SQUID,
+        };
         let found = Model::from_toml(text).unwrap().measure(measure, &Control::default()).unwrap();
         assert_eq!(as_json(&found), crate::support::measure(name, text), "{name}");
     }

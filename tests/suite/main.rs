@@ -23,6 +23,7 @@ mod properties;
 mod reconstructions;
 mod reference;
 mod schemes;
+mod shortcuts;
 mod stimuli;
 mod storage;
 mod support;

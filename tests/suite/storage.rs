@@ -58,7 +58,8 @@ fn a_run_that_is_killed_at_random_resumes_to_the_same_bits() {
     let myelinated = "run myelinated --set simulation.duration=40ms --set stimulus.0.count=9 --set stimulus.0.period=4ms -o r.h5 --checkpoint-every 5ms";
     let calcium = "run squid --set membrane.model=thalamic-relay --set axon.length=3cm --set simulation.duration=800ms --set stimulus.0.count=20 --set stimulus.0.period=40ms -o r.h5 --checkpoint-every 5ms";
     let ions = "run tigerholm --set simulation.duration=55ms -o r.h5 --checkpoint-every 5ms";
-    for (seed, line) in (0..).zip([NOISY, myelinated, calcium, ions]) {
+    let mostly_at_rest = "run squid --set axon.radius=1um --set simulation.duration=150ms --set stimulus.0.count=3 --set stimulus.0.period=50ms -o r.h5 --checkpoint-every 5ms";
+    for (seed, line) in (0..).zip([NOISY, myelinated, calcium, ions, mostly_at_rest]) {
         let (whole, broken) = (Folder::new(), Folder::new());
         whole.json(line);
         assert!(kill_until_done(&broken, line, "r.h5.checkpoint", seed) > 0);
@@ -319,7 +320,8 @@ fn checkpoints_of_format_version_1_still_resume() {
     folder.write("r.h5.checkpoint.data", include_bytes!("../fixtures/version-1.checkpoint.data"));
     let line = "run repetitive --set simulation.duration=2s --set record.interval=20ms";
     assert!(folder.ends(0, &format!("{line} -o r.h5 --resume")).1.contains("going on"));
-    folder.json(&format!("{line} -o whole.h5"));
+    // The checkpoint was made with even steps, which a written step asks for.
+    folder.json(&format!("{line} --set simulation.dt=10us -o whole.h5"));
     assert!(rms(&folder.recording("r.h5").spike_times_ms(0), &folder.recording("whole.h5").spike_times_ms(0)) < 1e-4);
 }
 

@@ -42,7 +42,7 @@ fn a_grid_keeps_its_order_and_values_on_any_threads() {
 fn bad_values_are_refused_before_any_point_runs() {
     let folder = Folder::new();
     let cases = [
-        ("axon.radius=1,2um", "own unit"),
+        ("axon.radius=1um,2", "unit"),
         ("axon.radius=1um:2um", "FIRST:LAST:COUNT"),
         ("axon.radius=0um:2um:3:log", "zero"),
         ("axon.radius=1um,-1um", "above zero"),

@@ -9,6 +9,8 @@ use crate::model::stimulus::{Action, Shape, Stimulus};
 
 /// In mV: a response lasts for as long as some station is this far above rest.
 const LIVELY: f64 = 10.0;
+/// In mV: when the stimulus is over and no station is this far above rest, a spike could only come by a rebound.
+const SUBSIDED: f64 = 5.0;
 /// A spike is known only once it has peaked, so a trial goes on for this many rise times past a time limit.
 const RISE_TIMES_TO_PEAK: f64 = 30.0;
 
@@ -62,6 +64,7 @@ pub struct Response {
     pub fired_anywhere: bool,
     /// When the cell was last lively. The nearer a failure is to success, the later that is.
     pub lasted_until: f64,
+    has_subsided: bool,
 }
 
 pub struct AmplitudeTrials {
@@ -78,6 +81,13 @@ pub struct AmplitudeTrials {
     /// How many spikes come to each station without the scaled stimuli. Those do not count.
     spikes_without: Vec<u64>,
     later_pulses: Option<LaterPulses>,
+    /// Whether every spike so far has come before the response subsided. It is unknown until one has come.
+    pub fires_directly: Option<bool>,
+    /// Whether a trial may then be given up as soon as it subsides. Only a search that is closing in on a threshold does
+    /// so, and the experiment's enlargement, which never does, checks the result.
+    pub may_hurry: bool,
+    /// The last trial that got as far as [`Reach::Near`], with its factor. It can go on to the goal.
+    under_way: Option<(f64, Trial)>,
 }
 
 /// Whether it is a step with no end of its own. Only such a step is cut short by the written duration.
@@ -106,7 +116,19 @@ impl AmplitudeTrials {
         }
         let spikes_without = control.stations().iter().map(|station| station.spikes).collect();
         let steps = control.simulation.steps();
-        Ok(AmplitudeTrials { start, scaling, goal, steps, time_limit, acts_alone, spikes_without, later_pulses })
+        Ok(AmplitudeTrials {
+            start,
+            scaling,
+            goal,
+            steps,
+            time_limit,
+            acts_alone,
+            spikes_without,
+            later_pulses,
+            fires_directly: None,
+            may_hurry: false,
+            under_way: None,
+        })
     }
 
     /// Whether a stronger stimulus is sure to fire if a weaker one does: it is one depolarising pulse into the cell.
@@ -152,28 +174,40 @@ impl AmplitudeTrials {
         let far = self.goal.far;
         let later = self.later_pulses_to_forestall(trial)?;
         let may_stop_early = reach == Reach::Near && self.can_stop_early();
-        let mut lasted_until = 0.0;
+        let hurries = self.may_hurry && self.fires_directly == Some(true) && self.acts_alone && trial.patience == 1.0;
+        let end_of_stimuli = trial.simulation.drives.iter().map(|drive| drive.timing.end()).fold(0.0, f64::max);
+        let (mut lasted_until, mut has_subsided) = (0.0, false);
         let ran = trial.run_within(self.end(), |trial| {
-            if trial.stations().iter().any(|station| station.depolarisation() > LIVELY) {
+            let highest = trial.stations().iter().map(|station| station.depolarisation()).fold(0.0, f64::max);
+            if highest > LIVELY {
                 lasted_until = trial.time();
             }
-            trial.stations()[far].spikes > self.spikes_without[far]
+            has_subsided |= highest < SUBSIDED && trial.time() > end_of_stimuli;
+            (hurries && has_subsided)
+                || trial.stations()[far].spikes > self.spikes_without[far]
                 || later.is_some_and(|later| later.is_forestalled(trial))
                 || (may_stop_early && newly_fired(trial, &self.spikes_without).count() >= self.goal.stations_to_near)
         });
-        let has_arrived = unless_overflowed(ran, trial)?;
+        let has_arrived = unless_overflowed(ran, trial)? && !(hurries && has_subsided);
         let is_late = trial.stations()[far].latest_arrival > self.time_limit;
         Ok(Response {
             succeeds: has_arrived && !is_late,
             fired_anywhere: newly_fired(trial, self.spikes_of_others(later)).next().is_some(),
             lasted_until,
+            has_subsided,
         })
     }
 
     pub fn respond(&mut self, factor: f64, reach: Reach) -> Result<Response> {
-        let mut trial = self.trial(factor);
+        let under_way = self.under_way.take_if(|(own_factor, _)| *own_factor == factor && reach == Reach::Goal);
+        let mut trial = under_way.map_or_else(|| self.trial(factor), |(_, trial)| trial);
+        let steps_before = trial.simulation.steps();
         let response = self.run(&mut trial, reach)?;
-        self.steps += trial.simulation.steps() - self.start.simulation.steps();
+        self.steps += trial.simulation.steps() - steps_before;
+        if response.succeeds {
+            self.fires_directly = Some(self.fires_directly != Some(false) && !response.has_subsided);
+            self.under_way = (reach == Reach::Near).then_some((factor, trial));
+        }
         Ok(response)
     }
 

@@ -18,8 +18,8 @@ const SHARE_IN_ONE_ENLARGEMENT: f64 = 0.5;
 /// An error in one reading, such as the width of its bracket, also shifts the extrapolations and their difference.
 const MAGNIFICATION: f64 = 3.0;
 const MOST_ENLARGEMENTS: u32 = 4;
-/// About how much a value changes from the coarsest grid to the next.
-const FIRST_CHANGE: f64 = 0.02;
+/// A value is first looked for within this share of that on the coarsest grid. Widening a search costs less than narrowing it.
+const FIRST_CHANGE: f64 = 1e-4;
 /// The share of the tolerance that the width of a search's last bracket takes.
 const SHARE_FOR_BRACKET: f64 = 1.0 / 16.0;
 /// A value that has moved by more than this factor from one grid to the next is looked for afresh.

@@ -121,6 +121,7 @@ impl Scan<'_> {
 
 /// The least factor at which a spike goes as far as `reach`, to the relative `width`.
 pub fn scan(trials: &mut AmplitudeTrials, reach: Reach, width: f64) -> Result<Scanned> {
+    trials.may_hurry = false;
     let mut scan = Scan { trials, reach, closer_looks: 0 };
     let Some(quiet) = scan.quiet_factor()? else {
         return Ok(Scanned { transition: Transition::Always, had_near_miss: false });
@@ -128,6 +129,7 @@ pub fn scan(trials: &mut AmplitudeTrials, reach: Reach, width: f64) -> Result<Sc
     let bracket = scan.first_success_above(quiet)?;
     let had_near_miss = scan.closer_looks > 0;
     let Some(bracket) = bracket else { return Ok(Scanned { transition: Transition::Never, had_near_miss }) };
+    trials.may_hurry = true;
     let search = Search { start: bracket.passes, bounds: FACTORS, tolerance: width };
     Ok(Scanned { transition: search.narrow(bracket, |factor| trials.succeeds(factor, reach))?, had_near_miss })
 }

@@ -16,6 +16,8 @@ pub struct ThresholdMeter {
     /// Trials are short until a spike that passed one has failed further on.
     reach: Reach,
     had_near_miss: bool,
+    /// As [`AmplitudeTrials::fires_directly`], on the grids so far.
+    fires_directly: Option<bool>,
     /// The grid that was last scanned.
     scanned_level: u32,
     /// Whether even the weakest stimulus was followed by a spike.
@@ -35,6 +37,7 @@ impl ThresholdMeter {
             tolerance,
             reach: Reach::Near,
             had_near_miss: false,
+            fires_directly: None,
             scanned_level: 0,
             always_fires: false,
         }
@@ -53,6 +56,7 @@ impl ThresholdMeter {
     ) -> Result<Transition> {
         let must_scan = self.had_near_miss && level > self.scanned_level && level <= LAST_LEVEL_TO_SCAN;
         if let Some(expected) = expected.filter(|_| !must_scan) {
+            (trials.fires_directly, trials.may_hurry) = (self.fires_directly, true);
             let transition = expected.search(FACTORS, self.tolerance, |factor| trials.succeeds(factor, self.reach))?;
             if matches!(transition, Transition::Between { .. }) {
                 return Ok(transition);
@@ -88,6 +92,8 @@ impl Meter for ThresholdMeter {
             self.reach = Reach::Goal;
             transition = self.search(&mut trials, on.level, expected)?;
         }
+        self.fires_directly = trials.fires_directly;
+        trials.may_hurry = false;
         self.always_fires = transition == Transition::Always;
         let Transition::Between { below, above } = transition else { return Ok(None) };
         let bracket = Bracket { fails: below, passes: above };

@@ -63,6 +63,7 @@ fn amplitude_below_block(start: Trial) -> Result<Option<f64>> {
     let Transition::Between { above, .. } = scan(&mut trials, Reach::Near, ROUGHLY)?.transition else {
         return Ok(None);
     };
+    trials.may_hurry = false;
     for multiple in [MULTIPLE_OF_THRESHOLD].into_iter().chain(LESSER_MULTIPLES) {
         if trials.succeeds(multiple * above, Reach::Goal)? {
             return Ok(Some(trials.scaling.amplitude(multiple * above)));

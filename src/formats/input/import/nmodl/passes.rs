@@ -44,7 +44,7 @@ pub fn find_limit<'g>(machine: &mut Machine<'_, 'g>, bindings: &Bindings<'g>) ->
     // What changes in time starts as an unknown, so that it shows if it is ever remembered.
     machine.values = after_initial.clone();
     let trial = run_passes(machine, bindings, &states)?;
-    for (slot, &initial) in after_initial.iter().enumerate() {
+    for (slot, &initial) in after_initial.iter().enumerate().take(machine.slots.len()) {
         let is_constant =
             |value: Term| value.inputs().iter().all(|input| matches!(input, Input::Parameter(_) | Input::TimeStep));
         machine.values[slot] = if is_constant(trial.at_end[slot]) { initial } else { machine.slots[slot].unknown };
