@@ -9,12 +9,12 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+import tomllib
 import xarray as xr
 
 FIXTURES = Path(__file__).resolve().parents[1] / "tests/fixtures"

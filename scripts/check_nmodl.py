@@ -1,7 +1,8 @@
 """Tries loligo on twelve published NMODL files, against what NEURON 9.0.2 gives: `check_nmodl.py LOLIGO`.
 
 The files are fetched from their makers' packages. Each is held at -80 mV, and stepped to -10 mV, at 34 degC. A second
-mechanism makes the calcium inside jump from 0.1 to 0.5 uM at that moment, or for a pool turns on 1 uA/cm2 of calcium current.
+mechanism makes the calcium inside jump from 0.1 to 0.5 uM at that moment, or for a pool turns on 1 uA/cm2 of
+calcium current.
 """
 
 import subprocess

@@ -6,9 +6,9 @@ It needs jsonschema.
 import json
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
+import tomllib
 from jsonschema import Draft7Validator
 
 AXON = "axon.radius = '10 um'\n"

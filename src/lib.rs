@@ -24,7 +24,7 @@
 //! | `velocity`, `length-constant`, `threshold` and the other measures | [`Model::measure`], [`Model::measure_and_draw`] |
 //! | `run` | [`Model::simulate`] into a file, which [`Recording::open`] reads; [`Model::run`] into memory |
 //! | `sweep`, `merge` | [`Model::sweep`], [`merge`]; [`Sweep::open`] reads the file |
-//! | `plot`, `report` | [`plot`], [`Model::report`] |
+//! | `plot`, `report` | [`plot`], [`compare`], [`Model::report`] |
 //! | `membrane` | [`Model::gates`], [`Model::clamp`], [`Model::firing`], [`nernst`], [`ghk`], [`list_library`] |
 //! | `check`, `init`, `schema` | [`Model::inspect`], [`presets`], [`write_preset`], [`model_schema`] |
 //!
@@ -56,9 +56,13 @@ mod simulation;
 mod solver;
 mod units;
 
-pub use api::{Model, ghk, instruction_set, list_library, merge, model_schema, nernst, plot};
+#[doc(hidden)]
+pub use api::in_memory;
+pub use api::{Model, compare, ghk, instruction_set, list_library, merge, model_schema, nernst, plot};
 pub use control::{Cancel, Control, Event, Progress};
 pub use error::{Error, InputError, Result};
+pub use figure::chart::AxisScale;
+pub use figure::compose::AxisStyle;
 pub use formats::input::presets::preset as preset_text;
 pub use formats::output::print::{Format, Printable};
 pub use jobs::bench::{Bath, ClampOptions, FiringOptions, GatesOptions, GhkOptions, NernstOptions};
@@ -93,7 +97,13 @@ pub use ndarray;
 /// The `loligo` command. It is no part of the library's promise.
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
-    cli::main()
+    command_line_with(std::env::args_os().collect()).into()
+}
+
+/// The same on `arguments`, of which the first is the program's name. It gives the exit status.
+#[doc(hidden)]
+pub fn command_line_with(arguments: Vec<std::ffi::OsString>) -> u8 {
+    cli::main(arguments)
 }
 
 #[cfg(fuzzing)]

@@ -23,6 +23,12 @@ pub const SWEEP_POINTS: f64 = 1e7;
 pub const MYELINATED_NODES: f64 = 1e5;
 /// Different diameters in a nerve.
 pub const NERVE_DIAMETERS: f64 = 1e5;
+/// In one figure: one for each letter.
+pub const COMPARED_RESULTS: usize = 26;
+/// In one file of measurements for a figure.
+pub const MEASURED_POINTS: f64 = 1e5;
+/// Of such a file.
+pub const MEASUREMENT_BYTES: u64 = 16 << 20;
 /// The power to which a gate is raised, as the 3 of m^3.
 pub const GATE_POWER: f64 = 16.0;
 /// Discrete channels of one kind in one compartment.

@@ -229,7 +229,7 @@ def membranes(options: argparse.Namespace) -> None:
 
 
 def trains(options: argparse.Namespace) -> None:
-    """NEURON's variable-step solver gets loligo's compartments, and the loosest tolerance that times the spikes as well."""
+    """NEURON's CVODE gets loligo's compartments, and the loosest tolerance that times the spikes as well."""
     train = ["stimulus.0.current=10uA", "stimulus.0.duration=0.2ms", "stimulus.0.count=10", "stimulus.0.period=100ms"]
     train += ["record.at=25%,75%", "record.spike_threshold=-20mV", "simulation.duration=910ms"]
     ours = partial(loligo, "run", "squid", "-o", "run.h5", settings=train)

@@ -1,6 +1,7 @@
 """Compares loligo's reading of NMODL files with NEURON's: `nmodl.py LOLIGO [FILE.mod ...]`.
 
-With no files it takes every density mechanism of three packages. It needs `pip install neuron h5py`, a C++ compiler and make.
+With no files it takes every density mechanism of three packages. It needs `pip install neuron h5py`, a C++
+compiler and make.
 
 Each mechanism starts from INITIAL at -80 mV, and is then clamped at -10 mV for 20 ms, beside a calcium leak that fills
 any pool. Its current, its states and the calcium inside have to agree to 1e-4 of their greatest sizes.

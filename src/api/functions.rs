@@ -10,7 +10,7 @@ use crate::jobs::completed::Completed;
 use crate::jobs::figure_file::FigureFile;
 use crate::jobs::job::Job;
 use crate::jobs::outputs::Outputs;
-use crate::jobs::plot::{self, PlotOptions};
+use crate::jobs::plot::{self, PlotOptions, StoredResult};
 use crate::jobs::sweep;
 use crate::measure::bench::potentials::{ConstantField, NernstPotentials};
 use crate::measure::sweep::Sweep;
@@ -27,7 +27,7 @@ impl Sweep {
 /// Joins the `shards` of a sweep, in any order, as `loligo merge` does.
 pub fn merge(shards: &[impl AsRef<Path>], outputs: &Outputs, control: &Control) -> Result<Completed<Sweep>> {
     let paths: Vec<PathBuf> = shards.iter().map(|shard| shard.as_ref().to_owned()).collect();
-    sweep::merge(&paths, outputs, Job::new(control))
+    Ok(sweep::merge(&paths, outputs, Job::new(control))?.map(|stored| stored.sweep))
 }
 
 /// Draws a stored run or sweep, as `loligo plot` does. The `figure` may also be a `.gif` of a run, or a `.csv` file of
@@ -38,7 +38,19 @@ pub fn plot(
     options: &PlotOptions,
     control: &Control,
 ) -> Result<Completed<()>> {
-    plot::plot(result.as_ref(), figure, options, Job::new(control))
+    compare(&[result], figure, options, control)
+}
+
+/// Draws several stored runs, or several sweeps, in one figure, as `loligo plot` does. Curves share their axes, and heat maps
+/// stand side by side.
+pub fn compare(
+    results: &[impl AsRef<Path>],
+    figure: &FigureFile,
+    options: &PlotOptions,
+    control: &Control,
+) -> Result<Completed<()>> {
+    let opened = results.iter().map(|path| StoredResult::open(path.as_ref(), &control.cancel));
+    plot::plot(opened, figure, options, Job::new(control))
 }
 
 /// Nernst potentials, as `loligo membrane nernst` gives them. With a `model`, its temperature and `[ions]` hold.

@@ -168,7 +168,7 @@ impl Model {
     /// # Ok::<(), loligo::Error>(())
     /// ```
     pub fn sweep(&self, measure: &impl Measure, options: &SweepOptions, control: &Control) -> Result<Completed<Sweep>> {
-        sweep::sweep(&self.source, measure.to_any(), options, Job::new(control))
+        Ok(sweep::sweep(&self.source, measure.to_any(), options, Job::new(control))?.map(|stored| stored.sweep))
     }
 
     /// Writes one self-contained `.html` page on the model, as `loligo report` does.

@@ -1,19 +1,19 @@
 //! The list of commands, and the program's start and end.
 
 use super::console::{Console, GeneralArguments, say};
-use super::failure::{Failure, Status};
+use super::failure::{BAD_INPUT, FAILED, Failure, Status};
 use super::measure::MeasureCommand;
 use super::model_arguments::ModelArguments;
-use super::{completions, init, membrane, plot, run, sweep};
+use super::{completions, hints, init, membrane, plot, run, sweep, typed};
 use crate::model_schema;
 use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::panic::{self, AssertUnwindSafe};
-use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 
 /// Solves the cable equation with Hodgkin-Huxley membranes.
 #[derive(Parser)]
-#[command(name = "loligo", version, max_term_width = 100)]
+#[command(name = "loligo", bin_name = "loligo", version, max_term_width = 100)]
 #[command(after_help = "Examples:
   loligo run squid --plot squid.png
   loligo velocity squid --set axon.radius=10um
@@ -39,8 +39,10 @@ enum Command {
     /// Join the shards of a sweep
     #[command(after_help = "Example:\n  loligo merge shard-1.h5 shard-2.h5 -o all.csv")]
     Merge(sweep::MergeArguments),
-    /// Draw a stored run or sweep, or write its data as CSV
-    #[command(after_help = "Example:\n  loligo plot squid.h5 --kind traces --at 2cm,8cm --width 85mm -o traces.pdf")]
+    /// Draw or compare stored runs and sweeps, or write their numbers as CSV
+    #[command(after_help = "Examples:
+  loligo plot squid.h5 --kind traces --at 2cm,8cm --width 85mm -o traces.pdf
+  loligo plot cold.csv warm.csv --label cold --label warm --data measured.csv -o velocity.png")]
     Plot(plot::PlotArguments),
     /// Write a self-contained page on a model
     #[command(after_help = "Example:\n  loligo report squid -o squid.html")]
@@ -95,19 +97,38 @@ fn catching_panics(work: impl FnOnce() -> Status) -> Status {
 
 /// On Windows the work gets a thread of its own. The first thread there has a small stack, and under MinGW it also rounds
 /// `exp` otherwise than later threads do, which would make the last digits of a result depend on the threads.
-pub fn main() -> ExitCode {
+pub fn main(arguments: Vec<OsString>) -> u8 {
     const STACK_BYTES: usize = 8 << 20;
     if cfg!(windows)
-        && let Ok(thread) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(parse_and_execute)
+        && let Ok(thread) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn({
+            let arguments = arguments.clone();
+            || parse_and_execute(arguments)
+        })
     {
-        return thread.join().unwrap_or(ExitCode::FAILURE);
+        return thread.join().unwrap_or(FAILED);
     }
-    parse_and_execute()
+    parse_and_execute(arguments)
 }
 
-fn parse_and_execute() -> ExitCode {
-    let arguments = Arguments::parse();
-    let Err(failure) = catching_panics(|| execute(arguments)) else { return ExitCode::SUCCESS };
+/// Prints the help, or why the command of `words` cannot be read and what may have been meant. Gives the exit status.
+fn explain(error: &clap::Error, words: Vec<String>) -> u8 {
+    let parse = |words: &[String]| Arguments::try_parse_from([&["loligo".to_owned()], words].concat()).err();
+    match hints::repair(words, parse) {
+        Some(hints::Repaired { faults, words }) if !faults.is_empty() => {
+            say(&format!("error: {}\n  help: {}", faults.join("\n       "), typed::as_command(&words)));
+        }
+        _ => _ = error.print(),
+    }
+    if error.use_stderr() { BAD_INPUT } else { 0 }
+}
+
+fn parse_and_execute(arguments: Vec<OsString>) -> u8 {
+    let words = typed::remember(&arguments);
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) => return explain(&error, words),
+    };
+    let Err(failure) = catching_panics(|| execute(arguments)) else { return 0 };
     if !failure.is_interruption() {
         say(&format!("error: {failure}"));
     }

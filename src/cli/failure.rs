@@ -1,7 +1,9 @@
 //! How a command can fail, and its exit status.
 
 use crate::Error;
-use std::process::ExitCode;
+
+pub const FAILED: u8 = 1;
+pub const BAD_INPUT: u8 = 2;
 
 /// How a command ended.
 pub type Status = Result<(), Failure>;
@@ -23,14 +25,13 @@ impl Failure {
         matches!(self, Failure::Library(Error::Interrupted))
     }
 
-    pub fn exit_code(&self) -> ExitCode {
+    pub fn exit_code(&self) -> u8 {
         /// What a shell reports of a program that Ctrl-C ended.
         const INTERRUPTED: u8 = 130;
-        const BAD_INPUT: u8 = 2;
         match self {
-            Failure::Library(Error::Interrupted) => ExitCode::from(INTERRUPTED),
-            Failure::Library(Error::Input(_)) | Failure::Threads { .. } => ExitCode::from(BAD_INPUT),
-            _ => ExitCode::FAILURE,
+            Failure::Library(Error::Interrupted) => INTERRUPTED,
+            Failure::Library(Error::Input(_)) | Failure::Threads { .. } => BAD_INPUT,
+            _ => FAILED,
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The arguments that ask for a figure or a table, and style the figure.
 
 use super::console::Console;
-use crate::{ColourMap, FigureFile, FigureStyle, Outputs, Result};
+use super::typed::command_as_typed;
+use crate::{AxisScale, AxisStyle, ColourMap, FigureFile, FigureStyle, Outputs, Result};
 use std::path::PathBuf;
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -15,7 +16,24 @@ enum ColourMapName {
     Grey,
 }
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum ScaleName {
+    Linear,
+    Log,
+    Sqrt,
+}
+
+impl From<ScaleName> for AxisScale {
+    fn from(name: ScaleName) -> AxisScale {
+        match name {
+            ScaleName::Linear => AxisScale::Linear,
+            ScaleName::Log => AxisScale::Log,
+            ScaleName::Sqrt => AxisScale::Sqrt,
+        }
+    }
+}
+
+#[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Figure")]
 pub struct StyleArguments {
     /// The title; "" for none
@@ -30,6 +48,36 @@ pub struct StyleArguments {
     /// The colours of a heat map
     #[arg(long, aliases = ["colourmap", "colour-map", "color-map"], default_value = "viridis", ignore_case = true)]
     colormap: ColourMapName,
+    /// Add measured points, from a CSV file whose headings give their units; may be repeated
+    #[arg(long, value_name = "FILE.csv")]
+    data: Vec<PathBuf>,
+    /// Leave out annotations, such as fitted lines and the marks of stimuli
+    #[arg(long)]
+    plain: bool,
+    /// The scale of the horizontal axis
+    #[arg(long, value_name = "SCALE", ignore_case = true)]
+    x_scale: Option<ScaleName>,
+    /// Its limits, such as 1um:500um
+    #[arg(long, value_name = "FROM:TO", aliases = ["x-limits", "xlim"], allow_hyphen_values = true)]
+    x_range: Option<String>,
+    /// Its label, to which the unit is added
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    x_label: Option<String>,
+    /// The unit of its numbers, such as mm
+    #[arg(long, value_name = "UNIT")]
+    x_unit: Option<String>,
+    /// The scale of the upright axis
+    #[arg(long, value_name = "SCALE", ignore_case = true)]
+    y_scale: Option<ScaleName>,
+    /// Its limits, such as 0m/s:30m/s
+    #[arg(long, value_name = "FROM:TO", aliases = ["y-limits", "ylim"], allow_hyphen_values = true)]
+    y_range: Option<String>,
+    /// Its label, to which the unit is added
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    y_label: Option<String>,
+    /// The unit of its numbers, such as cm/s
+    #[arg(long, value_name = "UNIT")]
+    y_unit: Option<String>,
 }
 
 impl StyleArguments {
@@ -41,18 +89,38 @@ impl StyleArguments {
             ColourMapName::Cividis => ColourMap::Cividis,
             ColourMapName::Grey => ColourMap::Grey,
         };
-        FigureStyle { title: self.title.clone(), width: self.width.clone(), dpi: self.dpi, colour_map }
+        let own = self.clone();
+        FigureStyle {
+            title: own.title,
+            width: own.width,
+            dpi: own.dpi,
+            colour_map,
+            x: AxisStyle {
+                scale: own.x_scale.map(AxisScale::from),
+                range: own.x_range,
+                label: own.x_label,
+                unit: own.x_unit,
+            },
+            y: AxisStyle {
+                scale: own.y_scale.map(AxisScale::from),
+                range: own.y_range,
+                label: own.y_label,
+                unit: own.y_unit,
+            },
+            plain: own.plain,
+            data: own.data,
+        }
     }
 
     /// The figure at `path`, in this style.
     pub fn figure_file(&self, path: PathBuf) -> FigureFile {
-        FigureFile { path, style: self.style() }
+        FigureFile { path, style: self.style(), command: Some(command_as_typed()) }
     }
 }
 
 #[derive(Debug, clap::Args)]
 pub struct FigureArguments {
-    /// Draw the result, as .png, .svg or .pdf
+    /// Draw the result, as .png, .svg or .pdf; or write the figure's numbers, as .csv
     #[arg(long, value_name = "FIGURE", help_heading = "Figure")]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -65,8 +133,7 @@ impl FigureArguments {
         if let Some(path) = &self.plot {
             return Ok(Some(self.style.figure_file(path.clone())));
         }
-        let StyleArguments { title, width, dpi, .. } = &self.style;
-        if title.is_some() || width.is_some() || dpi.is_some() {
+        if self.style.style() != FigureStyle::default() {
             for warning in self.style.style().check()? {
                 console.warn(&warning);
             }

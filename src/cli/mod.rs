@@ -5,6 +5,7 @@ mod completions;
 mod console;
 mod failure;
 mod figure_arguments;
+mod hints;
 mod init;
 mod measure;
 mod membrane;
@@ -14,5 +15,6 @@ mod potentials;
 mod run;
 mod signals;
 mod sweep;
+mod typed;
 
 pub use commands::main;

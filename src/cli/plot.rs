@@ -3,7 +3,7 @@
 use super::console::Console;
 use super::failure::Status;
 use super::figure_arguments::StyleArguments;
-use crate::{PlotKind, PlotOptions, plot};
+use crate::{PlotKind, PlotOptions, compare};
 use std::path::PathBuf;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -26,6 +26,14 @@ enum KindName {
     Curve,
     /// Of a sweep over two keys: a heat map
     Map,
+    /// The spike's arrival time, local velocity and peak, against distance
+    Arrival,
+    /// dV/dt against V, and gates against V
+    Phase,
+    /// An oblique view over time and position
+    Surface,
+    /// The greatest response at each position, relative to the greatest of all
+    Decay,
 }
 
 impl From<KindName> for PlotKind {
@@ -40,18 +48,25 @@ impl From<KindName> for PlotKind {
             KindName::Animation => PlotKind::Animation,
             KindName::Curve => PlotKind::Curve,
             KindName::Map => PlotKind::Map,
+            KindName::Arrival => PlotKind::Arrival,
+            KindName::Phase => PlotKind::Phase,
+            KindName::Surface => PlotKind::Surface,
+            KindName::Decay => PlotKind::Decay,
         }
     }
 }
 
 #[derive(Debug, clap::Args)]
 pub struct PlotArguments {
-    /// A result of `run` or `sweep`
-    #[arg(value_name = "FILE.h5")]
-    file: PathBuf,
-    /// The figure, as .png, .svg, .pdf or .gif; or the traces or the table, as .csv
+    /// Results of `run`, as .h5, or of `sweep`, as .h5 or .csv
+    #[arg(value_name = "RESULT", required = true)]
+    files: Vec<PathBuf>,
+    /// The figure, as .png, .svg, .pdf or .gif; or its numbers, as .csv
     #[arg(short, long, value_name = "FIGURE")]
     output: PathBuf,
+    /// A name for the legend; give one for each result, and then for each file of data
+    #[arg(long = "label", value_name = "TEXT", allow_hyphen_values = true)]
+    labels: Vec<String>,
     /// What to draw [default: spacetime; traces if few positions were recorded]
     #[arg(long, ignore_case = true)]
     kind: Option<KindName>,
@@ -82,9 +97,10 @@ pub struct PlotArguments {
 
 impl PlotArguments {
     pub fn execute(self, console: &Console) -> Status {
-        let PlotArguments { file, output, kind, variable, time, position, range, at, times, branch, style } = self;
+        let PlotArguments { files, output, labels, kind, variable, time, position, range, at, times, branch, style } =
+            self;
         let options =
-            PlotOptions { kind: kind.map(PlotKind::from), variable, time, position, range, at, times, branch };
-        console.print(&plot(file, &style.figure_file(output), &options, &console.control())?)
+            PlotOptions { kind: kind.map(PlotKind::from), variable, time, position, range, at, times, branch, labels };
+        console.print(&compare(&files, &style.figure_file(output), &options, &console.control())?)
     }
 }

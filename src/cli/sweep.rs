@@ -24,10 +24,10 @@ pub struct SweepArguments {
     /// Store the table, as .csv or .h5
     #[arg(short, long, value_name = "TABLE")]
     output: Option<PathBuf>,
-    /// Compute only share I of N, for `loligo merge`; shares count from 1
+    /// Compute only part I of N, counting from 1; `loligo merge` joins the parts
     #[arg(long, value_name = "I/N")]
     shard: Option<String>,
-    /// Keep the points that an earlier try at this output finished
+    /// Continue an interrupted sweep, keeping the points that it finished
     #[arg(long, requires = "output")]
     resume: bool,
     #[command(flatten, next_help_heading = "Options of the measures")]

@@ -73,8 +73,8 @@ fn arrival_panel(velocity: &Velocity, speed: String) -> Panel {
     panel.add(Mark::Dots(in_um(velocity.arrivals.iter().copied())), series_colour(0, 2), label);
     if let Some(front) = velocity.front {
         let [from, to] = front.ends().map(|end| Point::new(Length.to_unit(end.distance), end.time));
-        panel.add(Mark::Band(Interval::new(from.x, to.x)), SHADING_GREY, "window");
-        panel.add(Mark::Line(vec![from, to]), series_colour(1, 2), speed);
+        panel.annotate(Mark::Band(Interval::new(from.x, to.x)), SHADING_GREY, "stretch that was fitted");
+        panel.annotate(Mark::Line(vec![from, to]), series_colour(1, 2), speed);
     }
     if let Some(place) = velocity.blocked_at_um {
         panel.add(Mark::Crosses(vec![place]), series_colour(1, 2), "block");
@@ -98,7 +98,7 @@ pub fn length_constant_figure(lengths: &LengthConstant, model: &Model) -> Figure
     };
     if let Some(lambda) = decay.fitted {
         let fitted = |x: f64| sealed_decay(x, decay.length, lambda);
-        panel.add(curve(&fitted), series_colour(1, 2), "fitted cosh");
+        panel.annotate(curve(&fitted), series_colour(1, 2), "fitted decay");
         let corner = Point::new(lambda, fitted(lambda));
         let is_on_the_fibre = lambda <= 1.001 * end;
         let marker = if is_on_the_fibre {
@@ -106,7 +106,7 @@ pub fn length_constant_figure(lengths: &LengthConstant, model: &Model) -> Figure
         } else {
             Vec::new()
         };
-        panel.add(Mark::Dashes(marker), INK, format!("λ = {}", typeset_value(lambda, Length)));
+        panel.annotate(Mark::Dashes(marker), INK, format!("λ = {}", typeset_value(lambda, Length)));
     }
     if let (Some(lambda), Some(sinusoid)) = (decay.of_sinusoid, &lengths.sinusoid) {
         let label = format!("amplitude at {}, on an endless cable", typeset_quantity(sinusoid.frequency_hz, "Hz"));
@@ -125,7 +125,7 @@ fn search_panel(traces: &GoalTraces, label_below: &str, label_above: Option<Stri
     panel.with_curves([Curve::new(label_below, traces.below.clone()), Curve::new(label_above, traces.above.clone())])
 }
 
-fn threshold_figure(found: &Threshold, model: &Model) -> Figure {
+pub fn threshold_figure(found: &Threshold, model: &Model) -> Figure {
     let Threshold { threshold, traces, explanation, .. } = found;
     let above = |value: f64| format!("1 % above the threshold of {}", typeset_quantity(value, threshold.unit()));
     explained_figure(search_panel(traces, "1 % below", threshold.value.map(above)), model, threshold.value, explanation)
@@ -150,6 +150,6 @@ fn spike_count_panel(rate: &SpontaneousRate) -> Panel {
     let panel = Panel::new(Axis::new("Time", "ms"), Axis::new("Spikes so far", ""));
     let mut panel = panel.with_curves([Curve::new("counted", staircase)]);
     let label = format!("mean rate, {}", typeset_quantity(rate.rate_hz, "Hz"));
-    panel.add(Mark::Dashes(vec![origin, end]), series_colour(1, 2), label);
+    panel.annotate(Mark::Dashes(vec![origin, end]), series_colour(1, 2), label);
     panel
 }

@@ -3,9 +3,11 @@
 pub mod bench;
 pub mod caption;
 pub mod chart;
+pub mod compose;
 pub mod measures;
 mod methods;
 mod page;
+pub mod recipe;
 pub mod report;
 pub mod run;
 pub mod sweep;

@@ -1,10 +1,11 @@
 //! One self-contained HTML page. It has no script, and asks for nothing over the network.
 
-use super::chart::{Appearance, Figure, SvgFont, escape};
-use crate::formats::output::text::{self, Line};
-use crate::formats::output::{csv, wording::typeset};
-use crate::measure::result::{Facts, Heading, Table};
-use crate::units::Unit;
+use super::chart::render::render;
+use super::chart::{Appearance, Figure, Metadatum, SvgFont};
+use crate::error::Result;
+use crate::formats::output::html::{self, Item, escape};
+use crate::formats::output::{csv, text};
+use crate::measure::result::{Facts, Table};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::fmt::Write;
 
@@ -15,44 +16,26 @@ const STYLE_SHEET: &str = "\
 body{font:16px/1.5 system-ui,sans-serif;color:#111;background:#fff;max-width:44rem;margin:0 auto;padding:1rem}\
 h1{font-size:1.5rem;line-height:1.25}h2{font-size:1.15rem;margin:2rem 0 .5rem;border-bottom:1px solid #ccc;break-after:avoid}\
 h1,p,td{overflow-wrap:anywhere}figure{margin:1rem 0}img{display:block;width:100%;max-width:38rem;margin:auto}\
-figure,table{break-inside:avoid}.wide{overflow-x:auto}.wide td{text-align:right;white-space:nowrap}.wide th{text-align:right}\
+figure,table,.lead{break-inside:avoid}figcaption{font-size:.9rem;margin-top:.4rem}.csv{margin-right:1rem}\
+.wide{overflow-x:auto}.wide td{text-align:right;white-space:nowrap}.wide th{text-align:right}\
 table{border-collapse:collapse;font-variant-numeric:tabular-nums;margin-top:.5rem}\
 th,td{padding:.15rem 1rem .15rem 0;text-align:left;vertical-align:top;border-bottom:1px solid #e4e4e4}\
 th{font-weight:normal;color:#555}.csv{font-size:.85rem}\
 pre{font-size:.8rem;background:#f5f5f5;padding:.75rem;white-space:pre-wrap;overflow-wrap:anywhere}\
-@media print{body{max-width:none;font-size:10pt}.csv{display:none}img{max-width:130mm}}";
+@media print{body{max-width:none;font-size:10pt}.csv{display:none}img{max-width:120mm}}";
 
-/// A line of a table with two columns.
-pub struct Item {
-    pub name: String,
-    pub value: String,
-}
-
-impl Item {
-    pub fn new(name: impl Into<String>, value: impl Into<String>) -> Item {
-        Item { name: name.into(), value: value.into() }
-    }
-
-    /// A value of a result, typeset if it has a unit.
-    fn of_line(Line { label, value, unit }: Line) -> Item {
-        if unit.is_empty() {
-            return Item::new(label, value);
-        }
-        Item::new(label, format!("{} {}", value.replace('-', "−"), typeset(&unit)))
-    }
-}
-
-fn column_title(column: &Heading) -> String {
-    if column.unit == Unit::NONE {
-        return column.label.to_string();
-    }
-    format!("{} ({})", column.label, typeset(column.unit.symbol))
+/// An address that holds the file itself.
+fn data_address(media_type: &str, bytes: &[u8]) -> String {
+    format!("data:{media_type};base64,{}", BASE64_STANDARD.encode(bytes))
 }
 
 /// A page in the making. Whatever it is given stays text.
 pub struct Page {
     title: String,
     body: String,
+    figure_count: usize,
+    /// What each figure's file carries.
+    metadata: Vec<Metadatum>,
 }
 
 impl Page {
@@ -61,8 +44,8 @@ impl Page {
         Appearance { width_mm: FIGURE_WIDTH_MM, title: Some(String::new()), ..Appearance::default() }
     }
 
-    pub fn new(title: String) -> Page {
-        Page { title, body: String::new() }
+    pub fn new(title: String, metadata: Vec<Metadatum>) -> Page {
+        Page { title, body: String::new(), figure_count: 0, metadata }
     }
 
     fn add_element(&mut self, tag: &str, text: &str) {
@@ -81,26 +64,42 @@ impl Page {
         self.add_element("pre", text);
     }
 
-    /// `description` is for those who cannot see it.
-    pub fn add_figure(&mut self, figure: &Figure, description: &str) {
-        let svg = BASE64_STANDARD.encode(figure.to_svg(&Self::appearance(), SvgFont::Embedded));
-        let description = escape(description);
-        _ = writeln!(self.body, r#"<figure><img alt="{description}" src="data:image/svg+xml;base64,{svg}"></figure>"#);
+    /// A section that opens with a figure. In print the heading stays on the figure's page.
+    pub fn add_section_with_figure(&mut self, heading: &str, figure: Figure, caption: &str) -> Result<()> {
+        self.body += r#"<div class="lead">"#;
+        self.add_section(heading);
+        self.add_figure(figure, caption)?;
+        self.body += "</div>\n";
+        Ok(())
     }
 
-    /// A link that saves `bytes` as the file `name`.
-    pub fn add_download(&mut self, name: &str, bytes: &[u8]) {
+    /// With its number, its `caption`, and links that save it.
+    pub fn add_figure(&mut self, mut figure: Figure, caption: &str) -> Result<()> {
+        self.figure_count += 1;
+        figure.metadata.clone_from(&self.metadata);
+        let (number, caption) = (self.figure_count, escape(caption));
+        let svg = data_address("image/svg+xml", figure.to_svg(&Self::appearance(), SvgFont::Embedded).as_bytes());
+        let pdf = data_address("application/pdf", &render(&figure, &Self::appearance(), "pdf")?);
+        _ = write!(self.body, r#"<figure><img alt="Figure {number}. {caption}" src="{svg}">"#);
+        _ = write!(self.body, "<figcaption><b>Figure {number}.</b> {caption}<br>");
+        self.add_link(&format!("figure-{number}.svg"), &svg);
+        self.add_link(&format!("figure-{number}.pdf"), &pdf);
+        self.body += "</figcaption></figure>\n";
+        Ok(())
+    }
+
+    fn add_link(&mut self, name: &str, address: &str) {
         let name = escape(name);
-        let address = format!("data:text/plain;charset=utf-8;base64,{}", BASE64_STANDARD.encode(bytes));
         _ = writeln!(self.body, r#"<a class="csv" download="{name}" href="{address}">Save {name}</a>"#);
     }
 
+    /// A link that saves `bytes` as the text file `name`.
+    pub fn add_download(&mut self, name: &str, bytes: &[u8]) {
+        self.add_link(name, &data_address("text/plain;charset=utf-8", bytes));
+    }
+
     pub fn add_items(&mut self, items: impl IntoIterator<Item = Item>) {
-        self.body += "<table>";
-        for Item { name, value } in items {
-            _ = writeln!(self.body, "<tr><th>{}</th><td>{}</td></tr>", escape(&name), escape(&value));
-        }
-        self.body += "</table>\n";
+        self.body += &html::of_items(items);
     }
 
     /// The plain values of a result, which can be saved as `name.csv`.
@@ -113,22 +112,12 @@ impl Page {
 
     /// A table, which can be saved as `name.csv`.
     pub fn add_table(&mut self, name: &str, table: &Table) {
-        self.body += r#"<div class="wide"><table><tr>"#;
-        for column in &table.columns {
-            self.add_element("th", &column_title(column));
-        }
-        for row in 0..table.rows.len() {
-            self.body += "</tr><tr>";
-            for (column, datum) in table.row(row) {
-                self.add_element("td", &text::of_cell(datum, column));
-            }
-        }
-        self.body += "</tr></table></div>\n";
+        self.body += &html::of_table(table);
         self.add_download(&format!("{name}.csv"), &csv::of_table(table));
     }
 
     pub fn into_html(self) -> String {
-        let Page { title, body } = self;
+        let Page { title, body, .. } = self;
         let title = escape(&title);
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

@@ -15,12 +15,8 @@ fn dot(x: f64, y: Option<f64>, error: Option<f64>) -> DotWithError {
 
 /// Adds `dots` with a line through them.
 fn add_joined(panel: &mut Panel, dots: Vec<DotWithError>, colour: &str, label: impl Into<String>) {
-    panel.add(Mark::Line(dots.iter().map(|dot| dot.point).collect()), colour, "");
+    panel.join(dots.iter().map(|dot| dot.point), colour);
     panel.add(Mark::DotsWithErrors(dots), colour, label);
-}
-
-fn logarithmic(label: &str, unit: &str) -> Axis {
-    Axis { log: true, ..Axis::new(label, unit) }
 }
 
 pub fn train_panels(train: &SpikeTrain) -> Vec<Panel> {
@@ -52,7 +48,7 @@ pub fn impedance_panels(found: &Impedance) -> Vec<Panel> {
     let has_transfer = rows.iter().any(|row| row.transfer_impedance_ohm != row.input_impedance_ohm);
 
     let mut sizes =
-        Panel::new(logarithmic("Frequency", "Hz"), Axis { log: has_transfer, ..Axis::new("Impedance", "ohm") });
+        Panel::new(Axis::logarithmic("Frequency", "Hz"), Axis::new("Impedance", "ohm").logarithmic_if(has_transfer));
     let mut phases = Panel::new(sizes.x.clone(), Axis::new("Phase", "deg"));
     add_joined(&mut sizes, dots(|row| row.input_impedance_ohm), &series_colour(0, 2), "input");
     add_joined(&mut phases, dots(|row| row.input_phase_deg), &series_colour(0, 2), "");
@@ -62,7 +58,11 @@ pub fn impedance_panels(found: &Impedance) -> Vec<Panel> {
         add_joined(&mut phases, dots(|row| row.whole_transfer_phase_deg), &series_colour(1, 2), "");
     }
     if let Some(resonance) = found.resonance_hz {
-        sizes.add(Mark::Crosses(vec![resonance]), INK, format!("resonance at {}", typeset_quantity(resonance, "Hz")));
+        sizes.annotate(
+            Mark::Crosses(vec![resonance]),
+            INK,
+            format!("resonance at {}", typeset_quantity(resonance, "Hz")),
+        );
     }
     vec![sizes, phases]
 }
@@ -72,9 +72,8 @@ pub fn strength_duration_panel(curve: &StrengthDuration) -> Panel {
     let is_negative = curve.rows.iter().any(|row| row.threshold.value.is_some_and(|value| value < 0.0));
     let sign = if is_negative { -1.0 } else { 1.0 };
     // A clamp's threshold is a voltage, whose zero means nothing.
-    let strength =
-        Axis { log: unit != "mV", ..Axis::new(if is_negative { "Minus threshold" } else { "Threshold" }, unit) };
-    let mut panel = Panel::new(logarithmic("Duration of the pulse", "ms"), strength);
+    let strength = Axis { is_negated: is_negative, ..Axis::new("Threshold", unit).logarithmic_if(unit != "mV") };
+    let mut panel = Panel::new(Axis::logarithmic("Duration of the pulse", "ms"), strength);
     let mut dots: Vec<DotWithError> = curve
         .rows
         .iter()
@@ -83,11 +82,11 @@ pub fn strength_duration_panel(curve: &StrengthDuration) -> Panel {
     dots.sort_by(|a, b| a.point.x.total_cmp(&b.point.x));
     if let (Some(rheobase), Some(first), Some(last)) = (curve.rheobase.value, dots.first(), dots.last()) {
         let level = [first, last].map(|end| Point::new(end.point.x, sign * rheobase));
-        panel.add(Mark::Dashes(level.into()), INK, format!("rheobase, {}", typeset_quantity(rheobase, unit)));
-        if let Some(chronaxie) = curve.chronaxie_ms.filter(|_| panel.y.log) {
+        panel.annotate(Mark::Dashes(level.into()), INK, format!("rheobase, {}", typeset_quantity(rheobase, unit)));
+        if let Some(chronaxie) = curve.chronaxie_ms.filter(|_| panel.y.is_logarithmic()) {
             let corner = [(first.point.x, 2.0), (chronaxie, 2.0), (chronaxie, 1.0)]
                 .map(|(x, times)| Point::new(x, times * sign * rheobase));
-            panel.add(
+            panel.annotate(
                 Mark::Dashes(corner.into()),
                 series_colour(1, 2),
                 format!("chronaxie, {}", typeset_quantity(chronaxie, "ms")),

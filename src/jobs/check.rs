@@ -6,7 +6,7 @@ use super::run::{check_size, start_run};
 use super::source::Source;
 use crate::error::Result;
 use crate::formats::output::print::{Format, Printable};
-use crate::formats::output::{json, text};
+use crate::formats::output::{html, json, text};
 use crate::measure::experiment::setup::Setup;
 use crate::measure::result::{Describe, Facts, label};
 use crate::measure::run::RunSetup;
@@ -72,6 +72,9 @@ impl Printable for Inspection {
                 let mut object = json::of_facts(&self.facts_of_the_run());
                 object["model"] = self.model_as_json.clone();
                 writeln!(out, "{object:#}")
+            }
+            Format::Html => {
+                writeln!(out, "{}<pre>{}</pre>", html::of_facts(&self.facts_of_the_run()), html::escape(&self.model))
             }
             Format::Text => {
                 // As comments, so that the whole output is a model file.

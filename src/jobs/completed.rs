@@ -52,6 +52,12 @@ impl<T> Deref for Measured<T> {
     }
 }
 
+impl<T> Completed<T> {
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Completed<U> {
+        Completed { result: convert(self.result), warnings: self.warnings, files: self.files }
+    }
+}
+
 impl<T> Measured<T> {
     pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Measured<U> {
         let Measured { result, conditions, unused_settings, warnings, files } = self;

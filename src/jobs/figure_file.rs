@@ -1,10 +1,8 @@
 //! Where a figure is to go, and how it is to look.
 
-use super::job::Job;
 use crate::error::{Error, Result, excerpt, read_option};
-use crate::figure::chart::render::{FORMATS, render};
-use crate::figure::chart::{Appearance, Figure, has_letter};
-use crate::formats::output::file::OutputFile;
+use crate::figure::chart::{Appearance, has_letter};
+use crate::figure::compose::AxisStyle;
 use crate::units::{Dimension, parse_number};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -14,7 +12,7 @@ const MM_IN_A_CM: f64 = 10.0;
 const WIDTHS_MM: RangeInclusive<f64> = 40.0..=1000.0;
 const RESOLUTIONS_DPI: RangeInclusive<u16> = 30..=2400;
 const MOST_PIXELS_ACROSS: f64 = 10_000.0;
-const MOST_LETTERS_IN_A_TITLE: usize = 1000;
+const MOST_LETTERS: usize = 1000;
 
 /// The colours of a heat map. All get steadily lighter or darker, so they also print in grey.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -46,7 +44,7 @@ impl ColourMap {
 }
 
 /// How a figure looks.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FigureStyle {
     /// In place of the figure's own title. An empty one leaves it out.
@@ -57,22 +55,32 @@ pub struct FigureStyle {
     pub dpi: Option<u16>,
     /// The colours of a heat map.
     pub colour_map: ColourMap,
+    /// The horizontal axis.
+    pub x: AxisStyle,
+    /// The upright axis; of several panels, that of the first.
+    pub y: AxisStyle,
+    /// Whether to leave out annotations, such as fitted lines and the marks of stimuli.
+    pub plain: bool,
+    /// CSV files of measured points to add. Their headings give the units.
+    pub data: Vec<PathBuf>,
 }
 
 /// A figure that is to be written.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct FigureFile {
-    /// Its ending chooses the format: `.png`, `.svg` or `.pdf`.
+    /// Its ending chooses the format: `.png`, `.svg` or `.pdf`; or `.csv`, for the numbers that would be drawn.
     pub path: PathBuf,
     /// How it looks.
     pub style: FigureStyle,
+    /// The command or the code that makes it, for its metadata.
+    pub command: Option<String>,
 }
 
 impl FigureFile {
     /// In the default style.
     pub fn new(path: impl Into<PathBuf>) -> FigureFile {
-        FigureFile { path: path.into(), style: FigureStyle::default() }
+        FigureFile { path: path.into(), style: FigureStyle::default(), command: None }
     }
 }
 
@@ -92,21 +100,14 @@ impl FigureStyle {
     /// Refuses a style that cannot be drawn, and gives any warnings.
     pub fn check(&self) -> Result<Vec<String>> {
         self.appearance()?;
-        Ok(Vec::from_iter(self.font_warning()))
+        Ok(Vec::from_iter(font_warning(self.texts())))
     }
 
-    fn font_warning(&self) -> Option<String> {
-        let missing: String = self.title.as_ref()?.chars().filter(|&letter| !has_letter(letter)).collect();
-        if missing.is_empty() {
-            return None;
-        }
-        Some(format!(
-            "the built-in font lacks `{}`; only SVG can show it, in the viewer's own fonts",
-            excerpt(&missing)
-        ))
+    fn texts(&self) -> impl Iterator<Item = &String> {
+        [&self.title, &self.x.label, &self.y.label].into_iter().flatten()
     }
 
-    fn appearance(&self) -> Result<Appearance> {
+    pub(crate) fn appearance(&self) -> Result<Appearance> {
         let mut appearance =
             Appearance { title: self.title.clone(), colours: self.colour_map.gradient(), ..Appearance::default() };
         if let Some(dpi) = self.dpi {
@@ -121,33 +122,22 @@ impl FigureStyle {
         if appearance.width_in_pixels() > MOST_PIXELS_ACROSS {
             return Err(Error::input("a figure is at most 10000 pixels wide").help("lower --dpi or --width"));
         }
-        if self.title.as_ref().is_some_and(|title| title.chars().count() > MOST_LETTERS_IN_A_TITLE) {
-            return Err(Error::input("a title has at most 1000 letters"));
-        }
+        check_lengths(self.texts())?;
         Ok(appearance)
     }
 }
 
-/// A figure's file that can be written, in a style that can be drawn. It is checked before the work begins.
-pub struct FigureOutput {
-    pub output: OutputFile,
-    pub appearance: Appearance,
+pub fn check_lengths<'a>(mut texts: impl Iterator<Item = &'a String>) -> Result<()> {
+    if texts.any(|text| text.chars().count() > MOST_LETTERS) {
+        return Err(Error::input(format!("a title or a label has at most {MOST_LETTERS} letters")));
+    }
+    Ok(())
 }
 
-impl FigureOutput {
-    /// `formats` are the endings that the file may have.
-    pub fn new(file: &FigureFile, formats: &[&str], inputs: &[PathBuf], job: &Job) -> Result<FigureOutput> {
-        job.warn(file.style.font_warning());
-        let appearance = file.style.appearance()?;
-        Ok(FigureOutput { output: OutputFile::new(&file.path, formats, inputs)?, appearance })
-    }
-
-    /// For the still figure that a job may be asked for beside its result.
-    pub fn if_wanted(file: Option<&FigureFile>, inputs: &[PathBuf], job: &Job) -> Result<Option<FigureOutput>> {
-        file.map(|file| FigureOutput::new(file, &FORMATS, inputs, job)).transpose()
-    }
-
-    pub fn write(&self, figure: &Figure) -> Result<()> {
-        self.output.write(&render(figure, &self.appearance, &self.output.extension)?)
-    }
+/// The warning that is due if the user's `texts` have letters that cannot be drawn.
+pub fn font_warning<'a>(texts: impl Iterator<Item = &'a String>) -> Option<String> {
+    let missing: String = texts.flat_map(|text| text.chars()).filter(|&letter| !has_letter(letter)).collect();
+    let warning =
+        format!("the built-in font lacks `{}`; only SVG can show it, in the viewer's own fonts", excerpt(&missing));
+    (!missing.is_empty()).then_some(warning)
 }

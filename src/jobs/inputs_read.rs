@@ -22,7 +22,7 @@ result! {
         /// The first and the last position of potentials.
         pub span_um: Option<[f64; 2]> => label("span").unit(Length).only_if_known(),
         /// In which the times or the positions were read, unless each has its own.
-        pub unit: Option<String> => label("unit"),
+        pub unit: Option<String> => label("unit in the file"),
         /// In which the potentials were read.
         pub potential_unit: Option<String> => label("potential unit").only_if_known(),
     }

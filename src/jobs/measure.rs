@@ -1,11 +1,13 @@
 //! One measurement of one model, with its figure.
 
 use super::completed::Measured;
-use super::figure_file::{FigureFile, FigureOutput};
+use super::figure_file::FigureFile;
+use super::figure_output::FigureOutput;
 use super::job::Job;
 use super::source::{Source, written_among};
 use crate::error::{Error, Result};
 use crate::figure::measures::draw;
+use crate::figure::recipe::Recipe;
 use crate::measure::conditions::Conditions;
 use crate::measure::procedure::Request;
 use crate::measure::{AnyMeasure, AnyResult};
@@ -17,21 +19,23 @@ pub fn measure(
     job: Job,
 ) -> Result<Measured<AnyResult>> {
     let source = &source.original();
-    let model = source.build(&job)?.model;
+    let built = source.build(&job)?;
+    let model = &built.model;
     let figure_output = FigureOutput::if_wanted(figure_file, &source.input_paths(), &job)?;
     let request = Request { is_for_figure: figure_output.is_some(), ..Request::new(job.cancel()) };
-    let finding = source.locate(measure.apply(&model, &request))?;
+    let finding = source.locate(measure.apply(model, &request))?;
     job.warn(finding.warnings);
 
     let mut files = Vec::new();
     if let Some(figure_output) = figure_output {
         let no_figure = || Error::input(format!("the measure `{}` has no figure", measure.about().name));
-        figure_output.write(&draw(&finding.result, &model).ok_or_else(no_figure)?)?;
+        let figure = draw(&finding.result, model).ok_or_else(no_figure)?;
+        figure_output.write(figure, Recipe::of(&source.provenance(&built)?), &job)?;
         files.push(figure_output.output.path);
     }
     Ok(Measured {
         result: finding.result,
-        conditions: Conditions::of(&model),
+        conditions: Conditions::of(model),
         unused_settings: written_among(&source.document, finding.ignored_keys),
         warnings: job.into_warnings(),
         files,

@@ -14,7 +14,7 @@ const MOST_SETTINGS: usize = 64;
 #[derive(Debug, Clone)]
 pub struct StoredModel {
     name: String,
-    is_run: bool,
+    pub is_run: bool,
     pub provenance: Provenance,
     /// With every default filled in.
     pub full: Document,

@@ -1,8 +1,9 @@
 //! The two files that most jobs can write: their data, and a figure.
 
-use super::figure_file::{FigureFile, FigureOutput};
+use super::figure_file::FigureFile;
+use super::figure_output::FigureOutput;
 use super::job::Job;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::output::file::OutputFile;
 use std::path::PathBuf;
 
@@ -27,10 +28,15 @@ pub struct CheckedOutputs {
 impl Outputs {
     /// `formats` are the endings that the data's file may have.
     pub(crate) fn check(&self, formats: &[&str], inputs: &[PathBuf], job: &Job) -> Result<CheckedOutputs> {
-        Ok(CheckedOutputs {
-            data: self.data.as_ref().map(|path| OutputFile::new(path, formats, inputs)).transpose()?,
-            figure: FigureOutput::if_wanted(self.figure.as_ref(), inputs, job)?,
-        })
+        let measurements = self.figure.as_ref().map_or(&[][..], |figure| &figure.style.data);
+        let data = self.data.as_ref().map(|path| OutputFile::new(path, formats, &[inputs, measurements].concat()));
+        let (data, figure) = (data.transpose()?, FigureOutput::if_wanted(self.figure.as_ref(), inputs, job)?);
+        if let (Some(data), Some(figure)) = (&data, &figure)
+            && std::path::absolute(&data.target).ok() == std::path::absolute(&figure.output.target).ok()
+        {
+            return Err(Error::input(format!("{} cannot hold both the table and the figure", data.path.display())));
+        }
+        Ok(CheckedOutputs { data, figure })
     }
 }
 

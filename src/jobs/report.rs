@@ -6,18 +6,21 @@ use super::run::{start_run, with_scratch_file};
 use super::source::Source;
 use super::sweep::SweepPlan;
 use crate::control::Cancel;
-use crate::error::Result;
-use crate::figure::report::{Report, SizeSweep};
+use crate::error::{Error, Result};
+use crate::figure::report::{ElectrodeResults, Report, SizeSweep};
 use crate::formats::input::model::Document;
 use crate::formats::input::points::Points;
 use crate::formats::output::file::OutputFile;
 use crate::measure::AnyMeasure;
 use crate::measure::length_constant::LengthConstantOptions;
 use crate::measure::procedure::{Procedure, Request};
+use crate::measure::strength_duration::StrengthDurationOptions;
 use crate::measure::sweep::{Collector, Shard, Sweep};
-use crate::measure::velocity::VelocityOptions;
+use crate::measure::threshold::ThresholdOptions;
+use crate::measure::velocity::{SpikeTrain, VelocityOptions};
 use crate::model::Model;
 use crate::model::geometry::Geometry;
+use crate::model::myelin::Design;
 use crate::model::record::Variable;
 use crate::numerics::round_figures;
 use crate::units::Dimension::Length;
@@ -26,6 +29,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// What a message names as the origin of a setting that the report made.
 const ORIGIN: &str = "report";
+/// A longer train has no section of its own.
+const MOST_PULSES: u64 = 100;
 
 pub fn write_report(source: &Source, path: &Path, job: Job) -> Result<Completed<()>> {
     let written = source.build(&job)?.model;
@@ -36,21 +41,80 @@ pub fn write_report(source: &Source, path: &Path, job: Job) -> Result<Completed<
     let provenance = source.provenance(&built)?;
     let setup = run.setup.clone();
 
-    let model = &setup.model;
-    let request = Request::new(job.cancel());
+    // The measures choose their own grids, as their commands do.
+    let original = source.original();
+    let model = &original.document.build()?.model;
+    let request = Request { is_for_figure: true, ..Request::new(job.cancel()) };
     let mut velocity = None;
     if model.is_active() && !model.geometry.is_patch() {
-        velocity = Some(source.locate(VelocityOptions::default().apply(model, &request))?.result);
+        velocity = Some(source.locate(measure(&VelocityOptions::default(), model, &request))?);
     }
-    let lengths = source.locate(LengthConstantOptions::default().apply(model, &request))?.result;
+    let lengths = source.locate(measure(&LengthConstantOptions::default(), model, &request))?;
     let conducts = velocity.as_ref().is_some_and(|velocity| velocity.velocity_m_per_s.is_some());
-    let sizes = if conducts { size_sweep(&source.document, model, job.cancel())? } else { None };
-
-    let membrane_name = built.membrane_name();
-    let report = Report { setup: &setup, provenance: &provenance, membrane_name, velocity, lengths, sizes };
+    let by_size = |applies: bool, quantity, measure| {
+        if applies { size_sweep(&original.document, model, quantity, measure, job.cancel()) } else { Ok(None) }
+    };
+    let mut omissions = Vec::new();
+    let report = Report {
+        setup: &setup,
+        provenance: &provenance,
+        membrane_name: built.membrane_name(),
+        velocities_by_size: by_size(conducts, "velocity", AnyMeasure::Velocity(Default::default()))?,
+        lengths_by_size: by_size(
+            lengths.length_constant_um.is_some(),
+            "length constant",
+            AnyMeasure::LengthConstant(Default::default()),
+        )?,
+        electrode: unless_it_fails(
+            electrode_results(model, &request),
+            "The threshold of the electrode",
+            &mut omissions,
+        )?,
+        train: unless_it_fails(spike_train(model, &request), "The train of spikes", &mut omissions)?,
+        velocity,
+        lengths,
+        omissions,
+    };
     let html = with_scratch_file(&mut run, &provenance, &job, |stored, summary| report.to_html(stored, &summary))?;
     output.write(html.as_bytes())?;
     Ok(job.complete((), vec![path.to_owned()]))
+}
+
+fn measure<P: Procedure>(options: &P, model: &Model, request: &Request) -> Result<P::Result> {
+    options.check(model)?;
+    Ok(options.apply(model, request)?.result)
+}
+
+/// A section that cannot be measured does not stop the report, which says why it is missing.
+fn unless_it_fails<T>(found: Result<Option<T>>, what: &str, omissions: &mut Vec<String>) -> Result<Option<T>> {
+    match found {
+        Err(Error::Interrupted) => Err(Error::Interrupted),
+        Err(error) => {
+            omissions.push(format!("{what} could not be measured: {}.", error.sentence()));
+            Ok(None)
+        }
+        found => found,
+    }
+}
+
+fn electrode_results(model: &Model, request: &Request) -> Result<Option<ElectrodeResults>> {
+    if !model.is_active() || !model.stimuli.iter().any(|stimulus| stimulus.is_electrode()) {
+        return Ok(None);
+    }
+    let target = Some("electrode".to_owned());
+    let threshold = measure(&ThresholdOptions { target: target.clone(), ..Default::default() }, model, request)?;
+    let curve = StrengthDurationOptions { target, ..Default::default() };
+    let has_one_pulse = model.stimuli.iter().all(|stimulus| stimulus.is_electrode() && stimulus.timing.count == 1);
+    let strength_duration = (has_one_pulse && curve.check(model).is_ok()).then(|| measure(&curve, model, request));
+    Ok(Some(ElectrodeResults { threshold, strength_duration: strength_duration.transpose()? }))
+}
+
+fn spike_train(model: &Model, request: &Request) -> Result<Option<SpikeTrain>> {
+    let has_train = model.stimuli.iter().any(|stimulus| (2..=MOST_PULSES).contains(&stimulus.timing.count));
+    if !has_train || !model.is_active() || model.geometry.is_patch() {
+        return Ok(None);
+    }
+    Ok(measure(&VelocityOptions { each_spike: true, ..Default::default() }, model, request)?.train)
 }
 
 /// The model, recording its voltage and its gates unless it says what to record.
@@ -58,35 +122,41 @@ fn recording_gates(source: &Source, model: &Model) -> Result<Source> {
     let mut source = source.clone();
     if !source.document.has("record.variables") || model.record.variables.is_empty() {
         let mut variables = vec![Variable::Voltage.name()];
+        variables.extend(model.record.variables.iter().skip(1).map(Variable::name));
         variables.extend(model.membrane().gate_names());
         source.document.set(ORIGIN, "record.variables", &variables.join(","))?;
     }
     Ok(source)
 }
 
-/// The velocity against the size of a uniform fibre with no noise.
-fn size_sweep(document: &Document, model: &Model, cancel: &Cancel) -> Result<Option<SizeSweep>> {
-    if model.noise_seed.is_some() || !model.is_uniform() {
-        return Ok(None);
-    }
-    if matches!(model.geometry, Geometry::Myelinated(_)) {
-        let diameters = "myelinated.diameter=2um:16um:8";
-        let arguments = format!("--set myelinated.geometry=interpolated --vary {diameters}");
-        return Ok(Some(SizeSweep {
-            size: "diameter",
-            arguments,
-            sweep: sweep_velocity(document, diameters, cancel)?,
-        }));
-    }
-    let Some(radius) = model.uniform_radius() else { return Ok(None) };
-    // Two decades, up to twice the fibre's own radius.
-    let [least, most] = [radius / 50.0, 2.0 * radius].map(|end| Length.exact(round_figures(end, 1)).replace(' ', ""));
-    let radii = format!("axon.radius={least}:{most}:9:log");
-    let sweep = sweep_velocity(document, &radii, cancel)?;
-    Ok(Some(SizeSweep { size: "radius", arguments: format!("--vary {radii}"), sweep }))
+/// A `measure` of the `quantity` against the size of a uniform fibre with no noise.
+fn size_sweep(
+    document: &Document,
+    model: &Model,
+    quantity: &'static str,
+    measure: AnyMeasure,
+    cancel: &Cancel,
+) -> Result<Option<SizeSweep>> {
+    let (size, settings, vary) = match (&model.geometry, model.uniform_radius()) {
+        _ if model.noise_seed.is_some() || !model.is_uniform() => return Ok(None),
+        (Geometry::Myelinated(fibre), _) => {
+            let settings =
+                if matches!(fibre.design, Design::Mrg(_)) { "--set myelinated.geometry=interpolated " } else { "" };
+            ("diameter", settings, "myelinated.diameter=2um:16um:8".to_owned())
+        }
+        (_, Some(radius)) => {
+            // Two decades, up to twice the fibre's own radius.
+            let [least, most] =
+                [radius / 50.0, 2.0 * radius].map(|end| Length.exact(round_figures(end, 1)).replace(' ', ""));
+            ("radius", "", format!("axon.radius={least}:{most}:9:log"))
+        }
+        _ => return Ok(None),
+    };
+    let sweep = compute_sweep(document, &vary, measure, cancel)?;
+    Ok(Some(SizeSweep { quantity, size, arguments: format!("{settings}--vary {vary}"), sweep }))
 }
 
-fn sweep_velocity(document: &Document, vary: &str, cancel: &Cancel) -> Result<Sweep> {
+fn compute_sweep(document: &Document, vary: &str, measure: AnyMeasure, cancel: &Cancel) -> Result<Sweep> {
     let mut points = Points::default();
     points.vary(vary)?;
     // These may name places that a fibre of another size does not have.
@@ -94,7 +164,7 @@ fn sweep_velocity(document: &Document, vary: &str, cancel: &Cancel) -> Result<Sw
     for key in ["stimulus", "electrode", "record", "region", "myelinated.geometry"] {
         document.set(ORIGIN, key, "auto")?;
     }
-    let plan = SweepPlan::new(document, points, AnyMeasure::Velocity(VelocityOptions::default()))?;
+    let plan = SweepPlan::new(document, points, measure)?;
     let (_, header) = plan.describe(Shard::WHOLE)?;
     let collector = Mutex::new(Collector::default());
     plan.compute(0..header.points, cancel, |point, row| {

@@ -3,7 +3,7 @@
 use super::job::Job;
 use super::original::StoredModel;
 use crate::error::Result;
-use crate::formats::input::model::{Built, Document, Files};
+use crate::formats::input::model::{Built, Document, Files, InputFile};
 use crate::formats::input::presets::preset;
 use crate::formats::input::text;
 use crate::formats::stored::file::{ResultFile, is_result_file};
@@ -21,9 +21,9 @@ const STANDARD_INPUT: &str = "standard input";
 #[derive(Debug, Clone)]
 pub struct Source {
     pub document: Document,
-    path: Option<PathBuf>,
+    pub(super) path: Option<PathBuf>,
     /// If it is a stored result, and nothing has been set.
-    stored: Option<StoredModel>,
+    pub(super) stored: Option<StoredModel>,
     /// If it is a stored result: its full model with what has been set, which is what loligo 1.0.0 made of it.
     as_first_release_read_it: Option<Document>,
 }
@@ -44,11 +44,15 @@ impl Source {
         if path == Path::new("-") || !is_result_file(path) {
             return Ok(Source { path: Some(path.to_owned()), ..Source::in_memory(read_document(path, folder)?) });
         }
-        let file = ResultFile::open(path)?;
+        Ok(Source { path: Some(path.to_owned()), ..Source::of_result(&ResultFile::open(path)?, folder)? })
+    }
+
+    /// Files that the result does not hold are looked for in `folder`.
+    pub fn of_result(file: &ResultFile, folder: &Path) -> Result<Source> {
         let document = file.document(folder)?;
         Ok(Source {
-            path: Some(path.to_owned()),
-            stored: Some(StoredModel::new(&file, document.clone())),
+            path: None,
+            stored: Some(StoredModel::new(file, document.clone())),
             as_first_release_read_it: Some(document.clone()),
             document,
         })
@@ -69,6 +73,15 @@ impl Source {
         let mut changed = self.original();
         changed.document.set(origin, key, value)?;
         changed.as_first_release_read_it.take_if(|full| full.set(origin, key, value).is_err());
+        Ok(changed)
+    }
+
+    /// The model with a table for `key` that is held in memory, in place of a file.
+    pub fn with_table(&self, origin: &str, key: &str, csv: &str) -> Result<Source> {
+        let mut changed = Source { as_first_release_read_it: None, ..self.original() };
+        let file = InputFile { name: format!("{key}.csv"), text: csv.to_owned().into() };
+        changed.document.set(origin, key, &format!("{:?}", file.name))?;
+        changed.document.files = changed.document.files.with_file(file).into();
         Ok(changed)
     }
 

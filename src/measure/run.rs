@@ -6,7 +6,7 @@ use super::experiment::judge::{Outcome, judge};
 use super::experiment::setup::Setup;
 use super::experiment::trial::{LETHAL_VOLTAGE, Trial};
 use super::procedure::{About, Finding, Procedure, Request};
-use super::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, inline, label, result};
+use super::result::{FIGURES_OF_A_GRID, FIGURES_OF_A_RANGE, FIGURES_WITHOUT_ERROR, inline, label, result};
 use crate::control::Cancel;
 use crate::error::Result;
 use crate::model::geometry::Geometry;
@@ -38,11 +38,11 @@ result! {
         /// How many the cell is cut into.
         pub compartments: usize => label("compartments"),
         /// The longest compartment of a bare fibre.
-        pub dx_um: Option<f64> => label("dx").unit(Length),
+        pub dx_um: Option<f64> => label("dx").unit(Length).figures(FIGURES_OF_A_GRID),
         /// How many times `dt` the run lasts.
         pub steps: u64 => label("steps"),
         /// The longest time step. Those in a brief pulse are shorter.
-        pub dt_ms: f64 => label("dt").unit(Time),
+        pub dt_ms: f64 => label("dt").unit(Time).figures(FIGURES_OF_A_GRID),
         /// The simulated time.
         pub duration_ms: f64 => label("duration").unit(Time),
         /// Of the channel noise, if there is any.
@@ -63,13 +63,13 @@ result! {
         pub outcome: Outcome => label("outcome").main(),
         /// Of the first spike, on the run's own grid, so with no error bar.
         pub velocity_m_per_s: Option<f64>
-            => label("velocity").unit(Unit::M_PER_S).headline().figures_in_table(FIGURES_OF_A_VELOCITY),
+            => label("velocity").unit(Unit::M_PER_S).headline().figures_in_table(FIGURES_WITHOUT_ERROR),
         /// The two places between which it was timed.
-        pub window_um: Option<[f64; 2]> => label("window").unit(Length).figures(FIGURES_OF_A_RANGE).not_in_sweeps(),
+        pub window_um: Option<[f64; 2]> => label("timed between").unit(Length).figures(FIGURES_OF_A_RANGE).not_in_sweeps(),
         /// When it passed them.
         pub window_ms: Option<[f64; 2]> => label("window").unit(Time).not_printed().not_in_sweeps(),
         /// The last place that fired, if the spike failed.
-        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).main(),
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).figures(FIGURES_OF_A_RANGE).main(),
         /// How many spikes came to the farthest place that fired.
         pub spikes: u64 => label("spikes").headline(),
         /// What was found, in a sentence.

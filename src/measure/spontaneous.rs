@@ -158,7 +158,10 @@ fn describe(model: &Model, spike_times_ms: Vec<f64>, duration: f64) -> Spontaneo
         spikes,
         duration_ms: duration,
         seed: model.noise_seed.unwrap_or(0),
-        explanation: format!("Spikes counted{place} over {}; the interval is Poisson's, at 95 %.", Time.show(duration)),
+        explanation: format!(
+            "Spikes were counted{place} for {}. The range is the 95 % confidence interval of the rate, if spikes come at random (Poisson).",
+            Time.show(duration)
+        ),
         spike_times_ms,
     }
 }

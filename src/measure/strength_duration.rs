@@ -241,8 +241,8 @@ impl Curve<'_> {
 fn describe(rheobase: Threshold, chronaxie: Option<Estimate>) -> StrengthDuration {
     let explanation = match (rheobase.threshold.value, chronaxie) {
         (None, _) => format!("There is no rheobase. {}", rheobase.explanation),
-        (_, None) => "The rheobase is the threshold of a step with no end. No pulse was found that needs just twice as much.".into(),
-        _ => "The rheobase is the threshold of a step with no end. The chronaxie is the duration of the pulse that needs twice as much.".into(),
+        (_, None) => "The rheobase is the threshold of a current that stays on. No pulse was found whose threshold is twice that, so there is no chronaxie.".into(),
+        _ => "The rheobase is the threshold of a current that stays on. The chronaxie is the duration of the pulse whose threshold is twice the rheobase.".into(),
     };
     StrengthDuration {
         rows: Vec::new(),

@@ -1,9 +1,10 @@
 //! Several values in one argument: a list `A,B,C`, or a range `FIRST:LAST:COUNT[:log]`.
 
 use super::grid::round_figures;
-use crate::error::{Error, Result};
+use super::interval::Interval;
+use crate::error::{Error, Result, excerpt};
 use crate::limits;
-use crate::units::{self, Dimension};
+use crate::units::{self, Conversion, Dimension};
 
 /// The inner values of a range are rounded to this many figures, so that 0.3 is not 0.30000000000000004.
 const RANGE_FIGURES: usize = 12;
@@ -18,6 +19,28 @@ pub fn parse_numbers(text: &str, dimension: Dimension, most_values: f64) -> Resu
     let parts = with_shared_unit(text, ',', usize::MAX);
     limits::check(parts.len() as f64, most_values, "values")?;
     parts.iter().map(|part| dimension.parse(part)).collect()
+}
+
+/// Reads `FROM:TO`, as numbers of `unit`. Bare numbers are of that unit too, if `takes_bare_numbers`.
+pub fn parse_range(text: &str, unit: &str, takes_bare_numbers: bool) -> Result<Interval> {
+    let read_end = |end: &str| {
+        let (number, own) = units::number_and_unit(end)?;
+        match Conversion::between(if own.is_empty() && takes_bare_numbers { unit } else { &own }, unit) {
+            Some(conversion) if conversion.apply(number).is_finite() => Ok(conversion.apply(number)),
+            Some(_) => Err(Error::input(format!("`{}` is too large to be a number", excerpt(end)))),
+            None if unit.is_empty() => Err(Error::input(format!("`{}` is not a plain number", excerpt(end)))),
+            None if own.is_empty() => {
+                Err(Error::input(format!("`{}` has no unit", excerpt(end))).help(format!("give one, such as {unit}")))
+            }
+            None => Err(Error::input(format!("`{}` cannot be converted to {unit}", excerpt(end)))),
+        }
+    };
+    let [from, to] = &with_shared_unit(text, ':', 2)[..] else { return Err(Error::input("write FROM:TO")) };
+    let range = Interval::new(read_end(from)?, read_end(to)?);
+    if range.low >= range.high || !range.width().is_finite() {
+        return Err(Error::input("TO must be above FROM"));
+    }
+    Ok(range)
 }
 
 /// The parts of `text`. Among the first `values` of them, a unit on the last serves the bare numbers just before it.

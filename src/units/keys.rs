@@ -27,7 +27,8 @@ impl Unit {
     pub const PER_CM: Unit = Unit { symbol: "1/cm", suffix: "per_cm" };
 
     /// Those that results have, and no key of a model.
-    const ONLY_OF_RESULTS: [Unit; 5] = [Unit::M_PER_S, Unit::V_PER_S, Unit::PMOL_PER_CM2, Unit::PER_MS, Unit::PER_CM];
+    pub const ONLY_OF_RESULTS: [Unit; 5] =
+        [Unit::M_PER_S, Unit::V_PER_S, Unit::PMOL_PER_CM2, Unit::PER_MS, Unit::PER_CM];
 }
 
 impl From<Dimension> for Unit {

@@ -5,6 +5,7 @@
 //! temperature. Units differ from these by powers of ten, which are applied to the decimal exponent
 //! of the text. So `0.238 mm` and `238 um` are the same bits, and printing loses nothing.
 
+mod conversion;
 mod dimension;
 mod keys;
 mod number;
@@ -14,10 +15,11 @@ mod symbols;
 mod temperature;
 mod words;
 
+pub use conversion::{Conversion, number_and_unit};
 pub use dimension::Dimension;
 pub use keys::{M_PER_S_IN_CM_PER_MS, OHMS_IN_KOHM, Unit, split_key};
 pub use number::parse_number;
-pub use print::{significant_figures, times_power_of_ten, with_error};
+pub use print::{rounded_with_error, significant_figures, times_power_of_ten, with_error};
 pub use quantity::{Quantity, parse};
 pub use temperature::{ZERO_CELSIUS, check_temperature};
 

@@ -53,18 +53,25 @@ pub fn significant_figures(value: f64, count: usize) -> String {
 /// `18.7321 ± 0.0003`: the error rounded up to one figure (two if it starts with 1), and the value to the same place.
 pub fn with_error(value: f64, error: f64) -> String {
     const FIGURES_WITHOUT_ERROR: usize = 6;
+    rounded_with_error(value, error)
+        .map_or_else(|| significant_figures(value, FIGURES_WITHOUT_ERROR), |both| both.join(" ± "))
+}
+
+/// The two numbers of [`with_error`], if there is an error.
+pub fn rounded_with_error(value: f64, error: f64) -> Option<[String; 2]> {
     const MOST_DECIMALS: f64 = 15.0;
     /// Keeps rounding error from raising an error that is already a whole number of last places.
     const SLACK: f64 = 1e-9;
 
     let has_error = error > 0.0 && error.is_finite();
     if !has_error {
-        return significant_figures(value, FIGURES_WITHOUT_ERROR);
+        return None;
     }
     // Halving takes an error that starts with 1 into the decade below, which gives it its second figure.
     let last_power = (error / 2.0).log10().floor();
     let decimals = (-last_power).clamp(0.0, MOST_DECIMALS) as usize;
-    let last_place = 10f64.powi(-(decimals as i32));
+    let last_place = 10f64.powf(last_power.max(-MOST_DECIMALS));
     let rounded_error = (error / last_place - SLACK).ceil().max(1.0) * last_place;
-    format!("{value:.decimals$} ± {rounded_error:.decimals$}")
+    let value = if last_power > 0.0 { (value / last_place).round() * last_place } else { value };
+    Some([value, rounded_error].map(|number| format!("{number:.decimals$}")))
 }

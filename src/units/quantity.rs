@@ -3,7 +3,7 @@
 use super::dimension::Dimension;
 use super::number::{Decimal, split_number};
 use super::symbols::{Case, SiProduct};
-use super::temperature::to_celsius;
+use super::temperature::{temperature_hint, to_celsius};
 use crate::error::{Error, Result, excerpt};
 
 /// Text of more bytes than this is not tried as a unit.
@@ -83,7 +83,10 @@ fn in_words(dimensions: &[Dimension]) -> String {
 
 fn missing_unit_error(text: &str, allowed: &[Dimension]) -> Error {
     let shown = excerpt(text);
-    let help = format!("write {} with its unit, such as \"{shown} {}\"", in_words(allowed), allowed[0].unit());
+    let help = match allowed[0] {
+        Dimension::Temperature => temperature_hint(&shown),
+        dimension => format!("write {} with its unit, such as \"{shown} {}\"", in_words(allowed), dimension.unit()),
+    };
     Error::input(format!("`{shown}` has no unit")).help(help)
 }
 

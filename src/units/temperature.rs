@@ -27,3 +27,18 @@ pub fn to_celsius(value: f64, unit: &str) -> Option<f64> {
         _ => None,
     }
 }
+
+/// How to write a temperature that was given as the bare `number`. It suggests only what a living preparation can have.
+pub fn temperature_hint(number: &str) -> String {
+    let is_plausible = |unit: &&str| {
+        number
+            .parse()
+            .ok()
+            .and_then(|value| to_celsius(value, unit))
+            .is_some_and(|degrees| (-5.0..=50.0).contains(&degrees))
+    };
+    match ["degC", "K"].into_iter().find(is_plausible) {
+        Some(unit) => format!("write a temperature with its unit, such as \"{number} {unit}\""),
+        None => "write a temperature in degC or K; -5 to 50 degC is usual".into(),
+    }
+}

@@ -5,7 +5,7 @@ use resvg::usvg;
 
 /// The text of an SVG figure, after checking that no piece of it is clipped or overlaps another.
 #[track_caller]
-fn labels(folder: &Folder, name: &str) -> Vec<String> {
+pub fn labels(folder: &Folder, name: &str) -> Vec<String> {
     fn gather(group: &usvg::Group, found: &mut Vec<(String, usvg::Rect)>) {
         for node in group.children() {
             match node {
@@ -47,7 +47,7 @@ fn no_label_is_clipped_or_overlaps_from_a_column_to_a_slide() {
         "sweep length-constant squid --vary membrane.model=hh,passive,connor-stevens,regular-spiking -o names.h5",
     ];
     files.iter().for_each(|line| _ = folder.json(line));
-    let kinds = ["spacetime", "waterfall", "traces", "profile", "raster"];
+    let kinds = ["spacetime", "waterfall", "traces", "profile", "raster", "phase", "surface"];
     let mut lines: Vec<String> =
         ["r", "flat"].iter().flat_map(|file| kinds.map(|kind| format!("plot {file}.h5 --kind {kind} -o"))).collect();
     let stored = [
@@ -60,6 +60,11 @@ fn no_label_is_clipped_or_overlaps_from_a_column_to_a_slide() {
         "two.h5 --variable spike.atp",
         "names.h5",
         "r.h5 --time 1ms:1.001ms",
+        "r.h5 --kind arrival",
+        "r.h5 flat.h5",
+        "r.h5 flat.h5 tree.h5 r.h5 --plain",
+        "r.h5 flat.h5 --kind traces",
+        "one.h5 two.h5 --x-scale sqrt",
     ];
     lines.extend(stored.map(|file| format!("plot {file} -o")));
     let measured = [
@@ -71,6 +76,7 @@ fn no_label_is_clipped_or_overlaps_from_a_column_to_a_slide() {
         "membrane clamp",
         "membrane ghk",
         "membrane nernst",
+        "membrane channels",
     ];
     lines.extend(measured.map(|command| format!("{command} --plot")));
     for (line, width) in lines.iter().flat_map(|line| [(line, "85mm"), (line, "13.3in")]) {
@@ -161,6 +167,9 @@ fn a_report_has_the_sections_that_apply() {
             .all(|part| squid.contains(part))
     );
     assert!(!squid.contains("http"));
+    assert!(squid.find("12.31") < squid.find("Figure 1.") && squid.contains("Length constant against radius"));
+    assert!(squid.contains("from the one under Findings") && squid.contains("figure-6.pdf"));
+    assert!(page("recovery").contains("2 of 2 pulses") && page("sine").contains("threshold of the electrode"));
     assert!(page("ttx").contains("from 4\u{a0}cm up to 6\u{a0}cm, na was 0\u{a0}mS/cm²"));
     assert!(!page("passive").contains("elocity"));
     assert!(page("myelinated").contains("Velocity against diameter") && page("repetitive").contains("fired 7 spikes"));

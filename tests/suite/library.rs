@@ -64,7 +64,9 @@ fn a_stored_run_is_read_back_drawn_and_reported() {
 
     let mut traces = PlotOptions::default();
     traces.kind = Some(PlotKind::Traces);
-    loligo::plot(folder.path("run.h5"), &FigureFile::new(folder.path("a.svg")), &traces, &control).unwrap();
+    let mut figure = FigureFile::new(folder.path("a.svg"));
+    figure.command = Some("loligo plot run.h5 --kind traces -o b.svg".into());
+    loligo::plot(folder.path("run.h5"), &figure, &traces, &control).unwrap();
     folder.ends(0, "plot run.h5 --kind traces -o b.svg");
     assert_eq!(folder.read("a.svg"), folder.read("b.svg"));
 

@@ -3,6 +3,7 @@
 mod analytic;
 mod channels;
 mod command_line;
+mod comparisons;
 mod convergence;
 mod error_bars;
 mod experiments;

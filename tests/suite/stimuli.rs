@@ -74,5 +74,5 @@ fn keys_of_another_shape_are_refused() {
     folder.refuses("check squid --set stimulus.0.shape=sine", &["frequency"]);
     folder.refuses("check sine --set electrode.0.phase=90", &["no unit", "deg"]);
     folder.refuses("check squid --set stimulus.0.series_resistance=5Mohm", &["voltage clamp"]);
-    folder.refuses("threshold sine --set electrode.0.duration=auto", &["no end"]);
+    folder.refuses("threshold sine --set electrode.0.duration=auto", &["never ends"]);
 }

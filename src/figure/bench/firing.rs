@@ -33,7 +33,7 @@ fn frequency_panel(firing: &Firing, currents: Interval) -> Panel {
     panel.add(Mark::Line(silent.collect()), INK, "");
     if let Some(onset) = diagram.onset.as_ref().map(frequency) {
         let label = format!("onset at {}, {}", typeset_quantity(onset.x, "uA/cm2"), typeset_quantity(onset.y, "Hz"));
-        panel.add(Mark::Dashes(vec![Point::new(onset.x, 0.0), onset]), series_colour(0, 3), label);
+        panel.annotate(Mark::Dashes(vec![Point::new(onset.x, 0.0), onset]), series_colour(0, 3), label);
     }
     if let Some([from, to]) = firing.bistable_ua_per_cm2 {
         panel.add(Mark::Band(Interval::new(from, to)), SHADING_GREY, "bistable");

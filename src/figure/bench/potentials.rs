@@ -10,7 +10,7 @@ use crate::numerics::Point;
 /// Each ion's potential against its outside concentration, from a tenth to three times the given one, which is marked.
 pub fn nernst_figure(potentials: &NernstPotentials) -> Figure {
     let temperature = potentials.temperature_degc;
-    let concentration = Axis { log: true, ..Axis::new("Outside concentration", "mM") };
+    let concentration = Axis::logarithmic("Outside concentration", "mM");
     let mut panel = Panel::new(concentration, Axis::new("Nernst potential", "mV"));
     for (index, ion) in potentials.rows.iter().enumerate() {
         let colour = series_colour(index, potentials.rows.len());

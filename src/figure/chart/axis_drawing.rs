@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, Frame, LABEL_GAP, LINE_HEIGHT, Pen, TITLE_LINE_HEIGHT};
 use super::colours::INK;
-use super::mapping::{page_x, page_y};
+use super::mapping::{Depth, page_x, page_y};
 use super::scale::Scale;
 use super::ticks::Ticks;
 use crate::formats::output::wording::wrap;
@@ -69,12 +69,17 @@ impl UprightAxis {
 
     /// Draws it on one side of `frame`. The outer edge of its title lies `room` points from the frame.
     pub fn draw(&self, canvas: &mut Canvas, frame: Frame, side: Side, room: f64) {
+        self.draw_only_ticks(canvas, frame, side);
+        self.draw_labels(canvas, frame, side);
+        self.draw_title(canvas, frame, side, room);
+    }
+
+    /// For a panel whose left neighbour has the same scale.
+    pub fn draw_only_ticks(&self, canvas: &mut Canvas, frame: Frame, side: Side) {
         draw_ticks(canvas, &self.ticks, |value, length| {
             let y = page_y(value, &self.scale, frame);
             [Point::new(side.outside(frame, 0.0), y), Point::new(side.outside(frame, length), y)]
         });
-        self.draw_labels(canvas, frame, side);
-        self.draw_title(canvas, frame, side, room);
     }
 
     fn draw_labels(&self, canvas: &mut Canvas, frame: Frame, side: Side) {
@@ -170,5 +175,31 @@ impl<'a> LowerAxis<'a> {
                 canvas.text(Point::new(x, y), Anchor::Middle, &tick.label);
             }
         }
+    }
+}
+
+/// The three axes of an oblique view whose front is `frame`, with the ticks and text of the third. `room` is from the frame
+/// to the page's right margin.
+pub fn draw_oblique_axes(canvas: &mut Canvas, frame: Frame, depth: Depth, room: f64) {
+    const LABEL_SPACING: f64 = 2.2;
+    /// Of the title, from the corner of the frame.
+    const TITLE_INSET: f64 = 4.5;
+    let em = canvas.em;
+    let corner = Point::new(frame.right(), frame.bottom());
+    let on_axis = |value: f64, aside: f64| {
+        let shift = depth.shift_at(value);
+        Point::new(corner.x + shift.x + aside, corner.y + shift.y)
+    };
+    let [top, foot] = [frame.top, frame.bottom()].map(|y| Point::new(frame.left, y));
+    canvas.lines([[top, foot, corner, on_axis(depth.scale.range.high, 0.0)]], AXIS_PEN);
+    let ticks = Ticks::densest(depth.scale, depth.reach.y.abs(), |_| LABEL_SPACING * em);
+    draw_ticks(canvas, &ticks, |value, length| [on_axis(value, 0.0), on_axis(value, 1.5 * length)]);
+    for tick in &ticks.labelled {
+        canvas.text(on_axis(tick.value, (2.0 * TICK_LENGTH + LABEL_GAP) * em), Anchor::Start, &tick.label);
+    }
+    let lines = wrap(&depth.scale.title, |line| canvas.width_of(line) <= room - TITLE_INSET * em);
+    for (row, line) in lines.iter().enumerate() {
+        let place = Point::new(corner.x + TITLE_INSET * em, corner.y + (row as f64 - 0.5) * LINE_HEIGHT * em);
+        canvas.text(place, Anchor::Start, line);
     }
 }

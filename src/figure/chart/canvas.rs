@@ -1,7 +1,9 @@
 //! Writing SVG elements. A place on the page is in points from its top left corner, with y downwards.
 
 use super::font::{FAMILY, subset, width_of};
+use super::panel::Metadatum;
 use super::png_file::encode_png;
+use crate::formats::output::html::escape;
 use crate::numerics::Point;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::collections::BTreeSet;
@@ -16,11 +18,12 @@ pub const LABEL_GAP: f64 = 0.35;
 /// No coordinate is written larger than this, which is far off any page.
 pub const FAR_OFF_PAGE: f64 = 1e5;
 
-/// `text` as it must stand in XML or HTML to stay text.
-pub fn escape(text: &str) -> String {
-    let is_forbidden = |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
-    let escaped = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
-    escaped.replace(is_forbidden, " ")
+/// The `metadata` element of an SVG document.
+pub fn svg_metadata(metadata: &[Metadatum]) -> String {
+    let entry = |Metadatum { name, text }: &Metadatum| {
+        format!("<entry xmlns=\"urn:loligo\" name=\"{}\">{}</entry>\n", escape(name), escape(text))
+    };
+    format!("<metadata>\n{}</metadata>\n", metadata.iter().map(entry).collect::<String>())
 }
 
 /// A rectangle on the page.
@@ -176,7 +179,7 @@ impl Canvas {
 
     /// Stretches `image` to fill `frame`.
     pub fn image(&mut self, frame: Frame, image: Image) {
-        let png = encode_png(image.pixels, image.columns, None);
+        let png = encode_png(image.pixels, image.columns, None, &[]);
         let rendering =
             if image.smooth { "" } else { r#"image-rendering="optimizeSpeed" style="image-rendering:pixelated""# };
         _ = writeln!(
@@ -208,13 +211,12 @@ impl Canvas {
         Some(format!("<style>@font-face{{font-family:\"{FAMILY}\";src:url(data:font/ttf;base64,{font})}}</style>\n"))
     }
 
-    /// The document, on a white page of this size.
-    pub fn finish(self, width: f64, height: f64, style_sheet: Option<String>) -> String {
-        let style_sheet = style_sheet.unwrap_or_default();
+    /// The document, on a white page of this size. `head` is its metadata and style sheet.
+    pub fn finish(self, width: f64, height: f64, head: &str) -> String {
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width:.2}pt\" \
              height=\"{height:.2}pt\" viewBox=\"0 0 {width:.2} {height:.2}\" font-family=\"'{FAMILY}', Verdana, sans-serif\" \
-             font-size=\"{:.2}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n{style_sheet}\
+             font-size=\"{:.2}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">\n{head}\
              <rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{}</svg>\n",
             self.em, self.body
         )

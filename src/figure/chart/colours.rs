@@ -11,7 +11,7 @@ pub const BLANK_GREY: &str = "#cdcdcd";
 pub(super) const BLANK_GREY_RGB: [u8; 3] = [0xcd; 3];
 
 /// Okabe and Ito's colours, which stay apart under colour blindness.
-const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
+pub const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 
 /// How much of the viridis scale a long series takes. The rest is its palest end.
 const VIRIDIS_SHARE: f64 = 0.9;

@@ -1,12 +1,12 @@
 //! Drawing the data of a panel. Sizes are in units of the font size, unless a comment says otherwise.
 
-use super::canvas::{Canvas, FAR_OFF_PAGE, Frame, Image, Pen};
+use super::canvas::{Canvas, FAR_OFF_PAGE, Frame, Image, Pattern, Pen};
 use super::colours::WHITE;
 use super::mapping::Mapping;
-use super::mark::{Cells, DotWithError, LINE_BREAK, Mark, Stroke};
+use super::mark::{Cells, DotWithError, LINE_BREAK, Mark, Measurement, Stroke};
 use super::panel::Layer;
 use super::symbols::{self, MOST_LARGE_DOTS};
-use super::thinning::without_overlaps;
+use super::thinning::{thin_line, without_overlaps};
 use crate::numerics::{Interval, Point};
 
 pub fn draw_layer(canvas: &mut Canvas, mapping: &Mapping, layer: &Layer) {
@@ -20,6 +20,8 @@ pub fn draw_layer(canvas: &mut Canvas, mapping: &Mapping, layer: &Layer) {
             let points: Vec<Point> = dots.iter().map(|dot| dot.point).collect();
             draw_dots(canvas, mapping, &points, colour);
         }
+        Mark::Measurements(all) => draw_measurements(canvas, mapping, all, colour),
+        Mark::Ridge { depth, points } => draw_ridge(canvas, mapping, *depth, points, colour),
         Mark::Specks(points) => draw_specks(canvas, mapping, points, colour),
         Mark::Pointers(points) => draw_pointers(canvas, mapping, points, colour),
         Mark::Crosses(places) => draw_crosses(canvas, mapping, places, colour),
@@ -91,6 +93,32 @@ impl ErrorBar {
     }
 }
 
+fn draw_measurements(canvas: &mut Canvas, mapping: &Mapping, all: &[Measurement], colour: &str) {
+    const BAR_WIDTH: f64 = 0.08;
+    let with_y_bar = |measured: &Measurement| DotWithError { point: measured.point, error_bar: measured.y_bar };
+    let dots: Vec<DotWithError> = all.iter().map(with_y_bar).collect();
+    draw_error_bars(canvas, mapping, &dots, colour);
+    let x_bar = |&Measurement { point, x_bar, .. }: &Measurement| {
+        [x_bar.low, x_bar.high].map(|x| mapping.place(Point::new(x, point.y)))
+    };
+    canvas.lines(all.iter().map(x_bar), Pen::solid(colour, BAR_WIDTH));
+    let places: Vec<Point> = all.iter().map(|measured| mapping.place(measured.point)).collect();
+    symbols::draw_diamonds(canvas, &places, colour);
+}
+
+/// What lies beyond the axes is cut off at them.
+fn draw_ridge(canvas: &mut Canvas, mapping: &Mapping, depth: f64, points: &[Point], colour: &str) {
+    const WIDTH: f64 = 0.09;
+    let (frame, shift) = (mapping.frame, mapping.shift_at(depth));
+    let shown = points.iter().filter(|point| mapping.x.holds(point.x)).map(|&point| mapping.place(point));
+    let shifted = shown.map(|place| Point::new(place.x + shift.x, place.y.clamp(frame.top, frame.bottom()) + shift.y));
+    let line = thin_line(&shifted.filter(|place| place.y.is_finite()).collect::<Vec<Point>>());
+    let (Some(first), Some(last)) = (line.first(), line.last()) else { return };
+    let feet = [last, first].map(|end| Point::new(end.x, frame.bottom() + shift.y));
+    canvas.lines([[&line[..], &feet].concat()], Pen { colour: "none", width: 0.0, pattern: Pattern::Filled(WHITE) });
+    canvas.lines([line], Pen::solid(colour, WIDTH));
+}
+
 fn draw_specks(canvas: &mut Canvas, mapping: &Mapping, points: &[Point], colour: &str) {
     /// More specks than this are thinned on the coarser grain.
     const MOST_FINE_SPECKS: usize = 20_000;
@@ -102,7 +130,12 @@ fn draw_specks(canvas: &mut Canvas, mapping: &Mapping, points: &[Point], colour:
 
 fn draw_pointers(canvas: &mut Canvas, mapping: &Mapping, points: &[Point], colour: &str) {
     const GRAIN: f64 = 0.5;
-    let places = without_overlaps(mapping.places(points), GRAIN * canvas.em);
+    /// Of a tip from the left edge of the frame.
+    const LEAST_INSET: f64 = 0.3;
+    let in_view = points.iter().filter(|point| mapping.x.holds(point.x) && mapping.y.holds(point.y));
+    let clear_of_labels = |place: Point| Point::new(place.x.max(mapping.frame.left + LEAST_INSET * canvas.em), place.y);
+    let places =
+        without_overlaps(in_view.map(|&point| clear_of_labels(mapping.place(point))).collect(), GRAIN * canvas.em);
     symbols::draw_pointers(canvas, &places, colour);
 }
 

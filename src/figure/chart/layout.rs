@@ -1,13 +1,13 @@
 //! Placing a figure's title, legends, panels and colour bars down the page, from the measured size of their text.
 
 use super::appearance::Appearance;
-use super::axis_drawing::{AXIS_PEN, LowerAxis, Side, UprightAxis};
-use super::canvas::{Anchor, Canvas, Frame, Image, LINE_HEIGHT, TITLE_LINE_HEIGHT};
+use super::axis_drawing::{AXIS_PEN, LowerAxis, Side, UprightAxis, draw_oblique_axes};
+use super::canvas::{Anchor, Canvas, Frame, Image, LINE_HEIGHT, TITLE_LINE_HEIGHT, svg_metadata};
 use super::layers::draw_layer;
 use super::legend::Legend;
-use super::mapping::Mapping;
+use super::mapping::{Depth, Mapping};
 use super::mark::Mark;
-use super::panel::{Figure, Layer, Panel};
+use super::panel::{Figure, Layer, Panel, Purpose};
 use super::scale::{PanelScales, Scale};
 use crate::formats::output::wording::wrap;
 use crate::numerics::{Interval, Point};
@@ -19,7 +19,14 @@ const SPACE_BELOW_PANEL: f64 = 0.5;
 /// Beside a panel with no colour bar, for the last label of the lower axis.
 const SPACE_RIGHT_OF_PANEL: f64 = 1.2;
 const SPACE_BEFORE_COLOUR_BAR: f64 = 0.8;
+/// For the ticks, and the first and last labels of the lower axes.
+const SPACE_BETWEEN_COLUMNS: f64 = 1.8;
 const COLOUR_BAR_WIDTH: f64 = 1.0;
+
+// As shares of the frame of an oblique view: the size of its front, and how far to the right its back lies.
+const FRONT_WIDTH: f64 = 0.6;
+const FRONT_HEIGHT: f64 = 0.42;
+const BACK_SHIFT: f64 = 0.33;
 
 /// Whether an SVG document carries the letters that it uses.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,12 +38,13 @@ pub enum SvgFont {
 impl Figure {
     /// The figure as an SVG document.
     pub fn to_svg(&self, appearance: &Appearance, font: SvgFont) -> String {
-        let mut sheet = Sheet::new(appearance, self.panels.len());
+        let mut sheet = Sheet::new(appearance, self);
         let axes = sheet.fit_axes(&self.panels);
         sheet.draw_title(appearance.title.as_ref().unwrap_or(&self.title));
         sheet.draw_panels(&self.panels, &axes);
         let font = if font == SvgFont::Embedded { sheet.canvas.embedded_font() } else { None };
-        sheet.canvas.finish(sheet.width, sheet.filled_height, font)
+        let head = svg_metadata(&self.metadata) + &font.unwrap_or_default();
+        sheet.canvas.finish(sheet.width, sheet.filled_height, &head)
     }
 }
 
@@ -45,6 +53,7 @@ struct PanelAxes {
     x: Scale,
     y: UprightAxis,
     colour_bar: Option<UprightAxis>,
+    depth: Option<Scale>,
 }
 
 /// The page of a figure, which is filled from the top down. Lengths are in points.
@@ -55,19 +64,27 @@ struct Sheet {
     margin: f64,
     /// The lower edge of what has been drawn.
     filled_height: f64,
-    /// Of the panel that is being drawn. All panels have the same sides and the same height.
+    /// Of the first panel in the row that is being drawn. All panels have the same size.
     frame: Frame,
+    columns: usize,
+    /// The room between two frames of a row.
+    gap: f64,
+    /// Whether the y axis of the first panel in each row serves the others.
+    has_shared_y: bool,
 }
 
 impl Sheet {
-    fn new(appearance: &Appearance, panel_count: usize) -> Sheet {
+    fn new(appearance: &Appearance, figure: &Figure) -> Sheet {
         let em = appearance.font_size();
         let width = appearance.width_in_points();
         // The height of a panel, as a share of the page's width.
-        let panel_height = match panel_count {
-            0 | 1 => 0.5,
-            2 => 0.29,
-            _ => 0.22,
+        let panel_height = match (figure.panels.len().div_ceil(figure.columns), figure.columns) {
+            _ if figure.panels.iter().any(|panel| panel.depth.is_some()) => 0.55,
+            (0 | 1, 1) => 0.5,
+            (2, 1) => 0.29,
+            (_, 1) => 0.22,
+            (1, _) => 0.38,
+            (_, columns) => 0.56 / columns as f64,
         };
         Sheet {
             canvas: Canvas::new(em),
@@ -76,6 +93,9 @@ impl Sheet {
             margin: PAGE_MARGIN * em,
             filled_height: PAGE_MARGIN * em,
             frame: Frame { left: 0.0, top: 0.0, width, height: width * panel_height },
+            columns: figure.columns,
+            gap: 0.0,
+            has_shared_y: false,
         }
     }
 
@@ -83,21 +103,23 @@ impl Sheet {
     fn fit_axes(&mut self, panels: &[Panel]) -> Vec<PanelAxes> {
         let mut axes: Vec<PanelAxes> = panels.iter().map(|panel| self.measure(PanelScales::of(panel))).collect();
         self.leave_room_for(&axes);
-        if let [panel] = panels
-            && panel.equal_units
-        {
+        if panels.iter().any(|panel| panel.equal_units) {
             // The frame's shape sets the ranges, whose new labels may need other room.
-            let mut scales = PanelScales::of(panel);
-            scales.equalise_units(self.frame.width / self.frame.height);
-            axes = vec![self.measure(scales)];
+            for (panel, axes) in panels.iter().zip(&mut axes).filter(|(panel, _)| panel.equal_units) {
+                let mut scales = PanelScales::of(panel);
+                scales.equalise_units(self.frame.width / self.frame.height);
+                *axes = self.measure(scales);
+            }
             self.leave_room_for(&axes);
         }
         axes
     }
 
     fn measure(&self, scales: PanelScales) -> PanelAxes {
-        let upright = |scale: Scale| UprightAxis::new(&self.canvas, scale, self.frame.height);
-        PanelAxes { x: scales.x, y: upright(scales.y), colour_bar: scales.colour_bar.map(upright) }
+        let height = self.frame.height * if scales.depth.is_some() { FRONT_HEIGHT } else { 1.0 };
+        let upright = |scale: Scale| UprightAxis::new(&self.canvas, scale, height);
+        let PanelScales { x, y, colour_bar, depth } = scales;
+        PanelAxes { x, y: upright(y), colour_bar: colour_bar.map(upright), depth }
     }
 
     /// Sets the sides of the frame, so that the widest y axis and the widest colour bar fit beside it.
@@ -112,7 +134,14 @@ impl Sheet {
             }
         }
         self.frame.left = self.margin + room_left;
-        self.frame.width = (self.width - self.frame.left - self.margin - room_right).max(em);
+        self.has_shared_y = all_axes.iter().all(|axes| axes.y.scale.is_same_as(&all_axes[0].y.scale));
+        self.gap = SPACE_BETWEEN_COLUMNS * em + if self.has_shared_y { 0.0 } else { room_left - 0.5 * em };
+        let room = self.width - self.frame.left - self.margin - room_right - (self.columns - 1) as f64 * self.gap;
+        self.frame.width = (room / self.columns as f64).max(em);
+    }
+
+    fn frame_in(&self, column: usize) -> Frame {
+        Frame { left: self.frame.left + column as f64 * (self.frame.width + self.gap), ..self.frame }
     }
 
     /// Each line is centred over the panels, as far as the margins allow.
@@ -120,56 +149,87 @@ impl Sheet {
         let em = self.canvas.em;
         for line in wrap(title, |line| self.canvas.width_of(line) <= self.width - 2.0 * self.margin) {
             let half_width = 0.5 * self.canvas.width_of(&line);
-            let x = self.frame.centre().x.min(self.width - self.margin - half_width).max(self.margin + half_width);
+            let centre = 0.5 * (self.frame.left + self.frame_in(self.columns - 1).right());
+            let x = centre.min(self.width - self.margin - half_width).max(self.margin + half_width);
             self.canvas.text(Point::new(x, self.filled_height + 0.5 * LINE_HEIGHT * em), Anchor::Middle, &line);
             self.filled_height += TITLE_LINE_HEIGHT * em;
         }
     }
 
-    /// Neighbours with the same legend share the upper one's, and those with the same x axis the lower one's labels.
+    /// A panel with the same x axis as the one below it shares that one's labels.
     fn draw_panels(&mut self, panels: &[Panel], axes: &[PanelAxes]) {
-        let mut legend_above = Legend::default();
-        for (index, panel) in panels.iter().enumerate() {
-            let legend = Legend::of(panel);
-            if !legend.is_same_as(&legend_above) {
-                let room = Interval::new(self.frame.left, self.width - self.margin);
-                self.filled_height = legend.draw(&mut self.canvas, room, self.filled_height);
+        for first in (0..panels.len()).step_by(self.columns) {
+            let row = first..panels.len().min(first + self.columns);
+            let mut top = self.filled_height;
+            for index in row.clone() {
+                let above = index.checked_sub(1).filter(|_| self.columns == 1).map(|above| &panels[above]);
+                top = top.max(self.draw_heading_and_legend(&panels[index], above, index - first));
             }
-            legend_above = legend;
-            self.draw_panel(panel, &axes[index], axes.get(index + 1));
+            self.frame.top = top + SPACE_ABOVE_PANEL * self.canvas.em;
+            let mut lower_edge = self.frame.bottom();
+            for index in row.clone() {
+                let front = self.draw_panel(&panels[index], &axes[index], index - first);
+                let below = axes.get(index + self.columns).map(|below| &below.x);
+                lower_edge = lower_edge.max(self.draw_lower_axis(front, &axes[index].x, below));
+            }
+            if let Some(axis) = axes[row.clone()].iter().rev().find_map(|axes| axes.colour_bar.as_ref()) {
+                self.draw_colour_bar(self.frame_in(row.len() - 1), axis);
+            }
+            self.filled_height = lower_edge + SPACE_BELOW_PANEL * self.canvas.em;
         }
     }
 
-    fn draw_panel(&mut self, panel: &Panel, axes: &PanelAxes, axes_below: Option<&PanelAxes>) {
-        self.frame.top = self.filled_height + SPACE_ABOVE_PANEL * self.canvas.em;
+    /// Gives their lower edge. A legend that the panel `above` has too is not drawn again.
+    fn draw_heading_and_legend(&mut self, panel: &Panel, above: Option<&Panel>, column: usize) -> f64 {
+        let (frame, em) = (self.frame_in(column), self.canvas.em);
+        let is_last = column + 1 == self.columns;
+        let room = Interval::new(frame.left, if is_last { self.width - self.margin } else { frame.right() + em });
+        let mut top = self.filled_height;
+        for line in wrap(&panel.heading, |line| self.canvas.width_of(line) <= room.width()) {
+            self.canvas.text(Point::new(frame.left, top + 0.5 * LINE_HEIGHT * em), Anchor::Start, &line);
+            top += LINE_HEIGHT * em;
+        }
+        let legend = Legend::of(panel);
+        if above.is_some_and(|above| legend.is_same_as(&Legend::of(above))) {
+            return top;
+        }
+        legend.draw(&mut self.canvas, room, top)
+    }
+
+    /// Gives the frame of its x and y axes, which in an oblique view is only the front.
+    fn draw_panel(&mut self, panel: &Panel, axes: &PanelAxes, column: usize) -> Frame {
+        let whole = self.frame_in(column);
+        let (width, height) = (FRONT_WIDTH * whole.width, FRONT_HEIGHT * whole.height);
+        let reach = Point::new(BACK_SHIFT * whole.width, height - whole.height);
+        let depth = axes.depth.as_ref().map(|scale| Depth { scale, reach });
+        let frame =
+            if depth.is_some() { Frame { top: whole.bottom() - height, width, height, ..whole } } else { whole };
         let colour_bar = axes.colour_bar.as_ref().map(|axis| &axis.scale);
-        let mapping = Mapping { frame: self.frame, x: &axes.x, y: &axes.y.scale, colour_bar, colours: self.colours };
+        let mapping = Mapping { frame, x: &axes.x, y: &axes.y.scale, colour_bar, depth, colours: self.colours };
+
         // Pointers often stand on the frame, so they are drawn whole, and over all else.
-        let (pointers, clipped): (Vec<&Layer>, Vec<&Layer>) =
+        let (pointers, mut clipped): (Vec<&Layer>, Vec<&Layer>) =
             panel.layers.iter().partition(|layer| matches!(layer.mark, Mark::Pointers(_)));
-
-        self.canvas.begin_clipped_group(self.frame);
-        self.draw_layers(&clipped, &mapping);
+        clipped.sort_by_key(|layer| (!matches!(layer.mark, Mark::Heat(_)), layer.purpose != Purpose::Annotation));
+        self.canvas.begin_clipped_group(whole);
+        clipped.iter().for_each(|layer| draw_layer(&mut self.canvas, &mapping, layer));
         self.canvas.end_group();
-
         self.draw_frame(&mapping);
-        axes.y.draw(&mut self.canvas, self.frame, Side::Left, self.frame.left - self.margin);
-        if let Some(axis) = &axes.colour_bar {
-            self.draw_colour_bar(axis);
+        if column > 0 && self.has_shared_y {
+            axes.y.draw_only_ticks(&mut self.canvas, frame, Side::Left);
+        } else {
+            axes.y.draw(&mut self.canvas, frame, Side::Left, self.frame.left - self.margin);
         }
-        self.draw_lower_axis(&axes.x, axes_below.map(|below| &below.x));
-        self.draw_layers(&pointers, &mapping);
-    }
-
-    fn draw_layers(&mut self, layers: &[&Layer], mapping: &Mapping) {
-        for layer in layers {
-            draw_layer(&mut self.canvas, mapping, layer);
-        }
+        pointers.iter().for_each(|layer| draw_layer(&mut self.canvas, &mapping, layer));
+        frame
     }
 
     /// The outline of the panel, and the line over any strip that is no part of its scale.
     fn draw_frame(&mut self, mapping: &Mapping) {
-        let frame = self.frame;
+        let frame = mapping.frame;
+        if let Some(depth) = mapping.depth {
+            return draw_oblique_axes(&mut self.canvas, frame, depth, self.width - self.margin - frame.right());
+        }
         self.canvas.outline(frame, AXIS_PEN.colour, AXIS_PEN.width);
         if let Some(floor) = mapping.y.floor {
             let y = mapping.page_y(floor);
@@ -177,12 +237,11 @@ impl Sheet {
         }
     }
 
-    fn draw_colour_bar(&mut self, axis: &UprightAxis) {
+    /// To the right of `frame`.
+    fn draw_colour_bar(&mut self, frame: Frame, axis: &UprightAxis) {
         const SHADES: usize = 256;
-
         let em = self.canvas.em;
-        let left = self.frame.right() + SPACE_BEFORE_COLOUR_BAR * em;
-        let bar = Frame { left, width: COLOUR_BAR_WIDTH * em, ..self.frame };
+        let bar = Frame { left: frame.right() + SPACE_BEFORE_COLOUR_BAR * em, width: COLOUR_BAR_WIDTH * em, ..frame };
         let shades_from_top = (0..SHADES).rev().map(|shade| self.colours.eval_rational(shade, SHADES));
         let pixels: Vec<u8> = shades_from_top.flat_map(|colour| colour.into_array()).collect();
         self.canvas.image(bar, Image { pixels: &pixels, columns: 1, smooth: false });
@@ -190,13 +249,13 @@ impl Sheet {
         axis.draw(&mut self.canvas, bar, Side::Right, axis.width(em));
     }
 
-    /// It has only its ticks if the panel below has the same scale.
-    fn draw_lower_axis(&mut self, scale: &Scale, scale_below: Option<&Scale>) {
-        let axis = LowerAxis::new(&self.canvas, scale, self.frame);
-        let mut lower_edge = axis.draw_ticks(&mut self.canvas);
-        if !scale_below.is_some_and(|below| below.is_same_as(scale)) {
-            lower_edge = axis.draw_text(&mut self.canvas, self.width);
+    /// Gives its lower edge. It has only its ticks if the panel below has the same scale.
+    fn draw_lower_axis(&mut self, frame: Frame, scale: &Scale, scale_below: Option<&Scale>) -> f64 {
+        let axis = LowerAxis::new(&self.canvas, scale, frame);
+        let below_ticks = axis.draw_ticks(&mut self.canvas);
+        if scale_below.is_some_and(|below| below.is_same_as(scale)) {
+            return below_ticks;
         }
-        self.filled_height = lower_edge + SPACE_BELOW_PANEL * self.canvas.em;
+        axis.draw_text(&mut self.canvas, self.width)
     }
 }

@@ -14,14 +14,13 @@ const SHADED_KEY_HALF_HEIGHT: f64 = 0.45;
 const SPACE_BELOW: f64 = 0.2;
 
 /// The layers of a panel that have labels.
-#[derive(Default)]
 pub struct Legend<'a> {
     entries: Vec<&'a Layer>,
 }
 
 impl Legend<'_> {
     pub fn of(panel: &Panel) -> Legend<'_> {
-        Legend { entries: panel.layers.iter().filter(|layer| !layer.label.is_empty()).collect() }
+        Legend { entries: panel.layers.iter().filter(|layer| layer.is_in_legend).collect() }
     }
 
     /// Whether both give the same labels to the same colours.
@@ -62,12 +61,15 @@ fn draw_key(canvas: &mut Canvas, layer: &Layer, start: Point) {
     let middle = Point::new(start.x + 0.5 * width, start.y);
     let end = Point::new(start.x + width, start.y);
     match &layer.mark {
-        Mark::Line(_) | Mark::Strokes(_) => symbols::draw_line(canvas, &[start, end], colour),
+        Mark::Line(_) | Mark::Strokes(_) | Mark::Ridge { .. } => symbols::draw_line(canvas, &[start, end], colour),
         Mark::Dashes(_) => symbols::draw_dashes(canvas, &[start, end], colour),
         Mark::Dots(points) => symbols::draw_dots(canvas, &[middle], points.len(), colour),
         Mark::DotsWithErrors(dots) => symbols::draw_dots(canvas, &[middle], dots.len(), colour),
+        Mark::Measurements(_) => symbols::draw_diamonds(canvas, &[middle], colour),
         Mark::Specks(_) => symbols::draw_specks(canvas, &[middle], colour),
-        Mark::Pointers(_) => symbols::draw_pointers(canvas, &[middle], colour),
+        Mark::Pointers(_) => {
+            symbols::draw_pointers(canvas, &[Point::new(middle.x + 0.4 * canvas.em, middle.y)], colour)
+        }
         Mark::Crosses(_) => symbols::draw_crosses(canvas, &[middle], colour),
         Mark::Band(_) | Mark::Heat(_) => {
             let half_height = SHADED_KEY_HALF_HEIGHT * canvas.em;

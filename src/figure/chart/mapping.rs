@@ -15,12 +15,29 @@ pub fn page_y(value: f64, scale: &Scale, frame: Frame) -> f64 {
     frame.bottom() - scale.share(value) * frame.height
 }
 
+/// The third axis of an oblique view.
+#[derive(Clone, Copy)]
+pub struct Depth<'a> {
+    pub scale: &'a Scale,
+    /// On the page, from the front of the view to its back.
+    pub reach: Point,
+}
+
+impl Depth<'_> {
+    /// How far what lies at `depth` is moved on the page.
+    pub fn shift_at(&self, depth: f64) -> Point {
+        let share = self.scale.share(depth);
+        Point::new(share * self.reach.x, share * self.reach.y)
+    }
+}
+
 /// A panel's scales, and its frame on the page.
 pub struct Mapping<'a> {
     pub frame: Frame,
     pub x: &'a Scale,
     pub y: &'a Scale,
     pub colour_bar: Option<&'a Scale>,
+    pub depth: Option<Depth<'a>>,
     pub colours: colorous::Gradient,
 }
 
@@ -40,6 +57,10 @@ impl Mapping<'_> {
 
     pub fn places(&self, points: &[Point]) -> Vec<Point> {
         points.iter().map(|&point| self.place(point)).collect()
+    }
+
+    pub fn shift_at(&self, depth: f64) -> Point {
+        self.depth.map_or(Point::default(), |axis| axis.shift_at(depth))
     }
 
     /// The red, green and blue that stand for `value`. Beyond the colour bar they are those of its nearer end.

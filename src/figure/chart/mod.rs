@@ -23,10 +23,9 @@ mod thinning;
 mod ticks;
 
 pub use appearance::{Appearance, GridSize};
-pub use axis::Axis;
-pub use canvas::escape;
-pub use colours::{BLANK_GREY, INK, SHADING_GREY, WHITE, series_colour};
+pub use axis::{Axis, AxisScale, Direction};
+pub use colours::{BLANK_GREY, INK, PALETTE, SHADING_GREY, WHITE, series_colour};
 pub use font::has_letter;
 pub use layout::SvgFont;
-pub use mark::{Cells, DotWithError, LINE_BREAK, Mark, Stroke};
-pub use panel::{Curve, Figure, MOST_LEGEND_ENTRIES, Panel};
+pub use mark::{Cells, DotWithError, LINE_BREAK, Mark, Measurement, Stroke, converted_span};
+pub use panel::{Curve, Figure, Layer, MOST_LEGEND_ENTRIES, Metadatum, Panel, Purpose};

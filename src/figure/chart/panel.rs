@@ -1,8 +1,8 @@
 //! A figure as a description: panels, each with its axes and its layers of data.
 
-use super::axis::Axis;
+use super::axis::{Axis, Direction};
 use super::colours::series_colour;
-use super::mark::Mark;
+use super::mark::{Mark, converted_span};
 use crate::numerics::Point;
 
 /// A longer family of curves is a scale of colours, of which the legend names about this many.
@@ -21,24 +21,40 @@ impl Curve {
     }
 }
 
+/// What a layer is there for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Data,
+    /// A line that only joins the dots of the next layer.
+    Guide,
+    /// What explains the data, such as a fit or the time of a stimulus. It lies under the data, and can be left out.
+    Annotation,
+}
+
 /// A mark in its colour.
 #[derive(Debug, Clone)]
 pub struct Layer {
     pub mark: Mark,
     pub colour: String,
-    /// For the legend, which leaves out a layer whose label is empty.
     pub label: String,
+    /// One with an empty label never is.
+    pub is_in_legend: bool,
+    pub purpose: Purpose,
 }
 
 /// A pair of axes and the data between them.
 #[derive(Debug, Clone, Default)]
 pub struct Panel {
+    /// A line of text above it.
+    pub heading: String,
     pub x: Axis,
     pub y: Axis,
     pub colour_bar: Option<Axis>,
+    /// The third axis of an oblique view. It needs a range.
+    pub depth: Option<Axis>,
     /// Later ones are drawn over earlier ones.
     pub layers: Vec<Layer>,
-    /// Whether a unit is as long on both axes. It holds only for a panel that is alone in its figure.
+    /// Whether a unit is as long on both axes.
     pub equal_units: bool,
 }
 
@@ -47,9 +63,47 @@ impl Panel {
         Panel { x, y, ..Panel::default() }
     }
 
-    /// Adds a layer. With an empty `label` the legend leaves it out.
-    pub fn add(&mut self, mark: Mark, colour: impl Into<String>, label: impl Into<String>) {
-        self.layers.push(Layer { mark, colour: colour.into(), label: label.into() });
+    fn push(&mut self, mark: Mark, colour: String, label: String, purpose: Purpose) -> &mut Layer {
+        self.layers.push_mut(Layer { mark, colour, is_in_legend: !label.is_empty(), label, purpose })
+    }
+
+    /// Adds a layer of data. With an empty `label` the legend leaves it out.
+    pub fn add(&mut self, mark: Mark, colour: impl Into<String>, label: impl Into<String>) -> &mut Layer {
+        self.push(mark, colour.into(), label.into(), Purpose::Data)
+    }
+
+    pub fn annotate(&mut self, mark: Mark, colour: impl Into<String>, label: impl Into<String>) {
+        self.push(mark, colour.into(), label.into(), Purpose::Annotation);
+    }
+
+    /// Adds a line through the dots that are added next.
+    pub fn join(&mut self, points: impl IntoIterator<Item = Point>, colour: impl Into<String>) {
+        self.push(Mark::Line(points.into_iter().collect()), colour.into(), String::new(), Purpose::Guide);
+    }
+
+    pub fn axis(&self, direction: Direction) -> &Axis {
+        if direction == Direction::X { &self.x } else { &self.y }
+    }
+
+    pub fn axis_mut(&mut self, direction: Direction) -> &mut Axis {
+        if direction == Direction::X { &mut self.x } else { &mut self.y }
+    }
+
+    /// Puts `convert` of each value along one axis in its place, as for another unit.
+    pub fn convert(&mut self, direction: Direction, convert: impl Fn(f64) -> f64) {
+        self.layers.iter_mut().for_each(|layer| layer.mark.convert(direction, &convert));
+        let axis = self.axis_mut(direction);
+        axis.range = axis.range.map(|range| converted_span(range, &convert));
+    }
+
+    /// Shows minus the values along one axis, or the values again.
+    pub fn negate(&mut self, direction: Direction) {
+        self.convert(direction, |value| -value);
+        self.axis_mut(direction).is_negated ^= true;
+    }
+
+    pub fn is_heat_map(&self) -> bool {
+        self.marks().any(|mark| matches!(mark, Mark::Heat(_)))
     }
 
     /// Adds a line for each of `curves`, each in a different colour.
@@ -58,26 +112,36 @@ impl Panel {
         let count = curves.len();
         for (index, curve) in curves.into_iter().enumerate() {
             let is_in_legend = index % count.div_ceil(MOST_LEGEND_ENTRIES) == 0 || index + 1 == count;
-            let label = if is_in_legend { curve.label } else { String::new() };
-            self.add(Mark::Line(curve.points), series_colour(index, count), label);
+            self.add(Mark::Line(curve.points), series_colour(index, count), curve.label).is_in_legend &= is_in_legend;
         }
         self
     }
 
-    pub(super) fn marks(&self) -> impl Iterator<Item = &Mark> {
+    pub fn marks(&self) -> impl Iterator<Item = &Mark> {
         self.layers.iter().map(|layer| &layer.mark)
     }
 }
 
-/// Panels, one above another, under a title.
+/// Text that a figure's file carries and does not show.
+#[derive(Debug, Clone)]
+pub struct Metadatum {
+    /// A few plain words.
+    pub name: String,
+    pub text: String,
+}
+
+/// Panels under a title, row by row.
 #[derive(Debug, Clone)]
 pub struct Figure {
     pub title: String,
     pub panels: Vec<Panel>,
+    /// How many panels stand side by side. They have one colour bar, if any.
+    pub columns: usize,
+    pub metadata: Vec<Metadatum>,
 }
 
 impl Figure {
     pub fn new(title: impl Into<String>, panels: impl IntoIterator<Item = Panel>) -> Figure {
-        Figure { title: title.into(), panels: panels.into_iter().collect() }
+        Figure { title: title.into(), panels: panels.into_iter().collect(), columns: 1, metadata: Vec::new() }
     }
 }

@@ -1,5 +1,7 @@
 //! Writes pixels as PNG: a whole figure, or a heat map that goes inside an SVG.
 
+use super::panel::Metadatum;
+
 const METRES_PER_INCH: f64 = 0.0254;
 /// One byte each for red, green and blue.
 const BYTES_PER_PIXEL: usize = 3;
@@ -7,7 +9,7 @@ const BYTES_PER_PIXEL: usize = 3;
 /// A PNG file of `pixels`, which are red, green and blue, row by row from the top left.
 ///
 /// With `dpi`, the file also says how large it is on paper.
-pub fn encode_png(pixels: &[u8], width: usize, dpi: Option<f64>) -> Vec<u8> {
+pub fn encode_png(pixels: &[u8], width: usize, dpi: Option<f64>, metadata: &[Metadatum]) -> Vec<u8> {
     let height = pixels.len() / BYTES_PER_PIXEL / width;
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width as u32, height as u32);
@@ -15,6 +17,9 @@ pub fn encode_png(pixels: &[u8], width: usize, dpi: Option<f64>) -> Vec<u8> {
     if let Some(dpi) = dpi {
         let per_metre = (dpi / METRES_PER_INCH).round() as u32;
         encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
+    }
+    for Metadatum { name, text } in metadata {
+        encoder.add_itxt_chunk(name.clone(), text.replace('\0', " ")).expect("the names are short and plain");
     }
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
     written.expect("a picture has whole rows, and memory takes every write");

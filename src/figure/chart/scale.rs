@@ -1,9 +1,9 @@
 //! Settling the range and the unit of an axis from its data.
 
-use super::axis::Axis;
+use super::axis::{Axis, AxisScale};
 use super::mark::Mark;
 use super::panel::Panel;
-use crate::formats::output::wording::{readable_unit, typeset};
+use crate::formats::output::wording::{ScaledUnit, readable_unit, typeset};
 use crate::numerics::{Interval, Point, extent};
 use crate::units::times_power_of_ten;
 
@@ -22,7 +22,7 @@ const ROUNDING: f64 = 1e-9;
 #[derive(Debug, Clone)]
 pub struct Scale {
     pub range: Interval,
-    pub log: bool,
+    pub kind: AxisScale,
     /// The power of ten that takes a value to the number shown.
     pub power: i32,
     /// The label, and the unit in brackets.
@@ -46,12 +46,13 @@ pub struct PanelScales {
     pub x: Scale,
     pub y: Scale,
     pub colour_bar: Option<Scale>,
+    pub depth: Option<Scale>,
 }
 
 impl PanelScales {
     pub fn of(panel: &Panel) -> PanelScales {
         let points: Vec<Point> = panel.marks().flat_map(Mark::points_to_hold).collect();
-        let is_heat_map = panel.marks().any(|mark| matches!(mark, Mark::Heat(_)));
+        let is_heat_map = panel.is_heat_map();
         let needs_side_margins = panel.marks().any(Mark::needs_side_margins);
 
         let x_ends = if needs_side_margins && !is_heat_map { Ends::BeyondData } else { Ends::AtData };
@@ -66,7 +67,8 @@ impl PanelScales {
 
         let colour_values = panel.marks().flat_map(Mark::colour_values);
         let colour_bar = panel.colour_bar.as_ref().map(|axis| Scale::new(axis, colour_values, Ends::AtData));
-        PanelScales { x, y, colour_bar }
+        let depth = panel.depth.as_ref().map(|axis| Scale::new(axis, std::iter::empty(), Ends::AtData));
+        PanelScales { x, y, colour_bar, depth }
     }
 
     /// Widens one of two linear scales, so that a unit is as long on both in a frame whose width is `aspect` times
@@ -88,30 +90,32 @@ impl PanelScales {
 
 impl Scale {
     fn new(axis: &Axis, values: impl Iterator<Item = f64>, ends: Ends) -> Scale {
-        let log = axis.log && axis.range.is_none_or(|range| range.low > 0.0);
+        let reaches_zero = axis.range.is_some_and(|range| range.low <= 0.0);
+        let kind = if axis.is_logarithmic() && reaches_zero { AxisScale::Linear } else { axis.scale };
         let mut scale = Scale {
-            range: settle_range(axis, log, values, ends),
-            log,
+            range: settle_range(axis, kind, values, ends),
+            kind,
             power: 0,
-            title: axis.label.clone(),
+            title: axis.full_label(),
             names: axis.names.clone(),
             floor: None,
         };
-        scale.choose_unit(&axis.unit);
+        scale.choose_unit(axis);
         scale
     }
 
-    /// Sets the multiple of `unit` that keeps the numbers at the ticks short, and adds it to the title.
-    fn choose_unit(&mut self, unit: &str) {
+    /// Sets the multiple of the unit that keeps the numbers at the ticks short, and adds it to the title.
+    fn choose_unit(&mut self, axis: &Axis) {
         let Interval { low, high } = self.range;
         let largest = low.abs().max(high.abs());
-        let typical = if self.log { (low * high).sqrt() / 2.0 } else { largest };
-        let unit = readable_unit(unit, typical);
+        let typical = if self.is_logarithmic() { (low * high).sqrt() / 2.0 } else { largest };
+        let as_given = ScaledUnit { symbol: &axis.unit, power: 0 };
+        let unit = if axis.is_unit_fixed { as_given } else { readable_unit(&axis.unit, typical) };
         let mut symbol = typeset(unit.symbol);
         self.power = unit.power;
 
         let largest_shown = unit.convert(largest);
-        if !self.log && !PLAIN_SIZES.contains(&largest_shown) {
+        if !self.is_logarithmic() && !PLAIN_SIZES.contains(&largest_shown) {
             let decade = largest_shown.log10().floor() as i32;
             symbol = format!("10{} {symbol}", superscript(decade)).trim_end().to_owned();
             self.power -= decade;
@@ -123,8 +127,12 @@ impl Scale {
 
     /// How far along the axis `value` is, from 0 to 1.
     pub fn share(&self, value: f64) -> f64 {
-        let Interval { low, high } = self.range;
-        if self.log { (value / low).ln() / (high / low).ln() } else { (value - low) / (high - low) }
+        let [low, high, place] = [self.range.low, self.range.high, value].map(|value| self.kind.coordinate_of(value));
+        (place - low) / (high - low)
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        self.kind == AxisScale::Log
     }
 
     /// Whether `value` lies on the axis, forgiving rounding error.
@@ -139,7 +147,7 @@ impl Scale {
 
     /// Whether one set of labels can serve for both.
     pub fn is_same_as(&self, other: &Scale) -> bool {
-        self.title == other.title && self.range == other.range
+        self.title == other.title && self.range == other.range && self.kind == other.kind
     }
 
     /// Lowers the low end, to make a strip that holds no data. Crosses stand there.
@@ -147,10 +155,9 @@ impl Scale {
         /// As a share of the axis above it.
         const STRIP_HEIGHT: f64 = 0.08;
 
-        let Interval { low, high } = self.range;
-        self.floor = Some(low);
-        self.range.low =
-            if self.log { low * (low / high).powf(STRIP_HEIGHT) } else { low - STRIP_HEIGHT * (high - low) };
+        let [low, high] = [self.range.low, self.range.high].map(|end| self.kind.coordinate_of(end));
+        self.floor = Some(self.range.low);
+        self.range.low = self.kind.value_at(low - STRIP_HEIGHT * (high - low));
     }
 
     fn take_unit_of(&mut self, other: &Scale) {
@@ -168,17 +175,14 @@ impl Scale {
 }
 
 /// The range that `axis` asks for, or else that of `values`, with its margins.
-fn settle_range(axis: &Axis, log: bool, values: impl Iterator<Item = f64>, ends: Ends) -> Interval {
-    // A coordinate is even along the axis: it is the value, or on a logarithmic axis its logarithm.
-    let to_coordinate = |value: f64| if log { value.log10() } else { value };
-    let to_value = |coordinate: f64| if log { 10f64.powf(coordinate) } else { coordinate };
-
+fn settle_range(axis: &Axis, kind: AxisScale, values: impl Iterator<Item = f64>, ends: Ends) -> Interval {
+    let to_coordinate = |value: f64| kind.coordinate_of(value);
     let asked = axis.range.and_then(|range| extent([to_coordinate(range.low), to_coordinate(range.high)]));
     let span = asked.or_else(|| extent(values.map(to_coordinate))).unwrap_or(Interval::new(0.0, 1.0));
     let size = span.low.abs().max(span.high.abs());
     let is_one_value = span.width() <= LEAST_RELATIVE_SPREAD * size;
 
-    let margin = if !axis.names.is_empty() || size < LEAST_SIZE || (is_one_value && log) {
+    let margin = if !axis.names.is_empty() || size < LEAST_SIZE || (is_one_value && kind == AxisScale::Log) {
         // Half the way to the next name, the next whole number or the next decade.
         0.5
     } else if is_one_value {
@@ -188,7 +192,7 @@ fn settle_range(axis: &Axis, log: bool, values: impl Iterator<Item = f64>, ends:
     } else {
         0.0
     };
-    Interval::new(to_value(span.low - margin), to_value(span.high + margin))
+    Interval::new(kind.value_at(span.low - margin), kind.value_at(span.high + margin))
 }
 
 /// A power in raised digits: -12 gives `⁻¹²`.

@@ -40,12 +40,20 @@ pub fn draw_specks(canvas: &mut Canvas, places: &[Point], colour: &str) {
     stamp(canvas, &speck, places, Pen::solid(colour, WIDTH));
 }
 
-/// Outlined triangles that point to the right.
+/// Outlined triangles that point to the right, at their places.
 pub fn draw_pointers(canvas: &mut Canvas, places: &[Point], colour: &str) {
-    const TIP: Point = Point::new(0.55, 0.0);
-    const TRIANGLE: [Point; 4] = [TIP, Point::new(-0.25, 0.42), Point::new(-0.25, -0.42), TIP];
+    const TIP: Point = Point::new(0.0, 0.0);
+    const TRIANGLE: [Point; 4] = [TIP, Point::new(-0.65, 0.36), Point::new(-0.65, -0.36), TIP];
     const OUTLINE_WIDTH: f64 = 0.06;
     stamp(canvas, &TRIANGLE, places, Pen { colour: INK, width: OUTLINE_WIDTH, pattern: Pattern::Filled(colour) });
+}
+
+/// They are open, so a curve shows through them.
+pub fn draw_diamonds(canvas: &mut Canvas, places: &[Point], colour: &str) {
+    const REACH: f64 = 0.42;
+    const WIDTH: f64 = 0.1;
+    let corners = [(REACH, 0.0), (0.0, REACH), (-REACH, 0.0), (0.0, -REACH), (REACH, 0.0)];
+    stamp(canvas, &corners.map(|(x, y)| Point::new(x, y)), places, Pen::solid(colour, WIDTH));
 }
 
 pub fn draw_crosses(canvas: &mut Canvas, places: &[Point], colour: &str) {

@@ -105,7 +105,7 @@ fn multiples_of(step: f64, decimals: usize, scale: &Scale) -> Ticks {
 /// Ticks for a logarithmic axis, from the densest set to the sparsest. There is no choice on a linear or a short one.
 fn logarithmic_choices(scale: &Scale) -> Vec<Ticks> {
     let is_long = scale.range.high >= LEAST_RATIO_FOR_LOG_TICKS * scale.range.low;
-    if !scale.log || !is_long {
+    if !scale.is_logarithmic() || !is_long {
         return Vec::new();
     }
     let decades = Decades::covering(scale);

@@ -9,7 +9,9 @@ use crate::units::Dimension::{Length, Time};
 use std::ops::Range;
 
 /// Up to this many sites are few: they are all shown as traces, and are not enough for a map.
-pub(super) const FEW_SITES: usize = 8;
+const FEW_SITES: usize = 8;
+/// The potential across both the membrane and the myelin.
+pub(super) const FIBRE_POTENTIAL: &str = "fibre_potential";
 /// How far rounding may move a value: in rows for a time, in um for a position, in internodes for a node.
 const ROUNDING: f64 = 1e-6;
 
@@ -27,6 +29,8 @@ pub struct Selection {
     pub times: Vec<f64>,
     /// The branch that the path runs through. By default it runs to the farthest site.
     pub branch: Option<String>,
+    /// Whether other runs share the figure, which then has room for fewer curves of each.
+    pub is_compared: bool,
 }
 
 /// The part of a stored run that a figure shows. It has at least one row and one site.
@@ -46,6 +50,16 @@ impl<'a> Excerpt<'a> {
         let is_on_path = select_path(run, selection)?;
         let sites = select_sites(run, selection, &is_on_path)?;
         Ok(Excerpt { run, selection, rows, sites, is_on_path })
+    }
+
+    /// Of the run's file, for messages.
+    pub fn name(&self) -> &str {
+        &self.run.file.name
+    }
+
+    /// Whether the variable is known at positions enough for a map, and no single ones were asked for.
+    pub fn suits_map(&self) -> bool {
+        self.sites.len() > FEW_SITES && self.variable_along_fibre().is_ok() && self.selection.at.is_empty()
     }
 
     pub(super) fn geometry(&self) -> &'a Geometry {
@@ -74,8 +88,12 @@ impl<'a> Excerpt<'a> {
         Err(Error::input(message).help("use --kind traces"))
     }
 
-    /// The chosen variable, which must run along the fibre.
+    /// The chosen variable, which must run along the fibre. By default it is the potential across the whole sheath, if that
+    /// was recorded, since the membrane under the myelin hardly moves.
     pub(super) fn variable_along_fibre(&self) -> Result<&'a StoredVariable> {
+        if let (None, Ok(across_sheath)) = (&self.selection.variable, self.run.variable(FIBRE_POTENTIAL)) {
+            return Ok(across_sheath);
+        }
         let variable = self.run.variable_or_default(self.selection.variable.as_deref())?;
         if !variable.is_along_fibre() {
             let message = format!("`{}` is not recorded along the fibre", variable.name);
@@ -119,16 +137,24 @@ impl<'a> Excerpt<'a> {
         nearest.ok_or_else(|| Error::input(format!("{} recorded nothing on the branch of `{text}`", run.file.name)))
     }
 
-    /// At most `count` evenly spread sites. On a myelinated fibre they are nodes, if any was recorded.
-    fn evenly_spread_sites(&self, count: usize) -> Vec<usize> {
+    /// The sites on the path at which spikes are made: on a myelinated fibre its nodes, if any was recorded.
+    pub(super) fn excitable_sites(&self) -> Vec<usize> {
         let nodes: Vec<usize> = self.sites.iter().copied().filter(|&site| self.is_active_node(site)).collect();
-        let candidates = if nodes.is_empty() { &self.sites } else { &nodes };
+        if nodes.is_empty() { self.sites.clone() } else { nodes }
+    }
+
+    /// At most `count` of those, evenly spread. One alone is in the middle.
+    pub(super) fn evenly_spread_sites(&self, count: usize) -> Vec<usize> {
+        let candidates = self.excitable_sites();
+        if count == 1 {
+            return vec![candidates[candidates.len() / 2]];
+        }
         let indices = linspace(0.0, (candidates.len() - 1) as f64, count.min(candidates.len()));
         indices.map(|index| candidates[index.round() as usize]).collect()
     }
 
     /// Whether `site` is a node of Ranvier, and not a passive one at an end.
-    fn is_active_node(&self, site: usize) -> bool {
+    pub(super) fn is_active_node(&self, site: usize) -> bool {
         let Geometry::Myelinated(fibre) = self.geometry() else { return false };
         let internodes = Length.from_unit(self.run.x[site]) / fibre.spacing();
         let is_node = (internodes - internodes.round()).abs() < ROUNDING;

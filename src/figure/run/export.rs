@@ -1,4 +1,4 @@
-//! The numbers behind the traces, as CSV.
+//! The samples and the spike times of a run, as CSV.
 
 use super::excerpt::Excerpt;
 use crate::error::Result;
@@ -43,6 +43,29 @@ impl Excerpt<'_> {
         output.commit(draft)?;
         let too_large = spreadsheet_warning(output, self.rows.len(), headings.len());
         Ok(too_large.map(|warning| format!("{warning}; choose less with --at or --time")))
+    }
+
+    /// A row for each spike at each chosen position; with none chosen, at all.
+    pub fn write_spikes_csv(&self, output: &OutputFile) -> Result<Option<String>> {
+        let mut is_exported = vec![false; self.run.x.len()];
+        self.exported_sites()?.into_iter().for_each(|site| is_exported[site] = true);
+        let tree = self.geometry().cable().filter(|_| self.geometry().is_tree());
+        let headings = ["time (ms)", "position (um)"].into_iter().chain(tree.map(|_| "branch"));
+        let failure = |cause: std::io::Error| output.failure(cause);
+        let mut draft = output.draft()?;
+        let mut csv = CsvWriter::new(&mut draft.file, headings).map_err(failure)?;
+        let (mut rows, mut written) = (0, Ok(()));
+        self.run.scan_spikes(|time, site| {
+            if is_exported[site] && self.time_span().contains(time) && written.is_ok() {
+                let numbers = [time, round_figures(self.run.x[site], POSITION_FIGURES)].map(Datum::Number);
+                let branch = tree.map(|tree| Datum::Text(tree.sections[self.run.sections[site]].name.as_str().into()));
+                written = csv.write_row(numbers.iter().chain(&branch));
+                rows += 1;
+            }
+        })?;
+        written.and_then(|()| csv.finish()).map_err(failure)?;
+        output.commit(draft)?;
+        Ok(spreadsheet_warning(output, rows, 3))
     }
 
     fn exported_sites(&self) -> Result<Vec<usize>> {

@@ -4,7 +4,7 @@
 //! lost. A cell that covers no site lies between its neighbours. A row of cells is called a level here, since the
 //! rows of a run are its samples in time.
 
-use super::excerpt::Excerpt;
+use super::excerpt::{Excerpt, FIBRE_POTENTIAL};
 use crate::error::Result;
 use crate::figure::chart::{Cells, GridSize};
 use crate::formats::stored::run::StoredVariable;
@@ -42,8 +42,10 @@ impl Excerpt<'_> {
     pub(super) fn to_cells(&self, variable: &StoredVariable, largest: GridSize) -> Result<Cells> {
         let starting_values = self.values_at(variable, 0)?;
         let sites: Vec<usize> = self.sites.iter().copied().filter(|&site| !starting_values[site].is_nan()).collect();
+        let is_continuous = variable.name == FIBRE_POTENTIAL || !matches!(self.geometry(), Geometry::Myelinated(_));
+        let most_levels = if is_continuous { largest.rows } else { self.levels_to_show_nodes().min(largest.rows) };
         let size =
-            GridSize { columns: largest.columns.min(self.rows.len()), rows: self.count_levels(&sites, largest.rows) };
+            GridSize { columns: largest.columns.min(self.rows.len()), rows: self.count_levels(&sites, most_levels) };
         let on_grid = |&site: &usize| {
             let level = self.exact_level(site, size.rows).round() as usize;
             GridSite { site, level, starting_value: starting_values[site] }
@@ -55,7 +57,7 @@ impl Excerpt<'_> {
             columns: size.columns,
             x: widened(self.time_span(), 0.5 * self.run.interval),
             y: widened(self.position_span(), 0.5 * self.position_span().width() / (size.rows - 1) as f64),
-            smooth: !matches!(self.geometry(), Geometry::Myelinated(_)),
+            smooth: is_continuous,
         })
     }
 
@@ -65,12 +67,14 @@ impl Excerpt<'_> {
         (self.run.x[site] - span.low) / span.width() * (level_count - 1) as f64
     }
 
+    fn levels_to_show_nodes(&self) -> usize {
+        let Geometry::Myelinated(fibre) = self.geometry() else { return usize::MAX };
+        let internodes = Length.from_unit(self.position_span().width()) / fibre.spacing();
+        LEVELS_PER_INTERNODE * internodes.ceil() as usize + 1
+    }
+
     /// How many levels to use, up to `most`. Evenly spaced sites need no more than one each.
-    fn count_levels(&self, sites: &[usize], mut most: usize) -> usize {
-        if let Geometry::Myelinated(fibre) = self.geometry() {
-            let internodes = Length.from_unit(self.position_span().width()) / fibre.spacing();
-            most = most.min(LEVELS_PER_INTERNODE * internodes.ceil() as usize + 1);
-        }
+    fn count_levels(&self, sites: &[usize], most: usize) -> usize {
         let is_at_even_place =
             |(index, &site): (usize, &usize)| (self.exact_level(site, sites.len()) - index as f64).abs() < EVENNESS;
         if sites.iter().enumerate().all(is_at_even_place) { most.min(sites.len()).max(2) } else { most }

@@ -4,16 +4,19 @@
 //! page can hold, `labels` and `stimuli` add what all figures share, and each kind of figure has a file.
 
 mod animation;
-mod default;
+mod arrival;
+mod decay;
 mod excerpt;
 mod export;
 mod grid;
 mod labels;
+mod phase;
 mod profile;
 mod raster;
 mod sampling;
 mod spacetime;
 mod stimuli;
+mod surface;
 mod traces;
 mod tree;
 mod waterfall;

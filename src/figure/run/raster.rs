@@ -33,7 +33,7 @@ impl Excerpt<'_> {
         let times = self.time_span();
         let positions = self.position_span();
         let mut is_shown = vec![false; self.run.x.len()];
-        for &site in &self.sites {
+        for site in if self.selection.at.is_empty() { self.sites.clone() } else { self.sites_at_chosen_positions()? } {
             is_shown[site] = true;
         }
 

@@ -4,8 +4,13 @@ use super::excerpt::Excerpt;
 use crate::error::Result;
 use crate::figure::caption::typeset_quantity;
 use crate::figure::chart::{Appearance, Figure, INK, Mark, Panel, series_colour};
-use crate::formats::stored::run::StoredRun;
+use crate::formats::stored::run::{StoredRun, StoredVariable};
 use crate::numerics::Point;
+
+/// A change of less than this share of the greatest does not show in the colours.
+const FOOT: f64 = 0.05;
+/// The gap between the spike and the line beside it, as a share of the time shown.
+const CLEARANCE: f64 = 0.04;
 
 /// The straight line that the run fitted to the spike's arrival. Its ends have x in ms and y in um.
 struct FittedFront {
@@ -35,20 +40,36 @@ impl Excerpt<'_> {
         panel.colour_bar = Some(self.value_axis(variable));
         panel.add(Mark::Heat(self.to_cells(variable, appearance.finest_grid())?), INK, "");
         self.point_at_pulses(&mut panel);
-        self.add_fitted_front(&mut panel);
+        self.add_fitted_front(&mut panel, variable)?;
         Ok(self.titled_figure([panel]))
     }
 
-    fn add_fitted_front(&self, panel: &mut Panel) {
-        let Some(front) = fitted_front(self.run) else { return };
+    /// It is drawn ahead of the spike, where the fibre is still at rest.
+    fn add_fitted_front(&self, panel: &mut Panel, variable: &StoredVariable) -> Result<()> {
+        let Some(front) = fitted_front(self.run) else { return Ok(()) };
         // On a tree the front was fitted on the way to the farthest tip.
         if let Some(cable) = self.geometry().cable()
             && !self.is_on_path[cable.farthest_tip()]
         {
-            return;
+            return Ok(());
         }
+        let lead = self.lead_of_foot(&front, variable)? + CLEARANCE * self.time_span().width();
+        let line = [front.start, front.end].map(|end| Point::new(end.x - lead, end.y));
         let meaning = if self.run.model.is_uniform() { "fitted front" } else { "mean speed" };
         let label = format!("{meaning}, {}", typeset_quantity(front.speed_m_per_s, "m/s"));
-        panel.add(Mark::Dashes(vec![front.start, front.end]), series_colour(1, 2), label);
+        panel.annotate(Mark::Dashes(line.into()), series_colour(1, 2), label);
+        Ok(())
+    }
+
+    /// How long before the `front` the variable starts to move, at the middle of the front.
+    fn lead_of_foot(&self, front: &FittedFront, variable: &StoredVariable) -> Result<f64> {
+        let middle = Point::new(0.5 * (front.start.x + front.end.x), 0.5 * (front.start.y + front.end.y));
+        let distance = |site: &usize| (self.run.x[*site] - middle.y).abs();
+        let nearest = self.excitable_sites().into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let trace = self.time_courses(variable, nearest.as_slice())?.concat();
+        let change = |sample: &Point| (sample.y - trace[0].y).abs();
+        let unseen = FOOT * trace.iter().map(change).fold(0.0, f64::max);
+        let last_at_rest = trace.iter().rfind(|sample| sample.x < middle.x && change(sample) <= unseen);
+        Ok(last_at_rest.map_or(0.0, |sample| middle.x - sample.x))
     }
 }

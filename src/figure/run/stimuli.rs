@@ -28,7 +28,7 @@ impl Excerpt<'_> {
             }
         }
         if !starts.is_empty() {
-            panel.add(Mark::Pointers(starts), WHITE, STIMULUS_LABEL);
+            panel.annotate(Mark::Pointers(starts), WHITE, STIMULUS_LABEL);
         }
     }
 

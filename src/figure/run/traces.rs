@@ -1,6 +1,6 @@
 //! Time courses, with a panel for each quantity that was recorded.
 
-use super::excerpt::Excerpt;
+use super::excerpt::{Excerpt, FIBRE_POTENTIAL};
 use super::labels::quantity_name;
 use super::stimuli::STIMULUS_LABEL;
 use crate::error::Result;
@@ -13,12 +13,18 @@ const SITE_COUNT: usize = 5;
 impl Excerpt<'_> {
     /// The voltage at several places, and gates, conductances and currents at the middle one of them.
     pub fn traces_figure(&self) -> Result<Figure> {
-        let sites = self.sites_for_traces(SITE_COUNT)?;
+        let sites = self.sites_for_traces(if self.selection.is_compared { 1 } else { SITE_COUNT })?;
         // This refuses a run that recorded only spike times.
         self.run.variable_or_default(self.selection.variable.as_deref())?;
 
+        let mut variables = self.chosen_variables()?;
+        // At a node, the potential across the fibre is the membrane potential again.
+        if variables.iter().any(|variable| variable.name == "v") && sites.iter().all(|&site| self.is_active_node(site))
+        {
+            variables.retain(|variable| variable.name != FIBRE_POTENTIAL);
+        }
         let mut panels = Vec::new();
-        for variables in group_by_quantity(self.chosen_variables()?) {
+        for variables in group_by_quantity(variables) {
             let mut panel = self.quantity_panel(&variables, &sites)?;
             // The chosen range, and the stimulus's entry in the legend, are for the top panel.
             let is_top = panels.is_empty();
@@ -79,7 +85,7 @@ impl Excerpt<'_> {
     /// Adds a band for each pulse. Only the first has the `label`.
     fn shade_pulses(&self, panel: &mut Panel, label: &str) {
         for (index, span) in self.pulse_spans().into_iter().enumerate() {
-            panel.add(Mark::Band(span), SHADING_GREY, if index == 0 { label } else { "" });
+            panel.annotate(Mark::Band(span), SHADING_GREY, if index == 0 { label } else { "" });
         }
     }
 }

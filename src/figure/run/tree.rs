@@ -46,7 +46,7 @@ impl Excerpt<'_> {
         panel.add(Mark::Strokes(strokes), BLANK_GREY, label);
 
         let stimulated = self.run.model.stimuli.iter().map(|stimulus| seen_along_z(self.geometry().place(stimulus.at)));
-        panel.add(Mark::Pointers(stimulated.collect()), WHITE, STIMULUS_LABEL);
+        panel.annotate(Mark::Pointers(stimulated.collect()), WHITE, STIMULUS_LABEL);
         Ok(self.titled_figure([panel]))
     }
 

@@ -1,19 +1,20 @@
 //! One result of a sweep against its first parameter, with a curve for each value of the others.
 
 use super::parameters::{Family, LEAST_RATIO_FOR_LOGARITHMS, ParameterAxis, distinct, families};
-use crate::figure::chart::{Axis, DotWithError, Figure, INK, MOST_LEGEND_ENTRIES, Mark, Panel, series_colour};
+use crate::figure::chart::{
+    Axis, Direction, DotWithError, Figure, INK, MOST_LEGEND_ENTRIES, Mark, Panel, series_colour,
+};
 use crate::measure::experiment::judge::Outcome;
 use crate::measure::sweep::{PowerLaw, Sweep};
-use crate::numerics::{Interval, Point, extent};
+use crate::numerics::{Interval, Point, extent, linspace};
 use crate::units::with_error;
 use std::collections::BTreeSet;
 
 /// Beside a linear axis, results are drawn logarithmically if the greatest is this many times the least.
 const WIDE_RATIO: f64 = 100.0;
 
-fn negated(range: Interval) -> Interval {
-    Interval::new(-range.high, -range.low)
-}
+/// The line of a power law is straight only on logarithmic axes.
+const POINTS_OF_A_LAW: usize = 100;
 
 /// A dot for each row, on its axes.
 struct Dots {
@@ -30,27 +31,19 @@ impl Dots {
         Dots { x, y: Axis::of(&sweep.table.columns[column]).within(range), all: all.collect() }
     }
 
-    /// A logarithmic axis can only show the size of negative values.
-    fn negate(&mut self, label: &str) {
-        for dot in &mut self.all {
-            dot.point.y = -dot.point.y;
-            dot.error_bar = negated(dot.error_bar);
-        }
-        self.y.label = format!("Minus {label}");
-        self.y.range = self.y.range.map(negated);
-    }
-
     fn places(&self) -> impl Iterator<Item = f64> {
         self.all.iter().map(|dot| dot.point.x)
     }
 
     /// A power law is a straight line on logarithmic axes. Without one, y is logarithmic if it spans a wide range.
     fn empty_panel(&self, has_power_law: bool) -> Panel {
-        let wide_ratio = if self.x.log { LEAST_RATIO_FOR_LOGARITHMS } else { WIDE_RATIO };
+        let wide_ratio = if self.x.is_logarithmic() { LEAST_RATIO_FOR_LOGARITHMS } else { WIDE_RATIO };
         let values = extent(self.all.iter().map(|dot| dot.point.y));
         let is_wide = values.is_some_and(|values| values.low > 0.0 && values.high > wide_ratio * values.low);
-        let x = Axis { log: self.x.log || has_power_law, ..self.x.clone() };
-        Panel::new(x, Axis { log: is_wide || has_power_law, ..self.y.clone() })
+        Panel::new(
+            self.x.clone().logarithmic_if(has_power_law),
+            self.y.clone().logarithmic_if(is_wide || has_power_law),
+        )
     }
 
     /// The dots of one family, from left to right.
@@ -63,9 +56,10 @@ impl Dots {
 
 fn add_power_law(panel: &mut Panel, law: &PowerLaw, dots: &Dots) {
     let Some(places) = extent(dots.places()) else { return };
-    let line = [places.low, places.high].map(|x| Point::new(x, law.coefficient.abs() * x.powf(law.exponent)));
+    let spread = linspace(places.low.ln(), places.high.ln(), POINTS_OF_A_LAW).map(f64::exp);
+    let line = spread.map(|x| Point::new(x, law.coefficient * x.powf(law.exponent)));
     let exponent = with_error(law.exponent, law.exponent_error).replace('-', "−");
-    panel.add(Mark::Line(line.into()), series_colour(1, 2), format!("power law, exponent {exponent}"));
+    panel.annotate(Mark::Line(line.collect()), series_colour(1, 2), format!("power law, exponent {exponent}"));
 }
 
 /// Marks the places that have no value, and lists the outcomes there.
@@ -87,11 +81,8 @@ fn add_gaps(panel: &mut Panel, sweep: &Sweep, dots: &Dots) {
 
 /// `range` sets the axis of `column`.
 pub fn curves_figure(sweep: &Sweep, column: usize, range: Option<Interval>) -> Figure {
-    let mut dots = Dots::new(sweep, column, range);
+    let dots = Dots::new(sweep, column, range);
     let law = sweep.power_law().filter(|_| Some(column) == sweep.headline());
-    if law.as_ref().is_some_and(|law| law.coefficient < 0.0) {
-        dots.negate(&sweep.table.columns[column].label);
-    }
     let mut panel = dots.empty_panel(law.is_some());
     if let Some(law) = &law {
         add_power_law(&mut panel, law, &dots);
@@ -109,11 +100,15 @@ pub fn curves_figure(sweep: &Sweep, column: usize, range: Option<Interval>) -> F
         let colour = series_colour(index, families.len());
         let members = dots.of_family(family);
         if are_joined {
-            panel.add(Mark::Line(members.iter().map(|dot| dot.point).collect()), &colour, "");
+            panel.join(members.iter().map(|dot| dot.point), &colour);
         }
         let is_in_legend = index % families.len().div_ceil(MOST_LEGEND_ENTRIES) == 0;
-        panel.add(Mark::DotsWithErrors(members), colour, if is_in_legend { &family.label } else { "" });
+        panel.add(Mark::DotsWithErrors(members), colour, &family.label).is_in_legend &= is_in_legend;
     }
     add_gaps(&mut panel, sweep, &dots);
+    // A logarithmic axis can only show the size of negative values.
+    if law.is_some_and(|law| law.coefficient < 0.0) {
+        panel.negate(Direction::Y);
+    }
     Figure::new("", [panel])
 }

@@ -20,7 +20,7 @@ impl Side {
     /// For the parameter in `column`, cut into this number of even `cells`.
     fn new(sweep: &Sweep, column: usize, cells: usize) -> Side {
         let ParameterAxis { axis, mut places } = ParameterAxis::new(sweep, column);
-        if axis.log {
+        if axis.is_logarithmic() {
             places = places.into_iter().map(f64::ln).collect();
         }
         let levels = distinct(places.iter().copied());
@@ -37,7 +37,7 @@ impl Side {
         let level_of_cell = (0..cells).map(centre_of_cell).map(level_at).collect();
         let level_of_row = places.into_iter().map(level_at).collect();
 
-        if axis.log {
+        if axis.is_logarithmic() {
             edges = Interval::new(edges.low.exp(), edges.high.exp());
         }
         // An axis of names adds its own margins.

@@ -53,7 +53,7 @@ impl ParameterAxis {
             return ParameterAxis::of_words(sweep, column);
         }
         let log = heading.unit != Unit::from(Dimension::Temperature) && suits_logarithms(&places);
-        ParameterAxis { axis: Axis { log, ..Axis::of(heading) }, places }
+        ParameterAxis { axis: Axis::of(heading).logarithmic_if(log), places }
     }
 
     /// With a place for each value, in the order in which they come.

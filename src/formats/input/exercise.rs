@@ -67,6 +67,8 @@ pub fn data(text: &str) {
     check_model("patch.area = '1 um2'\nmembrane.channels.k.neuroml = 'file'", text);
     check_model("patch.area = '1 um2'\nstimulus.waveform = 'file'", text);
     _ = curve::parse("file", text, CurveAxes::Potentials, Rules::Current);
+    _ = super::measurements::parse("file", "", text);
+    _ = super::histogram::parse("file", text);
 }
 
 /// Any text as an NMODL file.

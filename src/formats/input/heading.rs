@@ -1,6 +1,6 @@
 //! The headings of columns: where one ends and the next begins, and the unit in which each may end.
 
-use crate::units::{self, Dimension, Unit};
+use crate::units::{self, Conversion, Dimension, Unit};
 
 /// A heading, cut in two.
 #[derive(Debug, Clone, Copy)]
@@ -43,6 +43,7 @@ impl<'a> Heading<'a> {
 /// Whether `text` is a unit of any dimension that loligo knows.
 pub fn is_unit(text: &str) -> bool {
     units::parse(&format!("1 {text}"), &Dimension::ALL).is_ok()
+        || Unit::ONLY_OF_RESULTS.iter().any(|unit| Conversion::between(text, unit.symbol).is_some())
 }
 
 /// Whether `text` is what a program puts over the numbers of its rows: pandas, R, or a person.

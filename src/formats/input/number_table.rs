@@ -25,6 +25,11 @@ impl NumberColumn {
         self.cells.iter().map(value).collect()
     }
 
+    /// The first cell that is not missing.
+    pub fn first_cell(&self) -> &str {
+        self.cells.iter().map(|(cell, _)| cell.as_str()).find(|cell| !is_missing(cell)).unwrap_or_default()
+    }
+
     /// In internal units. A cell may have a unit of its own.
     pub fn quantities(&self, dimension: Dimension) -> Result<Vec<f64>> {
         self.read_with(|cell| match units::parse_number(cell) {
@@ -76,17 +81,18 @@ pub fn read_columns(name: &str, text: &str, example: &str) -> Result<Vec<NumberC
     Ok(columns)
 }
 
-/// Whether `cell` is a number, with or without a unit.
+/// Whether `cell` is a number, with or without a unit or an error.
 fn is_value(cell: &str) -> bool {
-    starts_as_number(cell) && (units::parse_number(cell).is_ok() || units::parse(cell, &Dimension::ALL).is_ok())
+    starts_as_number(cell)
+        && units::number_and_unit(cell)
+            .is_ok_and(|(_, unit)| unit.is_empty() || is_unit(&unit) || unit.starts_with('±'))
 }
 
 /// The headings in the last of the rows `above` the numbers; or in the last two, if the second has their units.
 fn find_headings(sheet: &Sheet, above: &[SheetRow], rows: &[SheetRow], count: usize) -> Option<Vec<String>> {
     let (last, earlier) = above.split_last()?;
     let unit_in = |cell: &String| cell.trim_matches(['(', ')', '[', ']']).to_owned();
-    let is_row_of_units =
-        last.cells.iter().all(|cell| cell.is_empty() || is_unit(&unit_in(cell)) || unit_in(cell) == "m/s");
+    let is_row_of_units = last.cells.iter().all(|cell| cell.is_empty() || is_unit(&unit_in(cell)));
     if let Some(names) = earlier.last().filter(|_| is_row_of_units) {
         let with_unit = |(index, name): (usize, &String)| {
             format!("{name} ({})", last.cells.get(index).map_or(String::new(), unit_in))

@@ -3,6 +3,7 @@
 pub mod csv;
 pub mod draft;
 pub mod file;
+pub mod html;
 pub mod json;
 pub mod print;
 pub mod text;

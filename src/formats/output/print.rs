@@ -1,13 +1,13 @@
 //! Printing any result as the command does.
 
-use super::{json, text};
+use super::{html, json, text};
 use crate::measure::result::{Describe, Facts, Table, Value, label, result};
 use crate::measure::sweep::Sweep;
 use crate::units::significant_figures;
 use serde_json::{Map, Value as Json};
 use std::io::{self, Write};
 
-/// The two forms in which a result is printed.
+/// The forms in which a result is printed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -15,6 +15,8 @@ pub enum Format {
     Text,
     /// One object with every digit, for a program.
     Json,
+    /// The rounded values as tables, for a page or a notebook.
+    Html,
 }
 
 /// A result that prints as the `loligo` command prints it. Every result of the library does.
@@ -42,6 +44,7 @@ fn printed(print: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
 pub fn print_facts(facts: &Facts, format: Format, out: &mut dyn Write) -> io::Result<()> {
     match format {
         Format::Text => out.write_all(text::of_facts(facts).as_bytes()),
+        Format::Html => out.write_all(html::of_facts(facts).as_bytes()),
         Format::Json => writeln!(out, "{:#}", json::of_facts(facts)),
     }
 }
@@ -61,7 +64,7 @@ impl Printable for Sweep {
 /// Prints `sweep`, and then the `further` facts.
 pub fn print_sweep(sweep: &Sweep, further: &Facts, format: Format, out: &mut dyn Write) -> io::Result<()> {
     match format {
-        Format::Text => print_facts(&sweep_in_brief(sweep, further), format, out),
+        Format::Text | Format::Html => print_facts(&sweep_in_brief(sweep, further), format, out),
         Format::Json => print_sweep_as_json(sweep, further, out),
     }
 }

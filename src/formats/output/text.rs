@@ -2,7 +2,7 @@
 
 use super::wording::{readable_unit, wrap};
 use crate::measure::result::{Datum, Digits, Fact, Facts, Heading, Role, Table, Value};
-use crate::units::{significant_figures, with_error};
+use crate::units::{Unit, rounded_with_error, significant_figures, with_error};
 
 /// In letters: the longest line of an explanation.
 const PARAGRAPH_WIDTH: usize = 100;
@@ -108,12 +108,31 @@ pub fn of_facts(facts: &Facts) -> String {
     parts.join("\n")
 }
 
-/// One cell of a table.
-pub fn of_cell(datum: &Datum, column: &Heading) -> String {
-    match datum {
+/// One cell of a table. A value and its error are rounded together, to the place that the error allows.
+pub fn of_cell(table: &Table, row: usize, column: usize) -> String {
+    let is_error =
+        |column: usize| column > 0 && table.columns.get(column).is_some_and(|heading| heading.role == Role::Error);
+    let pair_from =
+        |first: usize| rounded_with_error(table.cell(row, first).number()?, table.cell(row, first + 1).number()?);
+    if is_error(column + 1)
+        && let Some([value, _]) = pair_from(column)
+    {
+        return value;
+    }
+    if is_error(column)
+        && let Some([_, error]) = pair_from(column - 1)
+    {
+        return error;
+    }
+    let heading = &table.columns[column];
+    match table.cell(row, column) {
         Datum::Null => "-".into(),
-        Datum::Number(value) if value.fract() == 0.0 && value.abs() < LARGEST_PRINTED_WHOLE => value.to_string(),
-        Datum::Number(value) => significant_figures(*value, column.figures_in_table),
+        Datum::Number(count)
+            if heading.unit == Unit::NONE && count.fract() == 0.0 && count.abs() < LARGEST_PRINTED_WHOLE =>
+        {
+            count.to_string()
+        }
+        Datum::Number(value) => significant_figures(*value, heading.figures_in_table),
         Datum::Text(text) => text.to_string(),
     }
 }
@@ -132,7 +151,7 @@ struct PrintedColumn {
 impl PrintedColumn {
     fn new(table: &Table, column: usize) -> PrintedColumn {
         let heading = &table.columns[column];
-        let cells: Vec<String> = table.column(column).map(|datum| of_cell(datum, heading)).collect();
+        let cells: Vec<String> = (0..table.rows.len()).map(|row| of_cell(table, row, column)).collect();
         let widest = |texts: &[String]| texts.iter().map(|text| text.chars().count()).max().unwrap_or(0);
         let longest_word = heading.label.split(' ').map(str::len).max().unwrap_or(0);
         let room = widest(&cells).max(longest_word).max(NARROWEST_LABEL);

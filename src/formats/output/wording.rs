@@ -27,6 +27,9 @@ pub fn readable_unit(unit: &str, size: f64) -> ScaledUnit<'_> {
         ("uA", 1e-4..0.1) => ScaledUnit { symbol: "nA", power: 3 },
         ("uA", 1e-12..1e-4) => ScaledUnit { symbol: "pA", power: 6 },
         ("mV", 1e-6..0.1) => ScaledUnit { symbol: "uV", power: 3 },
+        ("1/cm", 1e9..) => ScaledUnit { symbol: "billion/cm", power: -9 },
+        ("1/cm", 1e6..) => ScaledUnit { symbol: "million/cm", power: -6 },
+        ("1/cm", _) => ScaledUnit { symbol: "per cm", power: 0 },
         ("ohm", 1e9..) => ScaledUnit { symbol: "Gohm", power: -9 },
         ("ohm", 1e6..) => ScaledUnit { symbol: "Mohm", power: -6 },
         ("ohm", 1e3..) => ScaledUnit { symbol: "kohm", power: -3 },
@@ -36,12 +39,16 @@ pub fn readable_unit(unit: &str, size: f64) -> ScaledUnit<'_> {
 
 /// A unit as it is printed: `uA/cm2` gives `µA/cm²`.
 pub fn typeset(unit: &str) -> String {
-    unit.replace("degC", "°C")
-        .replace("deg", "°")
-        .replace("ohm", "Ω")
-        .replace('*', " ")
-        .replace('u', "µ")
-        .replace('2', "²")
+    let mut text = String::new();
+    for letter in unit.replace("degC", "°C").replace("deg", "°").replace("ohm", "Ω").chars() {
+        text.push(match letter {
+            '*' => ' ',
+            '2' => '²',
+            'u' if !text.ends_with(char::is_alphabetic) => 'µ',
+            _ => letter,
+        });
+    }
+    text
 }
 
 /// `text` in lines that `fits` passes. A word that is too long alone is cut.

@@ -1,6 +1,6 @@
 //! Opening a result file: what runs, sweeps and tables in HDF5 have in common.
 
-use super::hdf5::{self, Hdf5Result, ROOT, Reader};
+use super::hdf5::{self, FileReader, Hdf5Result, ROOT, Reader};
 use super::provenance::{FORMAT_VERSION, Provenance, rules_of};
 use crate::error::{Error, Result, excerpt};
 use crate::formats::input::model::{Document, Files, InputFile};
@@ -44,7 +44,7 @@ pub struct ResultFile {
     /// Whether the work that wrote it came to its end.
     pub complete: bool,
     pub provenance: Provenance,
-    reader: Reader,
+    reader: Box<dyn Reader>,
 }
 
 /// Whether `path` is meant as a result file, going by its first bytes or by its ending.
@@ -63,7 +63,7 @@ fn blaming_damage<T>(name: &str, read: impl FnOnce() -> Hdf5Result<T>) -> Result
 }
 
 /// Refuses a file of another program, or of a newer format.
-fn check_format(name: &str, reader: &Reader, datasets: &[String]) -> Result<()> {
+fn check_format(name: &str, reader: &dyn Reader, datasets: &[String]) -> Result<()> {
     let format = blaming_damage(name, || reader.whole_attribute("format_version"));
     let release = blaming_damage(name, || reader.text_attribute(ROOT, "loligo_version"));
     match (format, release) {
@@ -81,7 +81,7 @@ fn check_format(name: &str, reader: &Reader, datasets: &[String]) -> Result<()> 
     }
 }
 
-fn read_provenance(reader: &Reader, datasets: &[String]) -> Hdf5Result<Provenance> {
+fn read_provenance(reader: &dyn Reader, datasets: &[String]) -> Hdf5Result<Provenance> {
     let mut inputs = Vec::new();
     for dataset in datasets
         .iter()
@@ -111,11 +111,16 @@ impl ResultFile {
             return Err(Error::input(format!("{name} is not a loligo result: it is not an HDF5 file"))
                 .help("make one with `loligo run MODEL -o FILE.h5`"));
         }
-        let reader = blaming_damage(&name, || Reader::open(path))?;
+        let reader = blaming_damage(&name, || FileReader::open(path))?;
+        ResultFile::of_reader(name, Box::new(reader))
+    }
+
+    /// `name` is for messages.
+    pub fn of_reader(name: String, reader: Box<dyn Reader>) -> Result<ResultFile> {
         let datasets = blaming_damage(&name, || reader.names())?;
-        check_format(&name, &reader, &datasets)?;
+        check_format(&name, &*reader, &datasets)?;
         Ok(ResultFile {
-            provenance: blaming_damage(&name, || read_provenance(&reader, &datasets))?,
+            provenance: blaming_damage(&name, || read_provenance(&*reader, &datasets))?,
             content: Content::named(blaming_damage(&name, || reader.text_attribute(ROOT, "kind"))?),
             complete: blaming_damage(&name, || reader.whole_attribute("complete"))? == 1,
             name,
@@ -124,8 +129,8 @@ impl ResultFile {
     }
 
     /// Reads from the file. Any failure is an error that names it as damaged.
-    pub fn read<T>(&self, read: impl FnOnce(&Reader) -> Hdf5Result<T>) -> Result<T> {
-        blaming_damage(&self.name, || read(&self.reader))
+    pub fn read<T>(&self, read: impl FnOnce(&dyn Reader) -> Hdf5Result<T>) -> Result<T> {
+        blaming_damage(&self.name, || read(&*self.reader))
     }
 
     /// The whole of a dataset with one axis.

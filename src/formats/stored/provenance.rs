@@ -93,7 +93,7 @@ impl Provenance {
     }
 
     /// Begins an HDF5 file of `kind` with this.
-    pub fn write(&self, file: &mut Writer, kind: &str) -> Hdf5Result<()> {
+    pub fn write(&self, file: &mut dyn Writer, kind: &str) -> Hdf5Result<()> {
         file.whole_attribute("format_version", FORMAT_VERSION)?;
         file.text_attribute(ROOT, "kind", kind)?;
         file.text_attribute(ROOT, "loligo_version", &self.version)?;

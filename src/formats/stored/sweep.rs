@@ -1,9 +1,10 @@
 //! Sweeps and their shards in files: a table, and a header that says which share of which sweep it is.
 
 use super::file::{Content, ResultFile, is_result_file};
-use super::hdf5::ROOT;
+use super::hdf5::memory::Dataset;
+use super::hdf5::{Hdf5Result, ROOT, Writer};
 use super::provenance::{FORMAT_VERSION, Provenance, newer_format, rules_of};
-use super::table::{read_table, write_hdf5};
+use super::table::{read_table, write_columns, write_hdf5};
 use crate::error::{Error, Result};
 use crate::formats::input::model::InputFile;
 use crate::formats::input::text;
@@ -17,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 /// The first line of a shard's CSV file starts so, and goes on in JSON.
-const SHARD_MARK: &str = "# loligo shard ";
+pub const SHARD_MARK: &str = "# loligo shard ";
 const LARGEST_SHARD_BYTES: u64 = u32::MAX as u64;
 
 /// The `sweep` attribute of an HDF5 file.
@@ -91,11 +92,25 @@ impl StoredSweep {
         if output.extension == "csv" {
             return output.write(&csv::of_table(&sweep.table));
         }
-        write_hdf5(output, &sweep.table, |file| {
-            self.provenance.write(file, Content::Sweep.name())?;
-            file.whole_attribute("complete", sweep.is_complete().into())?;
-            file.text_attribute(ROOT, "sweep", &serde_json::to_string(&StoredHeader::of(sweep))?)
-        })
+        write_hdf5(output, &sweep.table, |file| self.write_attributes(file))
+    }
+
+    fn write_attributes(&self, file: &mut dyn Writer) -> Hdf5Result<()> {
+        self.provenance.write(file, Content::Sweep.name())?;
+        file.whole_attribute("complete", self.sweep.is_complete().into())?;
+        file.text_attribute(ROOT, "sweep", &serde_json::to_string(&StoredHeader::of(&self.sweep))?)
+    }
+
+    /// What its HDF5 file would hold.
+    pub fn to_dataset(&self) -> Dataset {
+        let mut dataset = Dataset::default();
+        let written = self.write_attributes(&mut dataset).and_then(|()| write_columns(&mut dataset, &self.sweep.table));
+        written.expect("memory takes every write");
+        dataset
+    }
+
+    pub fn of_file(file: ResultFile) -> Result<StoredSweep> {
+        Ok(StoredSweep { sweep: read_sweep(&file)?, provenance: file.provenance })
     }
 
     /// Writes it so that it can be merged. A CSV file then starts with a comment that holds the header.
@@ -119,8 +134,7 @@ impl StoredSweep {
         if !is_result_file(path) {
             return read_csv_shard(path);
         }
-        let file = ResultFile::open(path)?;
-        Ok(StoredSweep { sweep: read_sweep(&file)?, provenance: file.provenance })
+        StoredSweep::of_file(ResultFile::open(path)?)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Tables in files: a dataset for each column in HDF5, or CSV.
 
 use super::file::{Content, ResultFile};
-use super::hdf5::{Hdf5Result, ROOT, Writer, count_from};
+use super::hdf5::{FileWriter, Hdf5Result, ROOT, Writer, count_from};
 use super::provenance::Provenance;
 use crate::error::Result;
 use crate::formats::output::csv;
@@ -14,7 +14,7 @@ pub const TABLE_FORMATS: [&str; 2] = ["csv", "h5"];
 /// The dimension along which the rows run.
 const ROWS: &str = "point";
 
-fn write_column(file: &mut Writer, table: &Table, column: usize) -> Hdf5Result<()> {
+fn write_column(file: &mut dyn Writer, table: &Table, column: usize) -> Hdf5Result<()> {
     let Heading { key, unit, .. } = &table.columns[column];
     if table.has_text(column) {
         let texts: Vec<String> = table.column(column).map(csv::exact_text).collect();
@@ -26,7 +26,7 @@ fn write_column(file: &mut Writer, table: &Table, column: usize) -> Hdf5Result<(
     file.attach_scale(key, 0, ROWS)
 }
 
-fn write_columns(file: &mut Writer, table: &Table) -> Hdf5Result<()> {
+pub fn write_columns(file: &mut dyn Writer, table: &Table) -> Hdf5Result<()> {
     file.numbers(ROWS, &count_from(0, table.rows.len()))?;
     file.make_scale(ROWS, ROWS)?;
     // HDF5 lists datasets by name, so their order is kept apart.
@@ -39,11 +39,11 @@ fn write_columns(file: &mut Writer, table: &Table) -> Hdf5Result<()> {
 pub fn write_hdf5(
     output: &OutputFile,
     table: &Table,
-    write_attributes: impl FnOnce(&mut Writer) -> Hdf5Result<()>,
+    write_attributes: impl FnOnce(&mut dyn Writer) -> Hdf5Result<()>,
 ) -> Result<()> {
     let draft = output.draft()?;
     let write = || {
-        let mut file = Writer::create(draft.path())?;
+        let mut file = FileWriter::create(draft.path())?;
         write_attributes(&mut file)?;
         write_columns(&mut file, table)?;
         file.close()

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::figure::chart::Figure;
+use crate::figure::recipe::Recipe;
 use crate::formats::stored::provenance::Provenance;
 use crate::formats::stored::table::{TABLE_FORMATS, write_table};
 use crate::jobs::job::Job;
@@ -21,12 +22,17 @@ impl Destination {
     }
 
     /// Stores `rows`, and the figure that `draw` makes, if they are wanted. Gives the files.
-    pub fn write(&self, rows: &[impl Describe], draw: impl FnOnce() -> Result<Figure>) -> Result<Vec<PathBuf>> {
+    pub fn write(
+        &self,
+        rows: &[impl Describe],
+        job: &Job,
+        draw: impl FnOnce() -> Result<Figure>,
+    ) -> Result<Vec<PathBuf>> {
         if let Some(output) = &self.outputs.data {
             write_table(output, &Table::of(rows), &self.provenance)?;
         }
         if let Some(figure) = &self.outputs.figure {
-            figure.write(&draw()?)?;
+            figure.write(draw()?, Recipe::of(&self.provenance), job)?;
         }
         Ok(self.outputs.paths())
     }

@@ -82,7 +82,7 @@ pub fn list_library(options: &LibraryOptions, job: Job) -> Result<Completed<Libr
             (listing, LIBRARY.channels.entries.iter().collect())
         }
     };
-    let files = destination.write(&listing.rows, || draw(&drawn))?;
+    let files = destination.write(&listing.rows, &job, || draw(&drawn))?;
     Ok(job.complete(listing, files))
 }
 

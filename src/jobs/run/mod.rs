@@ -1,12 +1,14 @@
 //! A run: into memory, or into a file with checkpoints.
 
 mod checkpoint;
+mod dataset;
 mod recording;
 mod simulate;
 mod spool;
 mod start;
 mod store;
 
+pub use dataset::run_to_dataset;
 pub use recording::{Recording, record};
 pub use simulate::{RunOptions, simulate, with_scratch_file};
 pub use start::{check_size, start_run};

@@ -5,16 +5,15 @@ use super::start::start_run;
 use super::store::{Checkpoints, RunStore};
 use crate::control::Event;
 use crate::error::{Error, Result, read_option};
-use crate::figure::run::{Excerpt, Selection};
 use crate::formats::input::model::Built;
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::file::ResultFile;
 use crate::formats::stored::provenance::Provenance;
 use crate::formats::stored::run::StoredRun;
 use crate::jobs::completed::Completed;
-use crate::jobs::figure_file::FigureOutput;
 use crate::jobs::job::Job;
 use crate::jobs::outputs::{CheckedOutputs, Outputs};
+use crate::jobs::plot::{PlotOptions, draw_run};
 use crate::jobs::source::Source;
 use crate::measure::run::{Run, RunSummary};
 use crate::units::Dimension::Time;
@@ -85,12 +84,12 @@ pub fn simulate(source: &Source, options: &RunOptions, job: Job) -> Result<Compl
         (Some(output), figure) => {
             let summary = source.locate(store_for_user(&mut run, &provenance, output, checkpoints, &job))?;
             if let Some(figure) = figure {
-                draw(&open_stored(output, &job)?, figure)?;
+                draw_run(&open_stored(output, &job)?, &PlotOptions::default(), figure, &job)?;
             }
             summary
         }
         (None, Some(figure)) => with_scratch_file(&mut run, &provenance, &job, |stored, summary| {
-            draw(stored, figure)?;
+            draw_run(stored, &PlotOptions::default(), figure, &job)?;
             Ok(summary)
         })?,
         (None, None) => {
@@ -121,11 +120,6 @@ fn store_for_user(
 
 fn open_stored(output: &OutputFile, job: &Job) -> Result<StoredRun> {
     StoredRun::new(ResultFile::open(&output.path)?, job.cancel())
-}
-
-fn draw(stored: &StoredRun, figure: &FigureOutput) -> Result<()> {
-    let everything = Selection::default();
-    figure.write(&Excerpt::new(stored, &everything)?.default_figure(&figure.appearance)?)
 }
 
 /// Completes `run` into a file that is removed when `use_file` has read it.

@@ -88,6 +88,13 @@ pub struct RunStore {
     checkpoint_interval: Duration,
 }
 
+/// A new thread would use the global pool. If the caller works in a pool of its own, the stepping gets one of that size.
+fn pool_like_the_callers() -> Result<Option<rayon::ThreadPool>> {
+    let build = |_| rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+    let pool = rayon::current_thread_index().map(build).transpose();
+    pool.map_err(|cause| Error::Numerical(format!("cannot start threads: {cause}")))
+}
+
 fn check_room(output: &OutputFile, run: &Run) -> Result<()> {
     check_size(run)?;
     // The checkpoint holds the samples a second time until the run ends.
@@ -138,9 +145,13 @@ impl RunStore {
         }
         let line = LineToWriter { deliveries: send_delivery, emptied_blocks };
         let interval = self.checkpoint_interval;
+        let own_pool = pool_like_the_callers()?;
         let (stepped, written) = std::thread::scope(|scope| {
             // An open HDF5 file cannot change threads, so it is the stepping that does.
-            let stepper = scope.spawn(|| step_and_deliver(run, interval, line, job));
+            let stepper = scope.spawn(|| match &own_pool {
+                Some(pool) => pool.install(|| step_and_deliver(run, interval, line, job)),
+                None => step_and_deliver(run, interval, line, job),
+            });
             let written = self.write_deliveries(deliveries, return_block);
             (stepper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), written)
         });

@@ -12,7 +12,7 @@ use crate::formats::stored::sweep::StoredSweep;
 use crate::formats::stored::table::TABLE_FORMATS;
 use crate::jobs::completed::Completed;
 use crate::jobs::job::Job;
-use crate::jobs::outputs::Outputs;
+use crate::jobs::outputs::{CheckedOutputs, Outputs};
 use crate::jobs::source::Source;
 use crate::measure::AnyMeasure;
 use crate::measure::result::Row;
@@ -54,6 +54,12 @@ impl SweepOptions {
             points.vary(axis)?;
         }
         Ok(points)
+    }
+
+    fn check_outputs(&self, source: &Source, job: &Job) -> Result<CheckedOutputs> {
+        let mut inputs = source.input_paths();
+        inputs.extend(self.points.clone());
+        self.outputs.check(&TABLE_FORMATS, &inputs, job)
     }
 
     fn write(&self, stored: &StoredSweep, output: &OutputFile) -> Result<()> {
@@ -124,7 +130,14 @@ fn finished_before(output: &OutputFile, header: &SweepHeader) -> Option<Sweep> {
     (stored.header == *header && stored.is_complete() && !has_later_try).then_some(stored)
 }
 
-pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: Job) -> Result<Completed<Sweep>> {
+/// How many points the sweep has. Bad values are refused, and so are outputs that cannot be written.
+pub fn count_points(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: Job) -> Result<usize> {
+    let plan = SweepPlan::new(source.original().document, options.read_points()?, measure)?;
+    options.check_outputs(source, &job)?;
+    Ok(plan.describe(Shard::WHOLE)?.1.points)
+}
+
+pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: Job) -> Result<Completed<StoredSweep>> {
     let points = options.read_points()?;
     let shard = options.shard.as_ref().map_or(Ok(Shard::WHOLE), |text| read_option("--shard", text, Shard::parse))?;
     let rules = options.outputs.data.as_deref().filter(|_| options.resume).map_or(Rules::Current, rules_of_journal);
@@ -134,16 +147,14 @@ pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: 
     };
     let plan = SweepPlan::new(source.document.clone(), points, measure)?;
     let (provenance, header) = plan.describe(shard)?;
-    let mut inputs = source.input_paths();
-    inputs.extend(options.points.clone());
-    let outputs = options.outputs.check(&TABLE_FORMATS, &inputs, &job)?;
+    let outputs = options.check_outputs(source, &job)?;
 
     if let Some(sweep) =
         outputs.data.as_ref().filter(|_| options.resume).and_then(|output| finished_before(output, &header))
     {
         job.notify(Event::Resumed("all its points are done already"));
         job.warn(plan.into_warnings(&sweep));
-        return draw_and_complete(sweep, &outputs, job);
+        return draw_and_complete(StoredSweep { sweep, provenance }, &outputs, job);
     }
     check_memory(shard.points(header.points).len(), header.parameters)?;
 
@@ -168,5 +179,5 @@ pub fn sweep(source: &Source, measure: AnyMeasure, options: &SweepOptions, job: 
         output.partial().remove();
         journal.remove();
     }
-    draw_and_complete(stored.sweep, &outputs, job)
+    draw_and_complete(stored, &outputs, job)
 }

@@ -1,22 +1,26 @@
 //! What a sweep and a merge share: the room for their table, and their last step.
 
 use crate::error::Result;
+use crate::figure::recipe::Recipe;
 use crate::figure::sweep::{default_figure, find_column};
 use crate::formats::output::csv::spreadsheet_warning;
+use crate::formats::stored::sweep::StoredSweep;
 use crate::jobs::completed::Completed;
 use crate::jobs::job::Job;
 use crate::jobs::outputs::CheckedOutputs;
-use crate::measure::sweep::Sweep;
 use crate::memory;
 
 /// Draws a sweep whose table has been written, and warns of any point that failed.
-pub fn draw_and_complete(sweep: Sweep, outputs: &CheckedOutputs, job: Job) -> Result<Completed<Sweep>> {
+pub fn draw_and_complete(stored: StoredSweep, outputs: &CheckedOutputs, job: Job) -> Result<Completed<StoredSweep>> {
+    let StoredSweep { sweep, provenance } = &stored;
     if let Some(figure) = &outputs.figure {
-        figure.write(&default_figure(&sweep, find_column(&sweep, None)?, None, &figure.appearance)?)?;
+        let mut recipe = Recipe::of(provenance);
+        recipe.add_sweep("sweep.csv", sweep);
+        figure.write(default_figure(sweep, find_column(sweep, None)?, None, &figure.appearance)?, recipe, &job)?;
     }
     job.warn(sweep.failure_warning());
     job.warn(outputs.data.as_ref().and_then(|output| spreadsheet_warning(output, sweep.len(), sweep.keys().len())));
-    Ok(job.complete(sweep, outputs.paths()))
+    Ok(job.complete(stored, outputs.paths()))
 }
 
 /// Refuses a table of so many `points` if the memory will not hold it.

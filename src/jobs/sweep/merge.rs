@@ -6,8 +6,8 @@ use crate::formats::stored::sweep::StoredSweep;
 use crate::formats::stored::table::TABLE_FORMATS;
 use crate::jobs::completed::Completed;
 use crate::jobs::job::Job;
-use crate::jobs::outputs::Outputs;
-use crate::measure::sweep::{self, NamedShard, Sweep};
+use crate::jobs::outputs::{CheckedOutputs, Outputs};
+use crate::measure::sweep::{self, NamedShard};
 use std::path::{Path, PathBuf};
 
 /// Why there is no file at `path`.
@@ -19,30 +19,41 @@ fn explain_absence(path: &Path) -> String {
     }
 }
 
-pub fn merge(paths: &[PathBuf], outputs: &Outputs, job: Job) -> Result<Completed<Sweep>> {
+pub fn merge(paths: &[PathBuf], outputs: &Outputs, job: Job) -> Result<Completed<StoredSweep>> {
     if paths.is_empty() {
         return Err(Error::input("there is nothing to merge"));
     }
     let outputs = outputs.check(&TABLE_FORMATS, paths, &job)?;
     let mut shards = Vec::new();
-    let mut provenances = Vec::new();
     let mut faults = Vec::new();
     for path in paths {
         job.cancel().check()?;
         if path.exists() {
-            let StoredSweep { sweep, provenance } = StoredSweep::read(path)?;
+            let shard = StoredSweep::read(path)?;
             if shards.is_empty() {
-                check_memory(sweep.header.points, sweep.header.parameters)?;
+                check_memory(shard.sweep.header.points, shard.sweep.header.parameters)?;
             }
-            shards.push(NamedShard { name: path.display().to_string(), sweep });
-            provenances.push(provenance);
+            shards.push((path.display().to_string(), shard));
         } else {
             faults.push(explain_absence(path));
         }
     }
-    let sweep = sweep::merge(&shards, faults)?;
+    join_shards(shards, faults, &outputs, job)
+}
 
-    // With no faults, every path gave a shard.
+/// Each shard comes with its name. `faults` are those already known.
+pub fn join_shards(
+    shards: Vec<(String, StoredSweep)>,
+    faults: Vec<String>,
+    outputs: &CheckedOutputs,
+    job: Job,
+) -> Result<Completed<StoredSweep>> {
+    let (shards, provenances): (Vec<_>, Vec<_>) = shards
+        .into_iter()
+        .map(|(name, StoredSweep { sweep, provenance })| (NamedShard { name, sweep }, provenance))
+        .unzip();
+    let sweep = sweep::merge(&shards, faults)?;
+    // With no faults, there is at least one shard.
     let whole = StoredSweep { sweep, provenance: provenances[0].clone() };
     for (shard, provenance) in shards.iter().zip(&provenances) {
         job.warn(whole.provenance.other_maker_warning(&shard.name, &provenance.maker()));
@@ -50,5 +61,5 @@ pub fn merge(paths: &[PathBuf], outputs: &Outputs, job: Job) -> Result<Completed
     if let Some(output) = &outputs.data {
         whole.write(output)?;
     }
-    draw_and_complete(whole.sweep, &outputs, job)
+    draw_and_complete(whole, outputs, job)
 }

@@ -69,7 +69,8 @@ impl SweepPlan {
         let first = first_document.build()?;
         let provenance = Provenance::new(&first_document, &first)?;
         // Shards of every release match, so the identity rests on a text that does not change with the defaults.
-        let lasting = Provenance::new(&first_document, &first.under_first_rules())?;
+        let lasting =
+            Provenance::new(&first_document, &first.under_first_rules(first_document.has("record.variables")))?;
         let name = self.measure.about().name;
         let options = format!("{name} {} {}", self.measure.signature(&first.model)?, self.points.signature());
         let header = SweepHeader {

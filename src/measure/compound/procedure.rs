@@ -81,8 +81,8 @@ fn describe(fibres: &Fibres, sum: &Sum) -> CompoundPotential {
         fibres: count,
         conducting_fibres: sum.conducting_fibres,
         explanation:
-            "The sum over all fibres. The latency is that of the trough, and each velocity is timed from the contact \
-                      before, or from the stimulus. The amplitude below the table is that at the last contact."
+            "The potentials of all fibres are added up. The latency is the time of the trough. Each velocity is timed from the \
+             contact before, or for the first contact from the stimulus. The amplitude below the table is for the last contact."
                 .into(),
         recruitment: Vec::new(),
         samples: (0..sum.fine[0].len()).map(sample).collect(),

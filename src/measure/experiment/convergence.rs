@@ -32,8 +32,8 @@ pub const DEFAULT_SEARCH_TOLERANCE: f64 = 1e-3;
 pub const IRREGULARITY_OF_A_SEARCH: f64 = 0.04;
 
 /// The sentence for [`NoLimit::GridsDisagree`].
-pub const GRIDS_DISAGREE: &str = "Some grids have this spike and others have not, so there is no number. \
-                                  If the grid is written, leave it out; if not, the fibre is on the edge of block.";
+pub const GRIDS_DISAGREE: &str = "The spike appears on some grids and not on others, so there is no number. \
+                                  If you set simulation.dx or dt, leave them out; otherwise the fibre is on the edge of block.";
 
 /// Where a value is likely to be, going by the grids before.
 #[derive(Debug, Clone, Copy)]

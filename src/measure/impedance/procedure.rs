@@ -71,7 +71,7 @@ impl Procedure for ImpedanceOptions {
                 "to",
                 "Y",
                 OptionKind::Quantity,
-                "Where the transfer is measured [default: the farthest end]",
+                "Where the transfer is measured [default: the farthest end; on a fibre with no length, at --at]",
             ),
             AboutOption::new(
                 "frequency",
@@ -134,10 +134,16 @@ fn measure(experiment: &Experiment, frequencies: &[f64]) -> Result<Impedance> {
     }
     found.explanation = if geometry.is_patch() {
         "The response of the resting patch to a small sinusoidal current.".into()
+    } else if at == to {
+        let at = geometry.describe(at);
+        format!(
+            "A small sinusoidal current goes in at {at}, and the voltage is measured there. For another place, give --to."
+        )
     } else {
         let [at, to] = [at, to].map(|place| geometry.describe(place));
         format!(
-            "A small sinusoidal current goes in at {at}. The input impedance is the response there, and the transfer impedance that at {to}."
+            "A small sinusoidal current goes in at {at}. The input impedance is the voltage there, divided by the current. \
+             The transfer impedance uses the voltage at {to}."
         )
     };
     found.rows =

@@ -172,12 +172,15 @@ fn explain(model: &Model) -> &'static str {
     if model.geometry.is_patch() {
         "A patch has no length constant."
     } else if model.uniform_radius().is_none() {
-        "Only a uniform bare axon has one length constant. The other values are those where the current goes in."
+        "No length constant is given, because only a uniform bare axon has a single one. These values hold at the place \
+         where the current goes in."
     } else if model.is_active() {
-        "An active membrane has two length constants. The headline one is what a small steady current measures: \
-         the gates follow it (slope conductance). The chord one holds the gates frozen at rest, as the time constant does."
+        "An active membrane has two length constants. The first is for a small steady current, with the gates free to \
+         respond (the slope conductance). The chord length constant, like the time constant, assumes that the gates stay \
+         as they are at rest."
     } else {
-        "The closed form, beside a cosh fitted to the simulated steady profile."
+        "The length constant comes from the cable formula. The measured one is fitted to the simulated steady voltage along \
+         the fibre."
     }
 }
 

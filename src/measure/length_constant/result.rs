@@ -2,7 +2,7 @@
 
 use super::decay::Decay;
 use crate::measure::result::{inline, label, result};
-use crate::units::Dimension::{Frequency, Length, Time, Voltage};
+use crate::units::Dimension::{Angle, Frequency, Length, Time, Voltage};
 use crate::units::Unit;
 
 result! {
@@ -23,7 +23,7 @@ result! {
         /// How far that may be from the exact solution of the model.
         pub input_resistance_error_ohm: Option<f64> => label("input resistance error").unit(Unit::OHM).error(),
         /// What the input resistance would be if the fibre had no far end.
-        pub semi_infinite_input_resistance_ohm: Option<f64> => label("semi infinite input resistance").unit(Unit::OHM),
+        pub semi_infinite_input_resistance_ohm: Option<f64> => label("semi-infinite input resistance").unit(Unit::OHM),
         /// Where the current goes in.
         pub resting_potential_mv: f64 => label("resting potential").unit(Voltage),
         /// The response to a sinusoid, if a frequency was given.
@@ -46,6 +46,6 @@ result! {
         /// How far that may be from the exact solution of the model.
         pub input_impedance_error_ohm: Option<f64> => label("input impedance error").unit(Unit::OHM).error(),
         /// By how much the voltage leads the current.
-        pub input_phase_degrees: Option<f64> => label("input phase degrees"),
+        pub input_phase_degrees: Option<f64> => label("input phase").unit(Angle),
     }
 }

@@ -149,7 +149,8 @@ impl RefractoryOptions {
             });
         }
         let succeeds = pairs.success_in_words();
-        let explanation = format!("The least interval, from start to start, at which a second pulse also {succeeds}.");
+        let explanation =
+            format!("This is the shortest time between the starts of two pulses at which the second also {succeeds}.");
         let mut period = RefractoryPeriod {
             refractory_period_ms: Some(limit.value),
             error_ms: Some(limit.error),

@@ -44,8 +44,10 @@ const DEFAULT_FIGURES: usize = 6;
 const FIGURES_OF_AN_ERROR: usize = 2;
 /// The ends of a window or of an interval need no more.
 pub const FIGURES_OF_A_RANGE: usize = 4;
-/// In a table, enough to show how the velocities on successive grids converge.
-pub const FIGURES_OF_A_VELOCITY: usize = 8;
+/// Of a spacing or a time step.
+pub const FIGURES_OF_A_GRID: usize = 3;
+/// Of a value that has no error beside it, and is good to about a part in a thousand.
+pub const FIGURES_WITHOUT_ERROR: usize = 4;
 
 /// How one value of a result, or one column of a table, is shown.
 #[derive(Debug, Clone, PartialEq)]
@@ -125,7 +127,7 @@ impl Heading {
     }
 
     pub fn figures(self, count: usize) -> Heading {
-        Heading { digits: Digits::Significant(count), ..self }
+        Heading { digits: Digits::Significant(count), figures_in_table: count, ..self }
     }
 
     pub fn decimals(self, count: usize) -> Heading {

@@ -12,5 +12,7 @@ mod table;
 pub(crate) use define::result;
 pub use facts::{Describe, Fact, Facts, Value};
 pub use field::{Amplitude, Defined, Field, Named, finite};
-pub use heading::{Digits, FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, Heading, Importance, Role, inline, label};
+pub use heading::{
+    Digits, FIGURES_OF_A_GRID, FIGURES_OF_A_RANGE, FIGURES_WITHOUT_ERROR, Heading, Importance, Role, inline, label,
+};
 pub use table::{Datum, Row, Table};

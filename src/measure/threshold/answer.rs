@@ -94,7 +94,7 @@ impl Answer {
             Err(NoLimit::NothingToMeasure) if meter.always_fires => {
                 self.conclude(
                     Outcome::Spontaneous,
-                    format!("Something else {succeeds}, with no help from this stimulus."),
+                    format!("There is no threshold: something else {succeeds}, even when this stimulus is off."),
                 );
             }
             Err(NoLimit::NothingToMeasure) => {
@@ -118,7 +118,10 @@ impl Answer {
                 if !self.add_limit(&limit, &scaling, bracket) {
                     return Ok(());
                 }
-                self.conclude(Outcome::Blocked, format!("The least amplitude that {}.", trials.success_in_words()));
+                self.conclude(
+                    Outcome::Blocked,
+                    format!("This is the weakest stimulus that {}.", trials.success_in_words()),
+                );
                 if trials.fires_by_itself(bracket.fails)? {
                     self.result.explanation += " Just below it, what comes through is the target's own firing.";
                 }
@@ -162,9 +165,9 @@ impl Answer {
         }
         self.add_origin(&details)?;
 
-        let lasting =
-            self.result.duration_ms.map_or(String::new(), |duration| format!(", for {},", Time.show(duration)));
-        let explanation = format!("The least amplitude that{lasting} {}.", trials.goal.in_words(&trials.start));
+        let lasting = self.result.duration_ms.map_or(String::new(), |duration| format!(" of {}", Time.show(duration)));
+        let explanation =
+            format!("This is the weakest stimulus{lasting} that {}.", trials.goal.in_words(&trials.start));
         self.conclude(trials.goal.outcome_of_success(&trials.start), explanation);
         if request.is_for_figure {
             self.result.traces = trials.traces(bracket.fails / JUST_ABOVE, bracket.passes * JUST_ABOVE)?;

@@ -213,7 +213,8 @@ impl Meter for BlockMeter {
                 .dimension()
                 .show(self.scaling.amplitude(FACTORS.high));
             let explanation = format!(
-                "No amplitude up to {strongest} {}, other than by spikes of its own. A later test pulse gives those time to pass.",
+                "No amplitude up to {strongest} {}, unless by collision with spikes that it starts itself. \
+                 Start the test pulse later, so that those have passed.",
                 trials.success_in_words()
             );
             self.failure = Some(Verdict::new(Outcome::Conducts, explanation));

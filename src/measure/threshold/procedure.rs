@@ -81,9 +81,11 @@ impl Procedure for ThresholdOptions {
             .map(|index| &model.stimuli[index])
             .filter(goes_on_for_ever);
         match endless.find(|stimulus| self.block || stimulus.timing.alternates()) {
-            Some(stimulus) => Err(Error::input("this has no end, so a trial would have none")
-                .key(&stimulus.key)
-                .help("give it a duration")),
+            Some(stimulus) => {
+                Err(Error::input("this stimulus never ends, so the search for a threshold could not finish")
+                    .key(&stimulus.key)
+                    .help("give it a duration"))
+            }
             None => Ok(()),
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::measure::experiment::goal::GoalTraces;
 use crate::measure::experiment::judge::Outcome;
-use crate::measure::result::{Amplitude, FIGURES_OF_A_RANGE, label, result};
+use crate::measure::result::{Amplitude, FIGURES_OF_A_GRID, FIGURES_OF_A_RANGE, label, result};
 use crate::units::Dimension::{Length, Time};
 
 result! {
@@ -38,9 +38,9 @@ result! {
     /// The threshold on one grid.
     pub struct ThresholdOnGrid {
         /// The longest compartment of a bare fibre.
-        pub dx_um: Option<f64> => label("dx").unit(Length),
+        pub dx_um: Option<f64> => label("dx").unit(Length).figures(FIGURES_OF_A_GRID),
         /// The longest time step.
-        pub dt_ms: f64 => label("dt").unit(Time),
+        pub dt_ms: f64 => label("dt").unit(Time).figures(FIGURES_OF_A_GRID),
         /// How many the cell was cut into.
         pub compartments: usize => label("compartments"),
         /// With the error of this grid still in it.

@@ -125,7 +125,7 @@ pub fn measure(model: &Model, window: Option<[Position; 2]>, tolerance: f64, can
         return Ok(Conduction::on_the_edge_of_block());
     };
     let [from, to] = window_of(&as_first_run).map(|place| as_first_run.model.geometry.describe(place));
-    let explanation = format!("The mean speed of the first spike between {from} and {to}.");
+    let explanation = format!("This is the mean speed of the first spike between {from} and {to}.");
     let verdict = Verdict { arrivals: verdict.arrivals, ..Verdict::conducts(first_front, explanation) };
     let mut conduction = Conduction::from_limit(verdict, limit, tolerance);
     conduction.warnings.extend(experiment.length_warning());

@@ -95,9 +95,9 @@ pub fn measure(model: &Model, window: Option<[Position; 2]>, tolerance: f64, can
     conduction.warnings.extend(experiment.length_warning());
     conduction.warnings.extend(missed_tolerance_warning(&rows, tolerance));
     if let Some(further @ 1..) = grids.finest().map(|train| train.further_spikes) {
-        conduction
-            .warnings
-            .push(format!("{further} more spikes came than are listed; each row is the first of its pulse"));
+        conduction.warnings.push(format!(
+            "some pulses made several spikes; only the first of each pulse is listed, and {further} are left out"
+        ));
     }
     conduction.train = Some(summarise(rows));
     Ok(conduction)

@@ -117,7 +117,7 @@ fn summarise(verdicts: &[Verdict], bias: f64) -> Conduction {
         verdicts.iter().find(|verdict| verdict.front.is_some() == conducts).unwrap_or(&verdicts[0]).clone();
     if !conducts {
         verdict.explanation =
-            format!("Only {conducting} of {trials} trials conducted. In one: {}", verdict.explanation);
+            format!("Only {conducting} of {trials} trials conducted. In one that failed: {}", verdict.explanation);
         return without_speed(verdict, trials, conducting);
     }
 
@@ -126,8 +126,8 @@ fn summarise(verdicts: &[Verdict], bias: f64) -> Conduction {
     let speed = mean_and_deviation(&speeds);
     let error_of_mean = student_95(conducting - 1) * speed.deviation / (conducting as f64).sqrt();
     verdict.explanation = format!(
-        "The mean of the {conducting} trials, of {trials}, that conducted; \
-         the error is its 95 % interval and {} % for the grid and the window.",
+        "This is the mean over the {conducting} of {trials} trials that conducted. The error is the 95 % confidence interval \
+         of that mean, plus {} % for the grid and the stretch that was timed.",
         significant_figures(100.0 * bias, 2)
     );
     Conduction {

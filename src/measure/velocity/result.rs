@@ -1,7 +1,9 @@
 //! What is found of a travelling spike.
 
 use crate::measure::experiment::judge::{Front, Outcome};
-use crate::measure::result::{FIGURES_OF_A_RANGE, FIGURES_OF_A_VELOCITY, Facts, Field, Heading, inline, label, result};
+use crate::measure::result::{
+    FIGURES_OF_A_GRID, FIGURES_OF_A_RANGE, FIGURES_WITHOUT_ERROR, Facts, Field, Heading, inline, label, result,
+};
 use crate::numerics::Point;
 use crate::units::Dimension::{Fraction, Length, Time, Voltage};
 use crate::units::Unit;
@@ -34,7 +36,7 @@ impl Field for VelocityMethod {
 }
 
 fn velocity() -> Heading {
-    label("velocity").unit(Unit::M_PER_S).figures_in_table(FIGURES_OF_A_VELOCITY)
+    label("velocity").unit(Unit::M_PER_S)
 }
 
 result! {
@@ -51,9 +53,9 @@ result! {
         /// How it was found.
         pub method: VelocityMethod => label("method"),
         /// The two places between which the spike was timed.
-        pub window_um: Option<[f64; 2]> => label("window").unit(Length).figures(FIGURES_OF_A_RANGE).not_in_sweeps(),
+        pub window_um: Option<[f64; 2]> => label("timed between").unit(Length).figures(FIGURES_OF_A_RANGE).not_in_sweeps(),
         /// The last place that fired, if the spike failed.
-        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).main(),
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).figures(FIGURES_OF_A_RANGE).main(),
         /// What was measured, or why nothing was, in a sentence.
         pub explanation: String => label("explanation").explanation(),
         /// The spike's shape and cost, if it conducts.
@@ -76,9 +78,9 @@ result! {
     /// The velocity on one grid.
     pub struct VelocityOnGrid {
         /// The longest compartment of a bare fibre.
-        pub dx_um: Option<f64> => label("dx").unit(Length).main(),
+        pub dx_um: Option<f64> => label("dx").unit(Length).figures(FIGURES_OF_A_GRID).main(),
         /// The time step.
-        pub dt_ms: f64 => label("dt").unit(Time).main(),
+        pub dt_ms: f64 => label("dt").unit(Time).figures(FIGURES_OF_A_GRID).main(),
         /// How many the fibre was cut into.
         pub compartments: usize => label("compartments"),
         /// How many time steps the spike took.
@@ -96,9 +98,9 @@ result! {
         /// In how many of them the spike crossed the window.
         pub conducting_trials: usize => label("conducting trials").main(),
         /// The standard deviation of the time that it took.
-        pub jitter_ms: Option<f64> => label("jitter").unit(Time).main(),
+        pub jitter_ms: Option<f64> => label("jitter").unit(Time).figures(2).main(),
         /// The standard deviation of its speed.
-        pub deviation_m_per_s: Option<f64> => label("deviation").unit(Unit::M_PER_S),
+        pub deviation_m_per_s: Option<f64> => label("deviation").unit(Unit::M_PER_S).figures(2),
     }
 }
 
@@ -144,13 +146,13 @@ result! {
         /// Its error.
         pub peak_error_mv: Option<f64> => label("error").unit(Voltage).error(),
         /// The last place that fired, if the spike failed.
-        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).only_if_known(),
+        pub blocked_at_um: Option<f64> => label("blocked at").unit(Length).figures(FIGURES_OF_A_RANGE).only_if_known(),
     }
 }
 
 /// A spike's shape is good to a few parts in a thousand, so it is printed to four figures.
 fn shape(words: &'static str) -> Heading {
-    label(words).figures(4)
+    label(words).figures(FIGURES_WITHOUT_ERROR)
 }
 
 result! {
@@ -169,8 +171,8 @@ result! {
         /// The potassium that goes out, beyond what does at rest.
         pub potassium_exit_pmol_per_cm2: Option<f64> => shape("potassium exit").unit(Unit::PMOL_PER_CM2),
         /// The sodium that comes in, over what would just charge the membrane to the peak.
-        pub sodium_entry_over_minimum: Option<f64> => shape("sodium entry over minimum"),
+        pub sodium_entry_over_minimum: Option<f64> => shape("sodium entry / least needed"),
         /// The molecules of ATP that it takes to pump that sodium out of a centimetre of fibre.
-        pub atp_per_cm: Option<f64> => shape("ATP").unit(Unit::PER_CM),
+        pub atp_per_cm: Option<f64> => shape("ATP molecules").unit(Unit::PER_CM),
     }
 }

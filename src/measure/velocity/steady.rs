@@ -11,6 +11,7 @@ use crate::measure::experiment::refinement::{NoLimit, OnGrid, refine_until_conve
 use crate::model::Model;
 use crate::model::geometry::Position;
 use crate::numerics::Point;
+use crate::numerics::round_figures;
 use crate::units::{Dimension::Length, significant_figures};
 
 /// The share of the tolerance that the drift of the speed may take.
@@ -104,8 +105,11 @@ pub fn measure(model: &Model, tolerance: f64, cancel: &Cancel) -> Result<Conduct
         return Ok(Conduction::new(Verdict::new(Outcome::NoSpike, explanation)));
     };
 
-    let length = Length.show(refinement.fibre.length_cm());
-    let explanation = format!("The steady speed of this kind of fibre, measured on {length} of it.");
+    let length = Length.show(round_figures(refinement.fibre.length_cm(), 2));
+    let explanation = format!(
+        "This is the steady speed, far from the stimulus and the ends. It was measured on a test fibre like yours, \
+ {length} long."
+    );
     let verdict = Verdict { arrivals: arrivals(crossing), ..Verdict::conducts(crossing.front, explanation) };
     let mut conduction = Conduction::from_limit(verdict, limit, tolerance);
     if conduction.speed.is_some() {
@@ -114,7 +118,8 @@ pub fn measure(model: &Model, tolerance: f64, cancel: &Cancel) -> Result<Conduct
         // It is the drift that misses the tolerance, not the grid.
         let per_cent = significant_figures(100.0 * crossing.drift / crossing.front.speed, 2);
         conduction.verdict.outcome = Outcome::Unsteady;
-        conduction.verdict.explanation = format!("After {length} the speed was still {per_cent} % from settled.");
+        conduction.verdict.explanation =
+            format!("The spike had not reached a steady speed after {length}: it still had {per_cent} % to go.");
     }
     Ok(conduction)
 }

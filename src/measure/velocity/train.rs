@@ -39,7 +39,9 @@ pub struct FollowedTrain {
 pub fn follow_train(on: &Discretised, stimulus: usize) -> Result<(OnGrid, FollowedTrain)> {
     let marks = &on.experiment.marks[..2];
     let mut trial = on.start(marks)?;
-    trial.simulation.allow(trial.scales.long_steps(LONGEST_STRIDE));
+    if on.experiment.model.dt.is_none() {
+        trial.simulation.allow(trial.scales.long_steps(LONGEST_STRIDE));
+    }
     let tree = trial.station_tree.clone();
     let routes = tree.routes_from(tree.stimulated[stimulus]);
     let mut window = [marks[0], marks[1]].map(|mark| trial.station_near(mark));

@@ -220,8 +220,10 @@ pub fn measure(model: &Model, cancel: &Cancel) -> Result<Conduction> {
     let error = (speed - (looser_k.fails * diffusivity).sqrt()).abs() + LEAST_ERROR * speed;
 
     let passage = equation.follow_pulse(k)?;
-    let explanation =
-        format!("The fast pulse of the travelling-wave equation, with K = {} per ms.", significant_figures(k.fails, 7));
+    let explanation = format!(
+        "This is the speed of the faster, stable solution of the travelling-wave equation. Hodgkin and Huxley's constant is K = {} per ms.",
+        significant_figures(k.fails, 7)
+    );
     Ok(Conduction {
         speed: Some(Speed { value: speed, error }),
         spike: passage.spike().map(|spike| spike.shape(model, Position::START)),

@@ -4,15 +4,12 @@ mod pdf;
 mod pdf_font;
 
 use super::png_file::encode_png;
-use super::{Appearance, Figure, SvgFont, font};
+use super::{Appearance, Figure, Metadatum, SvgFont, font};
 use crate::control::Cancel;
 use crate::error::{Error, Result};
 use rayon::prelude::*;
 use resvg::{tiny_skia, usvg};
 use std::sync::Arc;
-
-/// The file endings that [`render`] can write.
-pub const FORMATS: [&str; 3] = ["png", "svg", "pdf"];
 
 const POINTS_PER_INCH: f32 = 72.0;
 /// How long an animation shows each frame, in hundredths of a second.
@@ -20,26 +17,30 @@ const FRAME_DELAY: u16 = 5;
 /// The fastest setting of the GIF encoder's search for a palette, which it makes only above 256 colours.
 const PALETTE_SEARCH_SPEED: i32 = 30;
 
-/// The contents of a file in one of the [`FORMATS`].
+/// The contents of a file in the `format` `png`, `svg` or `pdf`.
 pub fn render(figure: &Figure, appearance: &Appearance, format: &str) -> Result<Vec<u8>> {
     match format {
         "svg" => Ok(figure.to_svg(appearance, SvgFont::Embedded).into_bytes()),
-        "pdf" => pdf::write(&parse_drawing(figure, appearance)?).map_err(drawing_error),
+        "pdf" => pdf::write(&parse_drawing(figure, appearance)?, &figure.metadata).map_err(drawing_error),
         _ => {
             let raster = rasterise(figure, appearance)?;
-            Ok(encode_png(&raster.pixels, raster.width, Some(appearance.dpi)))
+            Ok(encode_png(&raster.pixels, raster.width, Some(appearance.dpi), &figure.metadata))
         }
     }
 }
 
 /// A GIF that repeats for ever. All `frames` have one size.
-pub fn animate(frames: &[Figure], appearance: &Appearance, cancel: &Cancel) -> Result<Vec<u8>> {
+pub fn animate(frames: &[Figure], metadata: &[Metadatum], appearance: &Appearance, cancel: &Cancel) -> Result<Vec<u8>> {
     let frames: Vec<gif::Frame> =
         frames.par_iter().map(|figure| gif_frame(figure, appearance, cancel)).collect::<Result<_>>()?;
     let width = frames.iter().map(|frame| frame.width).fold(1, u16::max);
     let height = frames.iter().map(|frame| frame.height).fold(1, u16::max);
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[]).map_err(drawing_error)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(drawing_error)?;
+    for Metadatum { name, text } in metadata {
+        let comment = format!("{name}: {text}");
+        encoder.write_raw_extension(gif::Extension::Comment.into(), &[comment.as_bytes()]).map_err(drawing_error)?;
+    }
     for frame in &frames {
         encoder.write_frame(frame).map_err(drawing_error)?;
     }

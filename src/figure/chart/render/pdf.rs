@@ -4,9 +4,10 @@
 //! groups that are moved or clipped to a rectangle. Gradients, masks and the like are refused.
 
 use super::pdf_font::EmbeddedFont;
+use crate::figure::chart::Metadatum;
 use flate2::{Compression, write::ZlibEncoder};
 use pdf_writer::types::{LineCapStyle, LineJoinStyle};
-use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
+use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 use resvg::tiny_skia::{PathSegment, Transform};
 use resvg::usvg;
 use std::io::{Cursor, Write};
@@ -18,12 +19,17 @@ type PdfResult<T> = Result<T, Box<dyn std::error::Error>>;
 const FONT_NAME: Name = Name(b"font");
 
 /// The PDF file of `drawing`, whose lengths are in points.
-pub fn write(drawing: &usvg::Tree) -> PdfResult<Vec<u8>> {
+pub fn write(drawing: &usvg::Tree, metadata: &[Metadatum]) -> PdfResult<Vec<u8>> {
     let mut document = Document::new();
     // In SVG, y runs down from the top of the page. In PDF it runs up from the bottom.
     let turn_over = Transform::from_row(1.0, 0.0, 0.0, -1.0, 0.0, drawing.size().height());
     document.content.transform(matrix(turn_over));
     document.draw_group(drawing.root())?;
+    let mut information = document.file.document_info(document.next_id.bump());
+    for Metadatum { name, text } in metadata {
+        information.pair(Name(name.as_bytes()), TextStr(text));
+    }
+    information.finish();
     document.finish(drawing.size())
 }
 

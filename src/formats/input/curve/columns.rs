@@ -103,7 +103,7 @@ impl Layout<'_> {
         match (x, only(&others).or(only(&named_y))) {
             (Some(x), Some(y)) => Ok([x, y]),
             _ => Err(refusal(
-                format!("it has {} columns of numbers, and does not say which two to take", numeric.len()),
+                format!("it has {} columns of numbers, and its headings do not say which two to take", numeric.len()),
                 self.axes,
             )),
         }

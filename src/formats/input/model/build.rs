@@ -68,7 +68,11 @@ impl Document {
         let mut warnings = find_warnings(&self.written, &model);
         warnings.extend(inputs.accounts.warnings());
         let built = Built { model, warnings, accounts: inputs.accounts, full };
-        Ok(if self.rules == Rules::FirstRelease { built.under_first_rules() } else { built })
+        Ok(if self.rules == Rules::FirstRelease {
+            built.under_first_rules(self.has("record.variables"))
+        } else {
+            built
+        })
     }
 }
 
@@ -92,14 +96,14 @@ fn read_grading(simulation: &Item, key: &str) -> Result<Option<f64>> {
     let Some(item) = simulation.get(key) else { return Ok(None) };
     match item.as_number() {
         Some(share) if share == 0.0 || GRADINGS.contains(&share) => Ok(Some(share)),
-        _ => Err(item.fault("a grading is a share from 0.001 to 1, or 0 for even steps")),
+        _ => Err(item.fault("this must be a fraction from 0.001 to 1, or 0 for even steps")),
     }
 }
 
 fn read_rest_tolerance(simulation: &Item) -> Result<Option<f64>> {
     match simulation.get("rest_tolerance") {
         Some(item) if item.as_number() > Some(1e-3) => {
-            Err(item.fault("it is a share of at most 0.001").help("the default is 1e-6"))
+            Err(item.fault("this must be a fraction from 0 to 0.001").help("the default is 1e-6"))
         }
         _ => Ok(simulation.number("rest_tolerance")),
     }

@@ -105,11 +105,15 @@ impl Built {
     }
 
     /// The same model with the defaults of loligo 1.0.0. Checkpoints and shards of that release are matched by its text.
-    pub fn under_first_rules(&self) -> Built {
+    pub fn under_first_rules(&self, variables_are_written: bool) -> Built {
         /// In mV.
         const SPIKE_THRESHOLD: f64 = -20.0;
         let mut built = self.clone();
         let record = built.full.table_or_insert("record");
+        if !variables_are_written {
+            record.set("variables", Value::List(vec!["v".into()]));
+            built.model.record.variables.truncate(1);
+        }
         built.model.record.spike_threshold =
             Some(record.quantity_or_insert("spike_threshold", SPIKE_THRESHOLD, Voltage));
         built.model.rules = Rules::FirstRelease;

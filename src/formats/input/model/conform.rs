@@ -3,6 +3,7 @@
 use super::item::{Item, NamedItem, Origin, Value, rivals};
 use super::keys::{check_name, find_key, join};
 use super::kind::{AllowedSign, FORMULA_KEYS, Key, Kind};
+use super::plausible::unit_hint;
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::units::{self, Dimension};
 
@@ -32,8 +33,8 @@ fn conform_value(item: Item, kind: &Kind, key: &str) -> Result<Value> {
         Kind::Named(_) | Kind::NamedExactly(_) => conform_named_table(into_entries(item, key)?, kind, key),
         Kind::List(member_kind) => conform_list(into_members(item), member_kind, key),
         Kind::OneOrList(member_kind) if is_written_as_list(&item) => conform_list(into_members(item), member_kind, key),
-        Kind::OneOrList(member_kind) => conform_scalar(&item.value, member_kind),
-        _ => conform_scalar(&item.value, kind),
+        Kind::OneOrList(member_kind) => conform_scalar(&item.value, member_kind, key),
+        _ => conform_scalar(&item.value, kind, key),
     }
 }
 
@@ -128,12 +129,12 @@ fn conform_list(members: Vec<Item>, member_kind: &Kind, list_key: &str) -> Resul
 }
 
 /// A value that is no table and no list. It is read from its text, so `3` and `"3"` are the same.
-fn conform_scalar(value: &Value, kind: &Kind) -> Result<Value> {
+fn conform_scalar(value: &Value, kind: &Kind, key: &str) -> Result<Value> {
     let text = scalar_text(value)?;
     match *kind {
-        Kind::Quantity(dimensions, sign) => read_quantity(&text, dimensions, sign),
+        Kind::Quantity(dimensions, sign) => read_quantity(&text, key, dimensions, sign),
         Kind::Reversal if text.eq_ignore_ascii_case("nernst") => Ok(Value::Text("nernst".into())),
-        Kind::Reversal => read_quantity(&text, kind.dimensions(), AllowedSign::Any),
+        Kind::Reversal => read_quantity(&text, key, kind.dimensions(), AllowedSign::Any),
         Kind::Number(sign) => read_number(&text, sign).map(Value::Number),
         Kind::Whole(sign) => read_whole(&text, sign),
         Kind::Flag => read_flag(&text),
@@ -154,8 +155,13 @@ fn scalar_text(value: &Value) -> Result<String> {
     }
 }
 
-fn read_quantity(text: &str, dimensions: &[Dimension], sign: AllowedSign) -> Result<Value> {
-    let quantity = units::parse(text, dimensions)?;
+fn read_quantity(text: &str, key: &str, dimensions: &[Dimension], sign: AllowedSign) -> Result<Value> {
+    let with_plausible_hint =
+        |error: Error| match units::parse_number(text).ok().and_then(|_| unit_hint(text, key, dimensions[0])) {
+            Some(hint) => error.help(hint),
+            None => error,
+        };
+    let quantity = units::parse(text, dimensions).map_err(with_plausible_hint)?;
     if quantity.dimension == Dimension::Temperature {
         units::check_temperature(quantity.value)?;
     }

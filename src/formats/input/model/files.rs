@@ -35,6 +35,11 @@ impl Files {
         Files { folder, texts: Mutex::new(texts), parsed: Mutex::default() }
     }
 
+    /// The same, with `file` in place of any other of its name.
+    pub fn with_file(&self, file: InputFile) -> Files {
+        Files::new(self.folder.clone(), self.all().into_iter().chain([file]).collect())
+    }
+
     /// Where the file that the model calls `name` is on disk.
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.join(name)

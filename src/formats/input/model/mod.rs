@@ -22,7 +22,7 @@ mod geometry;
 mod gradients;
 mod inputs;
 mod item;
-pub(super) mod keys;
+pub mod keys;
 pub(super) mod kind;
 pub mod library;
 mod membrane;

@@ -78,12 +78,50 @@ fn plausible_range(name: &str, dimension: Dimension) -> Option<RangeInclusive<f6
     Some(range)
 }
 
+/// The name in `axon.radius.1` is `radius`.
+fn name_in(key: &str) -> &str {
+    key.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(key)
+}
+
+/// For a `number` that was given for `key` with no unit: how to write it, in those usual units that make it plausible.
+pub fn unit_hint(number: &str, key: &str, dimension: Dimension) -> Option<String> {
+    const MOST_SUGGESTIONS: usize = 2;
+    let units: &[&str] = match dimension {
+        Temperature => return None,
+        Length => &["um", "mm", "cm", "m"],
+        Voltage => &["mV", "V"],
+        Resistivity => &["ohm*cm", "ohm*m"],
+        SpecificCapacitance => &["uF/cm2", "F/m2", "F/cm2"],
+        SpecificResistance => &["ohm*cm2", "kohm*cm2", "ohm*m2"],
+        ConductanceDensity => &["mS/cm2", "S/m2"],
+        Conductance => &["pS", "nS", "S"],
+        Concentration => &["mM", "uM", "nM", "M"],
+        _ => &[dimension.unit()],
+    };
+    let range = plausible_range(name_in(key), dimension)?;
+    let written = units.iter().map(|unit| format!("{number} {unit}"));
+    let read =
+        written.filter_map(|text| Some((dimension.parse(&text).ok().filter(|value| range.contains(value))?, text)));
+    let mut plausible: Vec<(f64, String)> = read.collect();
+    if *range.start() > 0.0 {
+        let oddness = |value: f64| (value * value / (range.start() * range.end())).ln().abs();
+        plausible.sort_by(|(a, _), (b, _)| oddness(*a).total_cmp(&oddness(*b)));
+    }
+    let examples: Vec<String> =
+        plausible.iter().take(MOST_SUGGESTIONS).map(|(_, text)| format!("\"{text}\"")).collect();
+    let (least, most) = (dimension.show(*range.start()), dimension.show(*range.end()));
+    let advice = if examples.is_empty() {
+        format!("; {least} to {most} is usual")
+    } else {
+        format!(", such as {}", examples.join(" or "))
+    };
+    Some(format!("write {} with its unit{advice}", dimension.name()))
+}
+
 fn warn_of_unit(item: &Item, warnings: &mut Vec<String>) {
     let Value::Quantity(Quantity { value, dimension }) = item.value else { return };
     let Some(key) = item.origin.key.as_deref() else { return };
-    // The name in `axon.radius.1` is `radius`.
-    let name = key.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(key);
-    if let Some(range) = plausible_range(name, dimension)
+    if let Some(range) = plausible_range(name_in(key), dimension)
         && !range.contains(&value)
     {
         let expected = format!("{} to {}", dimension.show(*range.start()), dimension.show(*range.end()));

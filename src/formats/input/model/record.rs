@@ -5,12 +5,13 @@ use super::inputs::Inputs;
 use super::item::{Item, Value};
 use super::position::read_position;
 use crate::error::{Result, excerpt, suggest};
-use crate::model::Regions;
 use crate::model::geometry::{Geometry, Position};
 use crate::model::membrane::Membrane;
+use crate::model::myelin::{Design, Myelinated};
 use crate::model::place::parse_position;
 use crate::model::record::{Contact, Record, Variable};
 use crate::model::stimulus::Stimulus;
+use crate::model::{Regions, Rules};
 
 /// Reads the table, and fills its defaults into it.
 pub fn read_record(
@@ -20,6 +21,12 @@ pub fn read_record(
     stimuli: &[Stimulus],
     inputs: &mut Inputs,
 ) -> Result<Record> {
+    // Under the myelin of a double cable, the membrane potential alone hides how the spike travels.
+    if matches!(geometry, Geometry::Myelinated(Myelinated { design: Design::Mrg(_), .. }))
+        && inputs.rules == Rules::Current
+    {
+        table.get_or_insert("variables", Value::List(vec!["v".into(), "fibre_potential".into()]));
+    }
     Ok(Record {
         variables: read_variables(table, &recordable_variables(geometry, regions, stimuli))?,
         interval: table.number("interval"),

@@ -261,12 +261,12 @@ const SIMULATION: Kind = Table(&[
     key(
         "longest_dt",
         TIME_SPAN,
-        "How long a step may be while nothing moves fast; with a written dt, by default no longer",
+        "The longest time step while nothing changes fast; by default 64 times dt, or dt itself if that is written",
     ),
     key(
         "rest_tolerance",
         Number(NotNegative),
-        "A stretch that is nearer to rest than this share of the greatest excursion is not stepped; 0 steps all",
+        "Skip what is nearer to rest than this fraction of the largest voltage change; 0 skips nothing",
     ),
     key("ends", Choice(&ENDS), "Whether, for an electrode, the fibre goes on beyond its far end or beyond both"),
     key("initial_potential", VOLTAGE, "In place of the computed resting state"),

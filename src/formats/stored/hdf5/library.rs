@@ -1,6 +1,7 @@
 //! The back end on the reference C library, through the `hdf5` crate.
 
 use super::layout::{COMPRESSION, Hdf5Result, Layout, Precision, ROOT};
+use super::operations::{Reader, Writer};
 use hdf5::types::{TypeDescriptor, VarLenAscii, VarLenUnicode};
 use hdf5::{Container, Dataset, Extent, File, Group, H5Type, LinkType, Location, LocationType};
 use ndarray::{ArrayView1, ArrayView2, s};
@@ -27,18 +28,14 @@ fn without_locking() -> hdf5::FileBuilder {
     builder
 }
 
-pub struct Writer {
+pub struct FileWriter {
     file: File,
     datasets: HashMap<String, Dataset>,
 }
 
-impl Writer {
-    pub fn create(path: &Path) -> Hdf5Result<Writer> {
-        Ok(Writer { file: without_locking().create(path)?, datasets: HashMap::new() })
-    }
-
-    pub fn group(&mut self, name: &str) -> Hdf5Result<()> {
-        Ok(self.file.create_group(name).map(drop)?)
+impl FileWriter {
+    pub fn create(path: &Path) -> Hdf5Result<FileWriter> {
+        Ok(FileWriter { file: without_locking().create(path)?, datasets: HashMap::new() })
     }
 
     fn create_growing<T: H5Type>(&self, name: &str, layout: Layout) -> hdf5::Result<Dataset> {
@@ -52,7 +49,20 @@ impl Writer {
             .create(name)
     }
 
-    pub fn dataset(&mut self, name: &str, layout: Layout) -> Hdf5Result<()> {
+    pub fn close(self) -> Hdf5Result<()> {
+        // Dropping a dataset hides a failure to write its last chunk; flushing shows it.
+        self.file.flush()?;
+        drop(self.datasets);
+        Ok(self.file.close()?)
+    }
+}
+
+impl Writer for FileWriter {
+    fn group(&mut self, name: &str) -> Hdf5Result<()> {
+        Ok(self.file.create_group(name).map(drop)?)
+    }
+
+    fn dataset(&mut self, name: &str, layout: Layout) -> Hdf5Result<()> {
         let dataset = match layout.precision {
             Precision::Single => self.create_growing::<f32>(name, layout)?,
             Precision::Double => self.create_growing::<f64>(name, layout)?,
@@ -61,8 +71,7 @@ impl Writer {
         Ok(())
     }
 
-    /// Adds whole rows.
-    pub fn append(&mut self, name: &str, values: &[f64]) -> Hdf5Result<()> {
+    fn append(&mut self, name: &str, values: &[f64]) -> Hdf5Result<()> {
         let dataset = &self.datasets[name];
         match dataset.shape()[..] {
             _ if values.is_empty() => {}
@@ -79,54 +88,46 @@ impl Writer {
         Ok(())
     }
 
-    pub fn texts(&mut self, name: &str, texts: &[&str]) -> Hdf5Result<()> {
+    fn texts(&mut self, name: &str, texts: &[&str]) -> Hdf5Result<()> {
         let texts = texts.iter().map(|text| text.parse()).collect::<Result<Vec<VarLenUnicode>, _>>()?;
         self.datasets.insert(name.to_owned(), self.file.new_dataset_builder().with_data(&texts).create(name)?);
         Ok(())
     }
 
-    pub fn text_attribute(&mut self, object: &str, name: &str, text: &str) -> Hdf5Result<()> {
+    fn text_attribute(&mut self, object: &str, name: &str, text: &str) -> Hdf5Result<()> {
         let location: &Location = if object == ROOT { &self.file } else { &self.datasets[object] };
         Ok(location.new_attr::<VarLenUnicode>().create(name)?.write_scalar(&text.parse::<VarLenUnicode>()?)?)
     }
 
-    /// An attribute of the root.
-    pub fn whole_attribute(&mut self, name: &str, value: i64) -> Hdf5Result<()> {
+    fn whole_attribute(&mut self, name: &str, value: i64) -> Hdf5Result<()> {
         Ok(self.file.new_attr::<i64>().create(name)?.write_scalar(&value)?)
     }
 
-    /// Makes a dataset the scale of the dimension `dimension`.
-    pub fn make_scale(&mut self, name: &str, dimension: &str) -> Hdf5Result<()> {
+    fn make_scale(&mut self, name: &str, dimension: &str) -> Hdf5Result<()> {
         let (id, dimension) = (self.datasets[name].id(), CString::new(dimension)?);
         // SAFETY: the dataset is open, the name ends in a zero and outlives the call, and the crate's lock is held.
         check_status(hdf5::sync::sync(|| unsafe { H5DSset_scale(id, dimension.as_ptr()) }))
     }
 
-    pub fn attach_scale(&mut self, name: &str, axis: usize, scale: &str) -> Hdf5Result<()> {
+    fn attach_scale(&mut self, name: &str, axis: usize, scale: &str) -> Hdf5Result<()> {
         let (id, scale) = (self.datasets[name].id(), self.datasets[scale].id());
         // SAFETY: both datasets are open, and the crate's lock is held.
         check_status(hdf5::sync::sync(|| unsafe { H5DSattach_scale(id, scale, axis as c_uint) }))
     }
-
-    pub fn close(self) -> Hdf5Result<()> {
-        // Dropping a dataset hides a failure to write its last chunk; flushing shows it.
-        self.file.flush()?;
-        drop(self.datasets);
-        Ok(self.file.close()?)
-    }
 }
 
-pub struct Reader {
+pub struct FileReader {
     file: File,
 }
 
-impl Reader {
-    pub fn open(path: &Path) -> Hdf5Result<Reader> {
-        Ok(Reader { file: without_locking().open(path)? })
+impl FileReader {
+    pub fn open(path: &Path) -> Hdf5Result<FileReader> {
+        Ok(FileReader { file: without_locking().open(path)? })
     }
+}
 
-    /// The path of every dataset.
-    pub fn names(&self) -> Hdf5Result<Vec<String>> {
+impl Reader for FileReader {
+    fn names(&self) -> Hdf5Result<Vec<String>> {
         let mut names = members_of(&self.file, LocationType::Dataset)?;
         for group in members_of(&self.file, LocationType::Group)? {
             let within = members_of(&self.file.group(&group)?, LocationType::Dataset)?;
@@ -135,11 +136,11 @@ impl Reader {
         Ok(names)
     }
 
-    pub fn shape(&self, name: &str) -> Hdf5Result<Vec<usize>> {
+    fn shape(&self, name: &str) -> Hdf5Result<Vec<usize>> {
         Ok(self.file.dataset(name)?.shape())
     }
 
-    pub fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Hdf5Result<Vec<f64>> {
+    fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Hdf5Result<Vec<f64>> {
         let dataset = self.file.dataset(name)?;
         Ok(match dataset.ndim() {
             1 => dataset.read_slice_1d(s![rows])?.to_vec(),
@@ -147,17 +148,16 @@ impl Reader {
         })
     }
 
-    pub fn texts(&self, name: &str) -> Hdf5Result<Vec<String>> {
+    fn texts(&self, name: &str) -> Hdf5Result<Vec<String>> {
         Ok(texts_in(&*self.file.dataset(name)?)?)
     }
 
-    pub fn text_attribute(&self, object: &str, name: &str) -> Hdf5Result<String> {
+    fn text_attribute(&self, object: &str, name: &str) -> Hdf5Result<String> {
         let attribute = if object == ROOT { self.file.attr(name)? } else { self.file.dataset(object)?.attr(name)? };
         only_value(texts_in(&attribute)?)
     }
 
-    /// An attribute of the root.
-    pub fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
+    fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
         only_value(self.file.attr(name)?.read_raw()?)
     }
 }

@@ -1,6 +1,7 @@
 //! The back end on `rust-hdf5`, which needs no system library.
 
 use super::layout::{COMPRESSION, Hdf5Result, Layout, Precision, ROOT};
+use super::operations::{Reader, Writer};
 use rust_hdf5::{H5Dataset, H5File, H5Type, LibverBound, VarLenUnicode};
 use std::collections::HashMap;
 use std::path::Path;
@@ -11,7 +12,7 @@ struct OpenDataset {
     precision: Precision,
 }
 
-pub struct Writer {
+pub struct FileWriter {
     file: H5File,
     datasets: HashMap<String, OpenDataset>,
     /// Room for values on their way into a dataset of single precision.
@@ -22,15 +23,11 @@ fn to_u64(lengths: Vec<usize>) -> Vec<u64> {
     lengths.into_iter().map(|length| length as u64).collect()
 }
 
-impl Writer {
-    pub fn create(path: &Path) -> Hdf5Result<Writer> {
+impl FileWriter {
+    pub fn create(path: &Path) -> Hdf5Result<FileWriter> {
         // Later formats shut out HDF5 1.8, and with it MATLAB before R2021b.
         let file = H5File::options().no_locking().libver(LibverBound::V18).create(path)?;
-        Ok(Writer { file, datasets: HashMap::new(), singles: Vec::new() })
-    }
-
-    pub fn group(&mut self, name: &str) -> Hdf5Result<()> {
-        Ok(self.file.create_group(name).map(drop)?)
+        Ok(FileWriter { file, datasets: HashMap::new(), singles: Vec::new() })
     }
 
     fn create_growing<T: H5Type>(&self, name: &str, layout: Layout) -> Hdf5Result<H5Dataset> {
@@ -41,7 +38,18 @@ impl Writer {
         Ok(builder.chunk(&to_u64(layout.shape(layout.chunk_rows))).shuffle_deflate(COMPRESSION.into()).create(name)?)
     }
 
-    pub fn dataset(&mut self, name: &str, layout: Layout) -> Hdf5Result<()> {
+    pub fn close(self) -> Hdf5Result<()> {
+        drop(self.datasets);
+        Ok(self.file.close_no_sync()?)
+    }
+}
+
+impl Writer for FileWriter {
+    fn group(&mut self, name: &str) -> Hdf5Result<()> {
+        Ok(self.file.create_group(name).map(drop)?)
+    }
+
+    fn dataset(&mut self, name: &str, layout: Layout) -> Hdf5Result<()> {
         let dataset = match layout.precision {
             Precision::Single => self.create_growing::<f32>(name, layout)?,
             Precision::Double => self.create_growing::<f64>(name, layout)?,
@@ -50,8 +58,7 @@ impl Writer {
         Ok(())
     }
 
-    /// Adds whole rows.
-    pub fn append(&mut self, name: &str, values: &[f64]) -> Hdf5Result<()> {
+    fn append(&mut self, name: &str, values: &[f64]) -> Hdf5Result<()> {
         if values.is_empty() {
             return Ok(());
         }
@@ -67,14 +74,14 @@ impl Writer {
         Ok(())
     }
 
-    pub fn texts(&mut self, name: &str, texts: &[&str]) -> Hdf5Result<()> {
+    fn texts(&mut self, name: &str, texts: &[&str]) -> Hdf5Result<()> {
         let dataset = self.file.write_vlen_strings(name, texts)?;
         // Nothing is appended to it, so the precision does not matter.
         self.datasets.insert(name.to_owned(), OpenDataset { dataset, precision: Precision::Double });
         Ok(())
     }
 
-    pub fn text_attribute(&mut self, object: &str, name: &str, text: &str) -> Hdf5Result<()> {
+    fn text_attribute(&mut self, object: &str, name: &str, text: &str) -> Hdf5Result<()> {
         match self.datasets.get(object) {
             Some(open) => open.dataset.new_attr::<VarLenUnicode>().shape(()).create(name)?.write_string(text)?,
             None => self.file.set_attr_string(name, text)?,
@@ -82,45 +89,39 @@ impl Writer {
         Ok(())
     }
 
-    /// An attribute of the root.
-    pub fn whole_attribute(&mut self, name: &str, value: i64) -> Hdf5Result<()> {
+    fn whole_attribute(&mut self, name: &str, value: i64) -> Hdf5Result<()> {
         Ok(self.file.set_attr_numeric(name, &value)?)
     }
 
-    /// Makes a dataset the scale of the dimension `dimension`.
-    pub fn make_scale(&mut self, name: &str, dimension: &str) -> Hdf5Result<()> {
+    fn make_scale(&mut self, name: &str, dimension: &str) -> Hdf5Result<()> {
         Ok(self.datasets[name].dataset.set_scale(Some(dimension))?)
     }
 
-    pub fn attach_scale(&mut self, name: &str, axis: usize, scale: &str) -> Hdf5Result<()> {
+    fn attach_scale(&mut self, name: &str, axis: usize, scale: &str) -> Hdf5Result<()> {
         Ok(self.datasets[name].dataset.attach_scale(axis, &self.datasets[scale].dataset)?)
-    }
-
-    pub fn close(self) -> Hdf5Result<()> {
-        drop(self.datasets);
-        Ok(self.file.close_no_sync()?)
     }
 }
 
-pub struct Reader {
+pub struct FileReader {
     file: H5File,
 }
 
-impl Reader {
-    pub fn open(path: &Path) -> Hdf5Result<Reader> {
-        Ok(Reader { file: H5File::options().no_locking().open(path)? })
+impl FileReader {
+    pub fn open(path: &Path) -> Hdf5Result<FileReader> {
+        Ok(FileReader { file: H5File::options().no_locking().open(path)? })
     }
+}
 
-    /// The path of every dataset.
-    pub fn names(&self) -> Hdf5Result<Vec<String>> {
+impl Reader for FileReader {
+    fn names(&self) -> Hdf5Result<Vec<String>> {
         Ok(self.file.dataset_names()?.iter().map(|name| name.trim_start_matches('/').to_owned()).collect())
     }
 
-    pub fn shape(&self, name: &str) -> Hdf5Result<Vec<usize>> {
+    fn shape(&self, name: &str) -> Hdf5Result<Vec<usize>> {
         Ok(self.file.dataset(name)?.shape()?.into_iter().map(|length| length as usize).collect())
     }
 
-    pub fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Hdf5Result<Vec<f64>> {
+    fn rows(&self, name: &str, rows: std::ops::Range<usize>) -> Hdf5Result<Vec<f64>> {
         let dataset = self.file.dataset(name)?;
         let mut first = vec![rows.start as u64];
         let mut counts = vec![rows.len() as u64];
@@ -131,11 +132,11 @@ impl Reader {
         Ok(dataset.read_numeric_slice_as(&first, &counts)?)
     }
 
-    pub fn texts(&self, name: &str) -> Hdf5Result<Vec<String>> {
+    fn texts(&self, name: &str) -> Hdf5Result<Vec<String>> {
         Ok(self.file.dataset(name)?.read_strings()?)
     }
 
-    pub fn text_attribute(&self, object: &str, name: &str) -> Hdf5Result<String> {
+    fn text_attribute(&self, object: &str, name: &str) -> Hdf5Result<String> {
         Ok(if object == ROOT {
             self.file.attr_string(name)?
         } else {
@@ -143,8 +144,7 @@ impl Reader {
         })
     }
 
-    /// An attribute of the root.
-    pub fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
+    fn whole_attribute(&self, name: &str) -> Hdf5Result<i64> {
         Ok(self.file.attr(name)?.read_numeric_as::<i64>()?.first().copied().ok_or("an attribute is empty")?)
     }
 }

@@ -143,17 +143,17 @@ impl StoredRun {
 }
 
 /// The summary is JSON. One that is empty, or has an outcome that only a later release knows, counts as none.
-fn read_summary(reader: &Reader) -> Hdf5Result<Option<RunSummary>> {
+fn read_summary(reader: &dyn Reader) -> Hdf5Result<Option<RunSummary>> {
     let json: serde_json::Value = serde_json::from_str(&reader.text_attribute(ROOT, "summary")?)?;
     Ok(serde_json::from_value(json).ok())
 }
 
 /// The length of a dataset's first axis.
-fn dataset_length(reader: &Reader, name: &str) -> Hdf5Result<usize> {
+fn dataset_length(reader: &dyn Reader, name: &str) -> Hdf5Result<usize> {
     Ok(reader.shape(name)?.first().copied().unwrap_or(0))
 }
 
-fn count_rows(reader: &Reader, site_count: usize) -> Hdf5Result<usize> {
+fn count_rows(reader: &dyn Reader, site_count: usize) -> Hdf5Result<usize> {
     let rows = dataset_length(reader, "time")?;
     if rows == 0 || site_count == 0 {
         return Err("it has no samples".into());
@@ -162,7 +162,12 @@ fn count_rows(reader: &Reader, site_count: usize) -> Hdf5Result<usize> {
 }
 
 /// The variables are those that the `model` records. Any other dataset is a user's own, and is left alone.
-fn read_variables(reader: &Reader, model: &Model, rows: usize, site_count: usize) -> Hdf5Result<Vec<StoredVariable>> {
+fn read_variables(
+    reader: &dyn Reader,
+    model: &Model,
+    rows: usize,
+    site_count: usize,
+) -> Hdf5Result<Vec<StoredVariable>> {
     let mut names: Vec<String> = model.record.variables.iter().map(Variable::name).collect();
     if !model.record.contacts.is_empty() {
         names.push(EXTRACELLULAR.into());
@@ -182,7 +187,7 @@ fn read_variables(reader: &Reader, model: &Model, rows: usize, site_count: usize
 }
 
 /// The section of each site. Only the file of a tree names them.
-fn read_sections(reader: &Reader, model: &Model, site_count: usize) -> Hdf5Result<Vec<usize>> {
+fn read_sections(reader: &dyn Reader, model: &Model, site_count: usize) -> Hdf5Result<Vec<usize>> {
     let mut sections = vec![0; site_count];
     if let Some(tree) = model.geometry.cable()
         && model.geometry.is_tree()

@@ -2,7 +2,7 @@
 
 use crate::formats::output::json;
 use crate::formats::stored::file::Content;
-use crate::formats::stored::hdf5::{Hdf5Result, Layout, Precision, ROOT, Writer, count_from};
+use crate::formats::stored::hdf5::{FileWriter, Hdf5Result, Layout, Precision, ROOT, Writer, count_from};
 use crate::formats::stored::provenance::Provenance;
 use crate::measure::result::Describe;
 use crate::measure::run::{Run, RunSummary};
@@ -52,20 +52,20 @@ impl RunLayout {
 }
 
 /// A run's file while it grows.
-pub struct RunWriter {
-    file: Writer,
+pub struct RunWriter<W = FileWriter> {
+    pub file: W,
     pub layout: RunLayout,
     spikes_written: usize,
     waiting_spikes: Vec<SpikeTime>,
 }
 
 /// Adds a dimension whose coordinate counts from zero.
-fn create_counted_dimension(file: &mut Writer, name: &str, length: usize) -> Hdf5Result<()> {
+fn create_counted_dimension(file: &mut dyn Writer, name: &str, length: usize) -> Hdf5Result<()> {
     file.numbers(name, &count_from(0, length))?;
     file.make_scale(name, name)
 }
 
-fn create_coordinates(file: &mut Writer, layout: &RunLayout) -> Hdf5Result<()> {
+fn create_coordinates(file: &mut dyn Writer, layout: &RunLayout) -> Hdf5Result<()> {
     file.dataset("time", Layout::column(layout.rows_in_a_chunk.max(LEAST_TIMES_IN_A_CHUNK)))?;
     file.make_scale("time", "time")?;
     file.numbers("x", &layout.x_um)?;
@@ -76,7 +76,7 @@ fn create_coordinates(file: &mut Writer, layout: &RunLayout) -> Hdf5Result<()> {
     file.attach_scale("branch", 0, "site")
 }
 
-fn create_variable(file: &mut Writer, layout: &RunLayout, variable: &RecordedVariable) -> Hdf5Result<()> {
+fn create_variable(file: &mut dyn Writer, layout: &RunLayout, variable: &RecordedVariable) -> Hdf5Result<()> {
     let dimension = match variable.columns {
         Columns::Sites => layout.site_dimension(),
         Columns::Clamps => "clamp",
@@ -97,7 +97,7 @@ fn create_variable(file: &mut Writer, layout: &RunLayout, variable: &RecordedVar
     Ok(())
 }
 
-fn create_spike_table(file: &mut Writer) -> Hdf5Result<()> {
+fn create_spike_table(file: &mut dyn Writer) -> Hdf5Result<()> {
     file.group("spikes")?;
     for column in [SPIKE_NUMBER, SPIKE_TIME, SPIKE_X, SPIKE_SITE] {
         file.dataset(column, Layout::column(SPIKES_IN_A_CHUNK))?;
@@ -111,7 +111,17 @@ fn create_spike_table(file: &mut Writer) -> Hdf5Result<()> {
 
 impl RunWriter {
     pub fn create(path: &Path, layout: RunLayout, provenance: &Provenance) -> Hdf5Result<RunWriter> {
-        let mut file = Writer::create(path)?;
+        RunWriter::begin(FileWriter::create(path)?, layout, provenance)
+    }
+
+    /// A run that was cut short has no `summary`.
+    pub fn close(self, summary: Option<&RunSummary>) -> Hdf5Result<()> {
+        self.finish(summary)?.close()
+    }
+}
+
+impl<W: Writer> RunWriter<W> {
+    pub fn begin(mut file: W, layout: RunLayout, provenance: &Provenance) -> Hdf5Result<RunWriter<W>> {
         provenance.write(&mut file, Content::Run.name())?;
         create_coordinates(&mut file, &layout)?;
         for variable in &layout.variables {
@@ -155,12 +165,12 @@ impl RunWriter {
         Ok(())
     }
 
-    /// A run that was cut short has no `summary`.
-    pub fn close(mut self, summary: Option<&RunSummary>) -> Hdf5Result<()> {
+    /// Writes what is known only at the end.
+    pub fn finish(mut self, summary: Option<&RunSummary>) -> Hdf5Result<W> {
         self.write_earliest_spikes(self.waiting_spikes.len())?;
         let facts = summary.map(RunSummary::facts).unwrap_or_default();
         self.file.whole_attribute("complete", summary.is_some().into())?;
         self.file.text_attribute(ROOT, "summary", &json::of_facts(&facts).to_string())?;
-        self.file.close()
+        Ok(self.file)
     }
 }

@@ -105,7 +105,10 @@ impl Journey<'_> {
 
     fn conducts(&self, kind_of_speed: &str, front: Front) -> Verdict {
         let [from, to] = front.ends().map(|end| self.trial.cell().describe(end.node));
-        Verdict::conducts(front, format!("The {kind_of_speed} speed of the first spike from {from} to {to}."))
+        Verdict::conducts(
+            front,
+            format!("The velocity is the {kind_of_speed} speed of the first spike, timed from {from} to {to}."),
+        )
     }
 
     fn too_short(&self) -> Verdict {

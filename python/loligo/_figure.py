@@ -1,0 +1,149 @@
+"""Figures of runs, sweeps and measures."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+from loligo import _native, _tables, _values
+from loligo._datasets import for_native
+from loligo._errors import InputError, warn
+from loligo._jobs import Watcher
+from loligo._results import Result
+
+if TYPE_CHECKING:
+    import xarray
+    from typing_extensions import Unpack
+
+    from loligo._values import Path, Quantities, Quantity
+
+    Plotted = xarray.Dataset | Path | Result
+
+# A figure is shown in a notebook at half the size of its pixels, so that it is sharp.
+PIXELS_PER_SCREEN_PIXEL = 2
+
+
+class FigureOptions(TypedDict, total=False):
+    """The flags of `loligo plot`. A range is "FROM:TO" or a pair of quantities."""
+
+    kind: str
+    variable: str
+    time: Quantities
+    position: Quantities
+    range: Quantities
+    at: Quantities
+    times: Quantities
+    branch: str
+    title: str
+    width: Quantity
+    dpi: int
+    colormap: str
+    plain: bool
+    x_scale: Literal["linear", "log", "sqrt"]
+    y_scale: Literal["linear", "log", "sqrt"]
+    x_range: Quantities
+    y_range: Quantities
+    x_label: str
+    y_label: str
+    x_unit: str
+    y_unit: str
+
+
+def _data_file(table: Any, folder: str, number: int) -> Path:
+    if isinstance(table, str | os.PathLike):
+        return table
+    if not hasattr(table, "keys"):
+        raise InputError("data are a CSV file, or columns such as {'radius (um)': [...], 'velocity (m/s)': [...]}")
+    path = os.path.join(folder, "measured.csv" if number == 1 else f"measured {number}.csv")
+    with open(path, "w", encoding="utf-8") as file:
+        file.write(_tables.to_csv(table))
+    return path
+
+
+class Figure:
+    """A figure that `plot` has made. It shows itself in a notebook, and can be saved in any format and at any size."""
+
+    def __init__(self, results: Sequence[Plotted], data: Sequence[Any], options: Mapping[str, Any]) -> None:
+        self._results, self._data, self._options = list(results), list(data), dict(options)
+        self._warned: set[str] = set()
+        self._preview_format = "gif" if options.get("kind") == "animation" else "png"
+        self._preview = self.to_bytes(self._preview_format)
+
+    def save(self, path: Path, **options: Unpack[FigureOptions]) -> None:
+        """Write it as .png, .svg or .pdf, a run also as .gif, or its numbers as .csv. `options` replace its own."""
+        import tempfile
+
+        chosen = {**self._options, **options}
+        shown = "".join(f", {name}={value!r}" for name, value in chosen.items() if value is not None)
+        call = f"loligo.plot(...{shown})"
+        with tempfile.TemporaryDirectory() as folder, Watcher() as watcher:
+            data = [_data_file(table, folder, number) for number, table in enumerate(self._data, 1)]
+            warnings = self._draw(_values.options(**chosen, plot=path, data=data, command=call), watcher)
+        warn(warning for warning in warnings if warning not in self._warned)
+        self._warned.update(warnings)
+
+    def _draw(self, options: dict[str, list[str]], watcher: Watcher) -> list[str]:
+        stored = [result for result in self._results if not isinstance(result, Result)]
+        if len(stored) == len(self._results):
+            return _native.plot([for_native(result) for result in stored], options, watcher)
+        [result, *others] = self._results
+        if others or not isinstance(result, Result) or result._again is None:
+            raise InputError("a figure is of runs, of sweeps, or of the result of one measure")
+        return [
+            warning
+            for warning in result._again(options, watcher)["warnings"]
+            if warning not in result._printed["warnings"]
+        ]
+
+    def to_bytes(self, format: str = "png", **options: Unpack[FigureOptions]) -> bytes:
+        """The contents of the file that `save` would write with this ending."""
+        import tempfile
+
+        if not format.isalpha():
+            raise InputError("the format is png, svg, pdf, gif or csv")
+        with tempfile.TemporaryDirectory() as folder:
+            path = os.path.join(folder, f"figure.{format}")
+            self.save(path, **options)
+            with open(path, "rb") as file:
+                return file.read()
+
+    def _repr_png_(self) -> bytes | None:
+        return self._preview if self._preview_format == "png" else None
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        import base64
+
+        media_type = f"image/{self._preview_format}"
+        size = {}
+        if self._preview_format == "png":
+            size["width"] = int.from_bytes(self._preview[16:20], "big") // PIXELS_PER_SCREEN_PIXEL
+        return {media_type: base64.b64encode(self._preview).decode()}, {media_type: size}
+
+    def __repr__(self) -> str:
+        return "<loligo.Figure: save it with .save('figure.png')>"
+
+
+def plot(
+    *results: Plotted | Sequence[Plotted],
+    labels: str | Sequence[str] | None = None,
+    data: Any = None,
+    **options: Unpack[FigureOptions],
+) -> Figure:
+    """Draw runs or sweeps, as `loligo plot` does, or the figure that explains the result of a measure.
+
+    Args:
+        results: Datasets, or the paths of stored results; several share the figure. Or the result of one measure,
+            which is measured again each time that its figure is drawn.
+        labels: For the legend: one for each result, and then one for each table of `data`.
+        data: Measured points: a CSV file, or a dictionary or DataFrame whose headings give the units; or a list
+            of those.
+        options: The command's flags, such as `kind="traces"`, `at=["2 cm", "8 cm"]` or `x_scale="sqrt"`.
+    """
+    flat = [
+        one
+        for result in results
+        for one in (result if isinstance(result, Sequence) and not isinstance(result, str) else [result])
+    ]
+    tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
+    return Figure(flat, tables, {**options, "labels": labels})

@@ -1,0 +1,90 @@
+"""What needs no model."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from loligo import _datasets, _native, _values
+from loligo._errors import warn
+from loligo._jobs import Watcher
+from loligo._model import Model, bench
+from loligo._results import Result
+
+if TYPE_CHECKING:
+    import xarray
+
+    from loligo._values import Path, Quantities, Quantity
+
+
+def merge(shards: Iterable[xarray.Dataset | Path], *, output: Path | None = None) -> xarray.Dataset:
+    """Join the shards of a sweep, in any order, and with an `output` store the whole as .csv or .h5."""
+    with Watcher() as watcher:
+        opened = [_datasets.for_native(shard) for shard in shards]
+        contents, warnings = _native.merge(opened, _values.options(output=output), watcher)
+    warn(warnings)
+    return _datasets.to_xarray(contents)
+
+
+def nernst(
+    model: Model | None = None,
+    *,
+    ion: str | None = None,
+    valence: int | None = None,
+    inside: Quantity | Mapping[str, Quantity] = None,
+    outside: Quantity | Mapping[str, Quantity] = None,
+    temperature: Quantity = None,
+    preparation: str | None = None,
+) -> Result:
+    """Nernst potentials.
+
+    Args:
+        model: A model whose temperature and ions hold.
+        ion: One ion, such as "k"; by default potassium, sodium, chloride and calcium.
+        valence: The charge of an ion that is not one of those.
+        inside: Concentrations, such as `{"k": "140 mM"}`; with an `ion`, just "140 mM".
+        outside: The same, outside.
+        temperature: In place of the preparation's.
+        preparation: "squid", "frog" or "mammal": the concentrations and the temperature to start from.
+    """
+    bath = {"inside": inside, "outside": outside, "temperature": temperature, "preparation": preparation}
+    return bench(model, "nernst", ion=ion, valence=valence, **bath)
+
+
+def ghk(
+    model: Model | None = None,
+    *,
+    permeability: Mapping[str, Quantity] | None = None,
+    voltages: Quantities = None,
+    inside: Mapping[str, Quantity] | None = None,
+    outside: Mapping[str, Quantity] | None = None,
+    temperature: Quantity = None,
+    preparation: str | None = None,
+) -> Result:
+    """The Goldman-Hodgkin-Katz resting potential, and the constant-field currents at these `voltages`.
+
+    A `permeability` is as `{"k": 1, "na": 0.03}`, in 1e-6 cm/s. The other arguments are those of `nernst`.
+    """
+    bath = {"inside": inside, "outside": outside, "temperature": temperature, "preparation": preparation}
+    return bench(model, "ghk", permeability=permeability, voltages=voltages, **bath)
+
+
+def channels(name: str | None = None) -> Result:
+    """The channels and membranes that come with loligo, or the `definition` of the one called `name`."""
+    return bench(None, "channels", name=name)
+
+
+def presets() -> Result:
+    """The presets that `load` knows, with a line on each."""
+    return Result(_native.presets())
+
+
+def preset_text(name: str) -> str:
+    """The model file of a preset, with its comments."""
+    return _native.preset_text(_values.scalar_text(name))
+
+
+def model_schema() -> dict[str, Any]:
+    """A JSON Schema of model files, which lists every key."""
+    return dict(json.loads(_native.model_schema()))

@@ -1,0 +1,126 @@
+"""Python's values as the text that the command would be given. Reading that text is the library's work."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+from loligo._errors import InputError
+
+# A string with its unit, such as "10 um", or a pint quantity.
+Quantity: TypeAlias = Any
+# A range such as "1um:500um:20:log", a list of quantities, a pint array, or a pair of an array and its unit.
+Quantities: TypeAlias = Any
+Path: TypeAlias = "str | os.PathLike[str]"
+
+DEEPEST_NESTING = 100
+
+
+def is_quantity(value: object) -> bool:
+    """Whether it is one of pint's. That is told without importing pint."""
+    return hasattr(type(value), "magnitude") and hasattr(type(value), "units")
+
+
+def unit_of(quantity: Any) -> str:
+    """As a model file would write it."""
+    return format(quantity.units, "~C").replace("**", "^")
+
+
+def plain(value: Any) -> Any:
+    """`value` with arrays as lists, and quantities and paths as strings."""
+    if is_quantity(value):
+        return with_unit(value.magnitude, unit_of(value))
+    if hasattr(value, "attrs") and hasattr(value, "values"):
+        # One of xarray's arrays may hold a quantity, or name its unit.
+        unit = value.attrs.get("units", "1")
+        return plain(getattr(value, "data", value.values)) if unit == "1" else with_unit(value.values, unit)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def with_unit(numbers: Any, unit: str) -> Any:
+    """A number, or each of several, as a string with `unit`."""
+    numbers = plain(numbers)
+    if is_list(numbers):
+        return [with_unit(scalar_text(number), unit) for number in numbers]
+    return f"{scalar_text(numbers)} {unit}".strip()
+
+
+def is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def scalar_text(value: Any) -> str:
+    value = plain(value)
+    if value is None:
+        return "auto"
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str):
+        return checked(value)
+    if isinstance(value, int | float):
+        return repr(value)
+    raise InputError(f"a {type(value).__name__} cannot stand here; give a number, a string or a quantity")
+
+
+def checked(text: str) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"{text!r} is not valid text") from None
+    return text
+
+
+def texts(values: Any) -> list[str]:
+    """One value or several, each as text."""
+    if isinstance(values, tuple) and len(values) == 2 and isinstance(values[1], str) and is_list(plain(values[0])):
+        values = with_unit(*values)
+    values = plain(values)
+    if isinstance(values, Mapping):
+        return [f"{name}={scalar_text(value)}" for name, value in values.items()]
+    return [scalar_text(value) for value in values] if is_list(values) else [scalar_text(values)]
+
+
+def options(**given: Any) -> dict[str, list[str]]:
+    """The keyword arguments that were given, for the compiled part."""
+    return {name: texts(value) for name, value in given.items() if value is not None}
+
+
+def split_unit(key: object, value: Any) -> tuple[str, Any]:
+    """A key may give the unit of bare numbers, as `axon.radius (um)` does."""
+    if not isinstance(key, str):
+        raise InputError(f"a key is a string, such as 'axon.radius', and {key!r} is not")
+    name, bracket, unit = checked(key).partition("(")
+    return (name.strip(), with_unit(value, unit.strip().removesuffix(")"))) if bracket else (key, value)
+
+
+def toml(value: Any, depth: int = 0) -> str:
+    """`value` as it would follow `=` in a model file."""
+    if depth > DEEPEST_NESTING:
+        raise InputError(f"tables and lists are nested more than {DEEPEST_NESTING} deep")
+    value = plain(value)
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(toml_entries(value, depth + 1)) + " }"
+    if is_list(value):
+        return "[" + ", ".join(toml(member, depth + 1) for member in value) + "]"
+    if value is None or isinstance(value, str):
+        return json.dumps(scalar_text(value), ensure_ascii=False)
+    return scalar_text(value)
+
+
+def toml_entries(table: Mapping[str, Any], depth: int = 0) -> list[str]:
+    """A line `key = value` for each entry. A key may be dotted."""
+    entries = []
+    for key, value in (split_unit(*entry) for entry in table.items()):
+        parts = (part if part.isascii() and part.isidentifier() else toml(part) for part in key.split("."))
+        entries.append(f"{'.'.join(parts)} = {toml(value, depth)}")
+    return entries
+
+
+def setting(value: Any) -> str:
+    """`value` as it would follow `--set KEY=`."""
+    value = plain(value)
+    return toml(value) if isinstance(value, Mapping) or is_list(value) else scalar_text(value)

@@ -1,0 +1,28 @@
+//! The compiled part of the Python package: arguments in, one call to the library, results out.
+
+mod bench;
+mod datasets;
+mod functions;
+mod job;
+mod model;
+mod options;
+mod printed;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::bench::bench;
+    #[pymodule_export]
+    use super::functions::{command_line, merge, model_schema, plot, preset_text, presets, read_groups};
+    #[pymodule_export]
+    use super::model::{Model, load, model_of, parse, unpack};
+
+    #[pymodule_init]
+    fn start(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        // A panic becomes an exception, and prints nothing. The hook is this module's own, and touches no other.
+        std::panic::set_hook(Box::new(|_| {}));
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

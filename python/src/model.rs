@@ -1,0 +1,108 @@
+//! A model, and what can be done with one.
+
+use crate::datasets::{PythonDataset, from_python, to_python, with_warnings};
+use crate::job::{at_once, in_background};
+use crate::options::Options;
+use crate::printed::Printed;
+use loligo::{RunOptions, in_memory};
+use pyo3::prelude::*;
+use std::path::PathBuf;
+
+/// It never changes, so any threads may share it.
+#[pyclass(frozen, module = "loligo._native")]
+pub struct Model(pub loligo::Model);
+
+#[pyfunction]
+pub fn load(source: PathBuf) -> PyResult<Model> {
+    at_once(|| loligo::Model::load(source)).map(Model)
+}
+
+#[pyfunction]
+pub fn parse(text: &str) -> PyResult<Model> {
+    at_once(|| loligo::Model::from_toml(text)).map(Model)
+}
+
+#[pyfunction]
+pub fn model_of(result: PythonDataset<'_>) -> PyResult<Model> {
+    let result = from_python(result)?;
+    at_once(|| in_memory::model_of(result)).map(Model)
+}
+
+#[pyfunction]
+pub fn unpack(packed: PythonDataset<'_>) -> PyResult<Model> {
+    let packed = from_python(packed)?;
+    at_once(|| in_memory::unpack(packed)).map(Model)
+}
+
+#[pymethods]
+impl Model {
+    fn pack<'py>(&self, watcher: &Bound<'py, PyAny>) -> PyResult<PythonDataset<'py>> {
+        to_python(watcher.py(), in_background(watcher, |_| in_memory::pack(&self.0))?)
+    }
+
+    fn with_setting(&self, key: &str, value: &str) -> PyResult<Model> {
+        let mut model = self.0.clone();
+        at_once(|| model.set(key, value).map(drop))?;
+        Ok(Model(model))
+    }
+
+    fn with_table(&self, key: &str, csv: &str) -> PyResult<Model> {
+        at_once(|| in_memory::with_table(&self.0, key, csv)).map(Model)
+    }
+
+    fn to_toml(&self) -> String {
+        self.0.to_toml()
+    }
+
+    fn check(&self, watcher: &Bound<'_, PyAny>) -> PyResult<Printed> {
+        in_background(watcher, |control| self.0.inspect(control).map(|found| Printed::new(&found, &found.warnings)))
+    }
+
+    fn measure(&self, name: &str, mut options: Options, watcher: &Bound<'_, PyAny>) -> PyResult<Printed> {
+        let figure = options.figure()?;
+        let measure = options.into_measure(name)?;
+        in_background(watcher, |control| {
+            let measured = match &figure {
+                Some(figure) => self.0.measure_and_draw(&measure, figure, control)?,
+                None => self.0.measure(&measure, control)?,
+            };
+            Ok(Printed::new(&measured, &measured.warnings))
+        })
+    }
+
+    fn run<'py>(&self, watcher: &Bound<'py, PyAny>) -> PyResult<(PythonDataset<'py>, Vec<String>)> {
+        with_warnings(watcher.py(), in_background(watcher, |control| in_memory::run(&self.0, control))?)
+    }
+
+    fn simulate(&self, mut options: Options, watcher: &Bound<'_, PyAny>) -> PyResult<Printed> {
+        let mut run = RunOptions::default();
+        (run.outputs, run.resume) = (options.outputs()?, options.flag("resume")?);
+        options.fill("checkpoint_every", &mut run.checkpoint_every);
+        options.refuse_the_rest()?;
+        in_background(watcher, |control| self.0.simulate(&run, control).map(Printed::of_completed))
+    }
+
+    fn sweep<'py>(
+        &self,
+        name: &str,
+        mut options: Options,
+        watcher: &Bound<'py, PyAny>,
+    ) -> PyResult<(PythonDataset<'py>, Vec<String>)> {
+        let sweep = options.of_sweep()?;
+        let measure = options.into_measure(name)?;
+        with_warnings(
+            watcher.py(),
+            in_background(watcher, |control| in_memory::sweep(&self.0, measure, &sweep, control))?,
+        )
+    }
+
+    fn count_points(&self, name: &str, mut options: Options, watcher: &Bound<'_, PyAny>) -> PyResult<usize> {
+        let sweep = options.of_sweep()?;
+        let measure = options.into_measure(name)?;
+        in_background(watcher, |_| in_memory::count_points(&self.0, measure, &sweep))
+    }
+
+    fn report(&self, path: PathBuf, watcher: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+        in_background(watcher, |control| Ok(self.0.report(path, control)?.warnings))
+    }
+}

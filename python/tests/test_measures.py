@@ -1,0 +1,150 @@
+"""The package gives what the command does."""
+
+import inspect
+import re
+import subprocess
+import sys
+
+import loligo
+import numpy as np
+import pint
+import pytest
+from conftest import COMMAND
+
+UNITS = pint.get_application_registry()
+CASES = [
+    ("velocity squid --tolerance 1e-3", lambda model: model.velocity(1e-3)),
+    ("velocity squid --from 3cm --to 70%", lambda model: model.velocity(from_=3 * UNITS.cm, to="70 %")),
+    ("velocity recovery --each-spike", lambda model: model.velocity(each_spike=True)),
+    ("length-constant squid --frequency 100Hz", lambda model: model.length_constant(frequency="100 Hz")),
+    ("impedance squid --frequency 10Hz,20Hz", lambda model: model.impedance(frequency=(np.array([10, 20]), "Hz"))),
+    ("threshold electrode --target electrode", lambda model: model.threshold(target="electrode")),
+    ("strength-duration chronaxie --duration 1ms", lambda model: model.strength_duration(duration=["1 ms"])),
+    ("refractory squid", lambda model: model.refractory()),
+    ("spontaneous thin-axon --set simulation.duration=50ms", lambda model: model.spontaneous()),
+    ("compound nerve --set nerve.fibres=2", lambda model: model.compound()),
+    ("run squid", lambda model: model.simulate()),
+    ("check squid", lambda model: model.check()),
+]
+
+
+@pytest.mark.parametrize(("line", "measure"), CASES, ids=[line for line, _ in CASES])
+def test_each_measure_has_the_commands_json(command, line, measure):
+    model = loligo.load(line.split()[1]).set(dict(re.findall(r"--set (\S+)=(\S+)", line)))
+    found = measure(model)
+    assert found.to_dict() == command(line)
+    for kind in type(found).__mro__:
+        assert set(inspect.get_annotations(kind)) <= set(found)
+
+
+def test_every_measure_and_option_of_the_command_is_a_method_and_an_argument():
+    def help_of(*words):
+        return subprocess.run([COMMAND, *words, "-h"], capture_output=True, text=True).stdout
+
+    names = re.search(r"possible values: (.*?)]", " ".join(help_of("sweep").split()))[1].split(", ")
+    assert len(names) > 8
+    for name in set(names) - {"run"}:
+        own_flags = set(re.findall(r"^ +--([\w-]+)", help_of(name).split("Figure:")[0], re.MULTILINE)) - {"set"}
+        arguments = inspect.signature(getattr(loligo.Model, name.replace("-", "_"))).parameters
+        assert {argument.rstrip("_").replace("_", "-") for argument in arguments} - {"self"} == own_flags
+    flags = set(re.findall(r"^ +--([\w-]+)", help_of("plot").split("General:")[0], re.MULTILINE)) - {"label", "data"}
+    assert {name.replace("_", "-") for name in loligo._figure.FigureOptions.__annotations__} == flags
+
+
+def test_the_bench_has_the_commands_json(command, squid):
+    pairs = {
+        "gates squid --voltages -60mV": squid.gates(voltages="-60 mV"),
+        "clamp squid --block k --steps 0mV": squid.clamp(block="k", steps=[0] * UNITS.mV),
+        "firing squid --currents 20uA/cm2": squid.firing(currents=20 * UNITS("uA/cm**2")),
+        "nernst --inside k=140mM": loligo.nernst(inside={"k": "140 mM"}),
+        "ghk --permeability k=1,na=0.1": loligo.ghk(permeability={"k": 1, "na": 0.1}),
+        "channels ka": loligo.channels("ka"),
+    }
+    for line, found in pairs.items():
+        assert found.to_dict() == command(f"membrane {line}")
+
+
+def test_a_result_reads_well(squid):
+    found = squid.velocity()
+    assert found.velocity_m_per_s == pytest.approx(18.73214, abs=found.error_m_per_s)
+    assert found.spike.peak_mv == found["spike"]["peak_mv"] and found.grids[0].dt_ms > 0
+    assert "18.7320 ± 0.0010 m/s" in repr(found) and "<td>18.7320 ± 0.0010 m/s</td>" in found._repr_html_()
+    with pytest.raises(AttributeError, match="velocity_m_per_s"):
+        _ = found.speed
+    named = loligo.load("branch").set({"branch.0.name": "<script>"})
+    assert "<script>" not in named.check()._repr_html_()
+
+
+def test_a_model_is_never_changed_and_takes_every_form_of_value(squid):
+    forms = [
+        squid.set({"axon.radius": "0.1 mm", "temperature": "6.3 degC", "axon.axial_resistivity": "50 ohm*cm"}),
+        squid.set(
+            {"axon.radius (um)": np.float64(100), "temperature (K)": 279.45, "axon.axial_resistivity (ohm*m)": 0.5}
+        ),
+        loligo.Model(
+            {
+                "temperature": UNITS.Quantity(6.3, "degC"),
+                "axon": {"radius": 100 * UNITS.um, "length": "10 cm", "axial_resistivity": 50 * UNITS("ohm*cm")},
+                "membrane.channels.na.conductance": 120 * UNITS("mS/cm**2"),
+            }
+        ),
+    ]
+    assert len({model.velocity().velocity_m_per_s for model in forms}) == 1
+    assert "238 um" in squid.to_toml() and "radius" not in squid.set({"axon.radius": None}).to_toml()
+    assert loligo.Model.from_toml(forms[2].to_toml()).to_toml() == forms[2].to_toml()
+
+
+def test_bad_input_has_the_commands_message(command, squid):
+    with pytest.raises(loligo.InputError) as caught:
+        squid.velocity(5)
+    assert command("velocity squid --tolerance 5", 2) == f"error: {caught.value}\n"
+    assert isinstance(caught.value, ValueError)
+
+
+def looped():
+    table = {}
+    table["axon"] = table
+    return table
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda squid: squid.set({"axon.radius": 100}),
+        lambda squid: squid.set({"axon.radius": 5 * UNITS.ms}),
+        lambda squid: squid.set({"axon.radius": float("nan")}),
+        lambda squid: squid.set({"axon.radius": object()}),
+        lambda squid: squid.set({"axon.radius": "\ud800"}),
+        lambda squid: squid.set({3: "1 um"}),
+        lambda squid: squid.set({"stimulus.0.waveform": np.arange(5)}),
+        lambda squid: squid.set({"stimulus.0.waveform": ([0, 1], [1])}),
+        lambda squid: squid.sweep("velocity", {"axon.radius": np.array([1, 2])}),
+        lambda squid: squid.sweep("velocity", {"axon.radius": []}),
+        lambda squid: squid.sweep("speed", {"axon.radius": ["1 um"]}),
+        lambda squid: squid.sweep("velocity", {"axon.radius": ["1 um"]}, block=True),
+        lambda squid: loligo.Model(looped()),
+        lambda squid: loligo.Model("squid"),
+        lambda squid: loligo.load("no-such.toml"),
+        lambda squid: loligo.load(3),
+        lambda squid: loligo.plot(),
+        lambda squid: loligo.plot(squid),
+        lambda squid: loligo.plot(squid.run(), kind="pie"),
+        lambda squid: loligo.plot(squid.run(), colour="red"),
+        lambda squid: loligo.configure(threads=0),
+    ],
+)
+def test_mistakes_are_input_errors(squid, mistake):
+    with pytest.raises(loligo.InputError):
+        mistake(squid)
+
+
+def test_a_warning_points_at_the_users_line(squid):
+    with pytest.warns(loligo.LoligoWarning, match="check its unit") as caught:
+        squid.set({"axon.radius": "238 mm"}).length_constant()
+    assert caught[0].filename == __file__
+
+
+def test_importing_brings_in_nothing_heavy():
+    code = "import sys, loligo; loligo.load('squid').velocity(); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "loligo" in modules and not {"numpy", "xarray", "pint"} & set(modules)

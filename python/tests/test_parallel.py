@@ -1,0 +1,113 @@
+"""Threads, processes, clusters and Ctrl-C."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import loligo
+import pytest
+import xarray as xr
+
+# It would take hours.
+ENDLESS = {"simulation.duration": "10000 s", "record.variables": [], "simulation.dt": "5 us"}
+RADII = {"axon.radius": "1um:500um:12:log"}
+
+
+def test_models_and_results_pickle_with_their_files(squid):
+    Path("w.csv").write_text("time (ms),factor\n0,0\n0.1,1\n0.3,0\n")
+    model = squid.set({"stimulus.0.waveform": "w.csv", "stimulus.0.current": "30 uA"})
+    packed = pickle.dumps(model)
+    run, found = model.run(), model.velocity()
+    os.remove("w.csv")
+    xr.testing.assert_identical(pickle.loads(packed).run(), run)
+    assert pickle.loads(pickle.dumps(found)) == found and repr(pickle.loads(pickle.dumps(found))) == repr(found)
+    assert loligo.plot(pickle.loads(pickle.dumps(run))).to_bytes() == loligo.plot(run).to_bytes()
+    of_result = pickle.loads(pickle.dumps(loligo.load(run)))
+    assert of_result.velocity() == found and of_result.run().identical(run)
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_processes_work_after_a_job_has_used_threads(squid, method):
+    large = squid.set({"simulation.dx": "2 um", "simulation.duration": "0.1 ms"})
+    serial, summary = squid.sweep("velocity", RADII), large.simulate("a.h5")
+    context = multiprocessing.get_context(method)
+    with context.Pool(2) as pool:
+        assert pool.apply_async(large.simulate, ["a.h5"]).get(60) == summary
+        with pytest.raises(loligo.InputError, match="tolerance"):
+            pool.apply_async(squid.velocity, [5]).get(60)
+    with ProcessPoolExecutor(2, context) as executor:
+        xr.testing.assert_identical(squid.sweep("velocity", RADII, executor=executor, output="t.h5"), serial)
+    xr.testing.assert_identical(xr.load_dataset("t.h5"), serial)
+
+
+def test_a_dask_cluster_gives_the_serial_table_though_a_worker_is_killed(squid):
+    from distributed import Client, LocalCluster
+
+    vary, killed = {"axon.radius": "1um:500um:48:log"}, []
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_port=0
+    )
+    with cluster, Client(cluster) as client:
+        workers = list(client.run(os.getpid).values())
+
+        def kill_one(done, total):
+            if 0 < done < total and not killed:
+                os.kill(workers[0], signal.SIGKILL)
+                killed.append(done)
+
+        loligo.configure(progress=kill_one)
+        spread = squid.sweep("velocity", vary, tolerance=1e-6, executor=client.get_executor())
+    assert len(workers) == 2 and killed
+    xr.testing.assert_identical(spread, squid.sweep("velocity", vary, tolerance=1e-6))
+
+
+def test_a_second_thread_measures_while_a_first_is_still_running(squid):
+    has_started, is_over = threading.Event(), threading.Event()
+
+    def follow(done, total):
+        has_started.set()
+        if is_over.is_set():
+            raise TimeoutError
+
+    loligo.configure(progress=follow, threads=1)
+    with ThreadPoolExecutor(1) as executor:
+        endless = executor.submit(squid.set(ENDLESS).simulate)
+        try:
+            assert has_started.wait(60) and squid.velocity().outcome == "conducts" and not endless.done()
+        finally:
+            is_over.set()
+        assert isinstance(endless.exception(60), TimeoutError)
+
+
+def test_ctrl_c_stops_a_job_which_saves_its_work():
+    code = f"import loligo; loligo.configure(progress=True); loligo.load('squid').set({ENDLESS}).simulate('r.h5')"
+    child = subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE)
+    try:
+        assert b"% of" in child.stderr.read(40)
+        child.send_signal(signal.SIGINT)
+        messages = child.communicate(timeout=60)[1].decode()
+    finally:
+        child.kill()
+    assert "KeyboardInterrupt" in messages and "r.partial.h5" in messages and Path("r.h5.checkpoint").exists()
+
+
+def test_the_installed_command_ends_on_ctrl_c_as_the_built_one_does():
+    line = [sys.executable, "-m", "loligo", "run", "squid", "-o", "r.h5", "--checkpoint-every=10ms"]
+    child = subprocess.Popen(
+        [*line, *(f"--set={key}={value}" for key, value in ENDLESS.items())], stderr=subprocess.PIPE
+    )
+    try:
+        while not Path("r.h5.checkpoint").exists() and child.poll() is None:
+            time.sleep(0.01)
+        child.send_signal(signal.SIGINT)
+        messages = child.communicate(timeout=60)[1].decode()
+    finally:
+        child.kill()
+    assert child.returncode == 130 and "--resume" in messages and "Traceback" not in messages

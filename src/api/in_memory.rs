@@ -1,0 +1,110 @@
+//! Results as the contents of their files, held in memory. This serves the Python package, and is no part of the library's
+//! promise.
+
+use super::model::Model;
+use crate::control::Control;
+use crate::error::Result;
+use crate::formats::stored::dataset;
+use crate::formats::stored::sweep::StoredSweep;
+use crate::formats::stored::table::TABLE_FORMATS;
+use crate::jobs::completed::Completed;
+use crate::jobs::figure_file::FigureFile;
+use crate::jobs::job::Job;
+use crate::jobs::outputs::Outputs;
+use crate::jobs::plot::{PlotOptions, StoredResult};
+use crate::jobs::source::Source;
+use crate::jobs::sweep::SweepOptions;
+use crate::jobs::{self, packed};
+use crate::measure::AnyMeasure;
+use std::path::{Path, PathBuf};
+
+pub use crate::formats::stored::dataset::read_groups;
+pub use crate::formats::stored::hdf5::memory::{Array, Attribute, Dataset, Values};
+
+/// A run or a sweep that is to be drawn.
+#[derive(Debug, Clone)]
+pub enum Plotted {
+    /// In a file.
+    File(PathBuf),
+    /// In memory.
+    Dataset(Dataset),
+}
+
+/// What [`Model::simulate`] would store.
+pub fn run(model: &Model, control: &Control) -> Result<Completed<Dataset>> {
+    jobs::run::run_to_dataset(&model.source, Job::new(control))
+}
+
+/// What [`Model::sweep`] would store.
+pub fn sweep(
+    model: &Model,
+    measure: AnyMeasure,
+    options: &SweepOptions,
+    control: &Control,
+) -> Result<Completed<Dataset>> {
+    let mut completed = jobs::sweep::sweep(&model.source, measure, options, Job::new(control))?;
+    // Failed points are counted once, when the shards are merged.
+    let of_failures = completed.sweep.failure_warning().filter(|_| options.shard.is_some());
+    completed.warnings.retain(|warning| Some(warning) != of_failures.as_ref());
+    Ok(completed.map(|stored| stored.to_dataset()))
+}
+
+/// How many points a sweep has. Bad values are refused.
+pub fn count_points(model: &Model, measure: AnyMeasure, options: &SweepOptions) -> Result<usize> {
+    jobs::sweep::count_points(&model.source, measure, options, Job::new(&Control::default()))
+}
+
+/// As [`crate::merge`].
+pub fn merge(shards: Vec<Plotted>, outputs: &Outputs, control: &Control) -> Result<Completed<Dataset>> {
+    let job = Job::new(control);
+    let mut paths = Vec::new();
+    let mut opened = Vec::new();
+    for (number, shard) in (1..).zip(shards) {
+        opened.push(match shard {
+            Plotted::File(path) => (path.display().to_string(), StoredSweep::read(paths.push_mut(path))?),
+            Plotted::Dataset(shard) => {
+                let name = format!("result {number}");
+                (name.clone(), StoredSweep::of_file(dataset::open(&name, shard)?)?)
+            }
+        });
+    }
+    let outputs = outputs.check(&TABLE_FORMATS, &paths, &job)?;
+    let faults = opened.is_empty().then(|| "there is nothing to merge".to_owned());
+    Ok(jobs::sweep::join_shards(opened, Vec::from_iter(faults), &outputs, job)?.map(|stored| stored.to_dataset()))
+}
+
+/// As [`crate::compare`].
+pub fn plot(
+    results: Vec<Plotted>,
+    figure: &FigureFile,
+    options: &PlotOptions,
+    control: &Control,
+) -> Result<Completed<()>> {
+    let opened = results.into_iter().enumerate().map(|(index, result)| match result {
+        Plotted::File(path) => StoredResult::open(&path, &control.cancel),
+        Plotted::Dataset(result) => {
+            StoredResult::of_file(dataset::open_whole(&format!("result {}", index + 1), result)?, &control.cancel)
+        }
+    });
+    jobs::plot::plot(opened, figure, options, Job::new(control))
+}
+
+/// The model that `result` was made from.
+pub fn model_of(result: Dataset) -> Result<Model> {
+    Ok(Model { source: Source::of_result(&dataset::open("the result", result)?, Path::new(""))? })
+}
+
+/// `model` with the text of a CSV file for `key`, in place of the name of one.
+pub fn with_table(model: &Model, key: &str, csv: &str) -> Result<Model> {
+    Ok(Model { source: model.source.with_table("set", key, csv)? })
+}
+
+/// `model` with the files that it names, for another process.
+pub fn pack(model: &Model) -> Result<Dataset> {
+    packed::pack(&model.source)
+}
+
+/// The inverse of [`pack`].
+pub fn unpack(packed: Dataset) -> Result<Model> {
+    Ok(Model { source: packed::unpack(packed)? })
+}

@@ -1,0 +1,103 @@
+//! The scale, limits, label and unit that a user asks of an axis.
+
+use crate::error::{Error, Result, excerpt, read_option};
+use crate::figure::chart::{AxisScale, Direction, Figure, Mark, Panel, Purpose};
+use crate::numerics::series::parse_range;
+use crate::units::Conversion;
+
+/// How one axis of a figure is to look. Whatever is not set is chosen to suit the data.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct AxisStyle {
+    /// How the values are spread.
+    pub scale: Option<AxisScale>,
+    /// Its limits, such as `"1um:500um"`. If a `unit` is set, they may be bare numbers of that.
+    pub range: Option<String>,
+    /// In place of its own label. The unit is added to it.
+    pub label: Option<String>,
+    /// The unit of its numbers, such as `"mm"`.
+    pub unit: Option<String>,
+}
+
+/// Applies `style` to the axis of the first panel, and to each that is like it. Gives any warning.
+pub fn restyle_axis(figure: &mut Figure, direction: Direction, style: &AxisStyle) -> Result<Option<String>> {
+    let Some(first) = figure.panels.first().map(|panel| panel.axis(direction).clone()) else { return Ok(None) };
+    let flag = if direction == Direction::X { "--x" } else { "--y" };
+    let is_like_first = |panel: &&mut Panel| {
+        let axis = panel.axis(direction);
+        axis.unit == first.unit && (direction == Direction::X || figure.columns > 1 || axis.label == first.label)
+    };
+    let mut hidden = 0;
+    for panel in figure.panels.iter_mut().filter(is_like_first) {
+        if !first.names.is_empty() && (style.scale.is_some() || style.range.is_some()) {
+            return Err(Error::input(format!("this axis has names, so it takes no {flag}-scale and no {flag}-range")));
+        }
+        if let Some(unit) = &style.unit {
+            read_option(&format!("{flag}-unit"), unit, |unit| change_unit(panel, direction, unit.trim()))?;
+        }
+        if let Some(scale) = style.scale {
+            change_scale(panel, direction, scale, flag)?;
+        }
+        if let Some(range) = &style.range {
+            read_option(&format!("{flag}-range"), range, |range| change_range(panel, direction, range, style))?;
+        }
+        if let Some(label) = &style.label {
+            let axis = panel.axis_mut(direction);
+            axis.label.clone_from(label);
+            axis.is_negated = false;
+        }
+        if style.scale == Some(AxisScale::Log) {
+            hidden += data_along(panel, direction).filter(|&value| value <= 0.0).count();
+        }
+    }
+    Ok((hidden > 0).then(|| format!("{flag}-scale log leaves out {hidden} values that are not above zero")))
+}
+
+fn data_along(panel: &Panel, direction: Direction) -> impl Iterator<Item = f64> {
+    let data = panel.layers.iter().filter(|layer| layer.purpose == Purpose::Data).map(|layer| &layer.mark);
+    data.flat_map(Mark::points_to_hold).map(move |point| direction.of(point)).filter(|value| !value.is_nan())
+}
+
+fn change_unit(panel: &mut Panel, direction: Direction, unit: &str) -> Result<()> {
+    let axis = panel.axis(direction);
+    let Some(conversion) = Conversion::between(&axis.unit, unit) else {
+        let own = if axis.unit.is_empty() { "has no unit".into() } else { format!("is in {}", axis.unit) };
+        let label = axis.label.to_lowercase();
+        return Err(Error::input(format!("the {label} {own}, and cannot be shown in `{}`", excerpt(unit))));
+    };
+    panel.convert(direction, |value| conversion.apply(value));
+    let axis = panel.axis_mut(direction);
+    axis.unit = unit.into();
+    axis.is_unit_fixed = true;
+    Ok(())
+}
+
+fn change_scale(panel: &mut Panel, direction: Direction, scale: AxisScale, flag: &str) -> Result<()> {
+    if panel.is_heat_map() && scale != panel.axis(direction).scale {
+        return Err(Error::input(format!("the cells of a heat map lie on an even grid, so it takes no {flag}-scale")));
+    }
+    let is_negative = data_along(panel, direction).all(|value| value < 0.0);
+    let negates = scale != AxisScale::Linear && (is_negative || panel.axis(direction).is_negated);
+    if negates != panel.axis(direction).is_negated {
+        panel.negate(direction);
+    }
+    let axis = panel.axis_mut(direction);
+    axis.scale = scale;
+    axis.range.take_if(|range| scale == AxisScale::Log && range.low <= 0.0);
+    Ok(())
+}
+
+fn change_range(panel: &mut Panel, direction: Direction, text: &str, style: &AxisStyle) -> Result<()> {
+    let range = parse_range(text, &panel.axis(direction).unit, style.unit.is_some())?;
+    if panel.axis(direction).is_logarithmic() && range.low <= 0.0 {
+        if style.scale.is_some() || panel.is_heat_map() {
+            return Err(Error::input("a logarithmic axis must start above zero"));
+        }
+        panel.axis_mut(direction).scale = AxisScale::Linear;
+    }
+    if panel.axis(direction).is_negated && range.low < 0.0 {
+        panel.negate(direction);
+    }
+    panel.axis_mut(direction).range = Some(range);
+    Ok(())
+}

@@ -1,0 +1,15 @@
+//! What can be done with any figure once it is made: joining it with others, adding measurements, changing its axes, and
+//! writing its numbers as a table.
+
+mod axes;
+mod measurements;
+mod numbers;
+mod overlay;
+mod side_by_side;
+mod sizes;
+
+pub use axes::{AxisStyle, restyle_axis};
+pub use measurements::add_measurements;
+pub use numbers::numbers_of;
+pub use overlay::{LabelledFigure, overlay};
+pub use side_by_side::side_by_side;

@@ -1,0 +1,50 @@
+//! Several figures of one panel each, as lettered panels on one colour scale.
+
+use super::overlay::{LabelledFigure, shared_title};
+use crate::error::{Error, Result};
+use crate::figure::chart::{Axis, Figure, Mark, Panel};
+use crate::numerics::extent;
+
+const MOST_COLUMNS: usize = 3;
+
+pub fn side_by_side(figures: Vec<LabelledFigure>) -> Result<Figure> {
+    let title = shared_title(&figures);
+    let (mut panels, is_alone) = (Vec::new(), figures.len() == 1);
+    for (letter, LabelledFigure { label, figure }) in ('A'..='Z').zip(figures) {
+        let heading = if is_alone { label } else { format!("{letter}\u{a0}\u{a0}{label}") };
+        panels.extend(figure.panels.into_iter().map(|panel| Panel { heading: heading.clone(), ..panel }));
+    }
+    // A narrow legend has no room to explain the marks of the stimuli.
+    for layer in panels.iter_mut().flat_map(|panel| &mut panel.layers) {
+        layer.is_in_legend &= is_alone || !matches!(layer.mark, Mark::Pointers(_));
+    }
+    share_colour_bar(&mut panels)?;
+    let columns = match panels.len() {
+        _ if panels.iter().any(|panel| panel.depth.is_some()) => 1,
+        4 => 2,
+        count => count.min(MOST_COLUMNS),
+    };
+    Ok(Figure { columns, ..Figure::new(title, panels) })
+}
+
+fn share_colour_bar(panels: &mut [Panel]) -> Result<()> {
+    let bars = || panels.iter().filter_map(|panel| panel.colour_bar.as_ref());
+    let Some(first) = bars().next() else { return Ok(()) };
+    if let Some(other) = bars().find(|bar| bar.unit != first.unit) {
+        let [first, other] = [first, other].map(|bar| bar.label.to_lowercase());
+        let fault = Error::input(format!("{first} and {other} cannot share a colour scale"));
+        return Err(fault.help("choose what the results share with --variable"));
+    }
+    let is_potential = |bar: &Axis| bar.label.to_lowercase().contains("potential");
+    let label = match bars().find(|bar| bar.label != first.label) {
+        None => first.label.clone(),
+        Some(_) if bars().all(is_potential) => "Potential".into(),
+        Some(other) => format!("{}; {}", first.label, other.label),
+    };
+    let range = first.range.or_else(|| extent(panels.iter().flat_map(Panel::marks).flat_map(Mark::colour_values)));
+    let shared = Axis { label, range, ..first.clone() };
+    for bar in panels.iter_mut().filter_map(|panel| panel.colour_bar.as_mut()) {
+        bar.clone_from(&shared);
+    }
+    Ok(())
+}

@@ -1,0 +1,7 @@
+//! A report on one model: its findings first, and then the evidence for each.
+
+mod contents;
+mod findings;
+mod sections;
+
+pub use contents::{ElectrodeResults, Report, SizeSweep};

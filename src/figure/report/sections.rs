@@ -1,0 +1,252 @@
+//! What a report says, and in which order.
+
+use super::contents::{ElectrodeResults, Report, SizeSweep};
+use crate::error::Result;
+use crate::figure::caption::{caption, typeset_quantity, typeset_value};
+use crate::figure::chart::Figure;
+use crate::figure::measures::{length_constant_figure, threshold_figure, velocity_figure};
+use crate::figure::methods::{self, describe_channels, describe_geometry, describe_regions, describe_stimulus};
+use crate::figure::page::Page;
+use crate::figure::recipe::Recipe;
+use crate::figure::run::{Excerpt, Selection};
+use crate::figure::sweep::{curves_figure, find_column};
+use crate::figure::tables::{strength_duration_panel, train_panels};
+use crate::formats::output::html::Item;
+use crate::formats::stored::provenance::Provenance;
+use crate::formats::stored::run::StoredRun;
+use crate::measure::conditions::Conditions;
+use crate::measure::result::{Describe, Importance, Table};
+use crate::measure::run::RunSummary;
+use crate::measure::velocity::{SpikeTrain, Velocity};
+use crate::units::Dimension::{SpecificCapacitance, Temperature};
+use crate::units::significant_figures;
+
+/// No more stimuli than this are listed, and no more regions.
+const MOST_LISTED: usize = 20;
+const COMMAND: &str = "loligo report model.toml -o report.html";
+
+impl Report<'_> {
+    /// The page, with the `run` of the model and its `summary`.
+    pub fn to_html(&self, run: &StoredRun, summary: &RunSummary) -> Result<String> {
+        let mut recipe = Recipe::of(self.provenance);
+        recipe.command = Some(COMMAND.into());
+        let mut page = Page::new(caption(self.model()), recipe.into_metadata());
+        page.add_section("Findings");
+        page.add_items(self.findings(summary));
+        page.add_paragraph(
+            "A ± is the numerical error of the result: how far it may be from the exact solution of this model. \
+             A value with no ± comes from a formula or from the resting state, and has no such error.",
+        );
+        self.omissions.iter().for_each(|omission| page.add_paragraph(omission));
+        self.add_simulation(&mut page, run, summary)?;
+        self.velocity.iter().try_for_each(|velocity| self.add_velocity(&mut page, velocity))?;
+        self.velocities_by_size.iter().try_for_each(|sizes| add_size_sweep(&mut page, sizes))?;
+        if self.has_passive_properties() {
+            self.add_length_constants(&mut page)?;
+        }
+        self.lengths_by_size.iter().try_for_each(|sizes| add_size_sweep(&mut page, sizes))?;
+        self.electrode.iter().try_for_each(|results| self.add_electrode(&mut page, results))?;
+        self.train.iter().try_for_each(|train| add_train(&mut page, train))?;
+        self.add_model(&mut page);
+        page.add_section("Methods");
+        let (compartments, velocity) = (summary.setup.compartments as u64, self.velocity.as_ref());
+        page.add_paragraph(&methods::paragraph(
+            self.setup,
+            self.membrane_name,
+            compartments,
+            velocity,
+            Some(&self.lengths),
+        ));
+        self.add_reproduction(&mut page);
+        Ok(page.into_html())
+    }
+
+    fn add_simulation(&self, page: &mut Page, run: &StoredRun, summary: &RunSummary) -> Result<()> {
+        const TRACES: &str = "The recorded variables against time.";
+        let everything = Selection::default();
+        let excerpt = Excerpt::new(run, &everything)?;
+        if excerpt.suits_map() {
+            let caption = "The potential, as colour, at each time and position. A travelling spike is a slanting band: \
+                           the steeper the band, the faster the spike.";
+            page.add_section_with_figure("Simulation", excerpt.spacetime_figure(&Page::appearance())?, caption)?;
+            page.add_figure(excerpt.traces_figure()?, TRACES)?;
+        } else {
+            page.add_section_with_figure("Simulation", excerpt.traces_figure()?, TRACES)?;
+        }
+        if run.model.is_active() {
+            if run.model.geometry.is_tree() {
+                page.add_figure(excerpt.tree_figure()?, "The cell, coloured by the time at which the spike arrives.")?;
+            }
+            page.add_paragraph(&summary.explanation);
+        }
+        self.difference_of_velocities(summary).iter().for_each(|reason| page.add_paragraph(reason));
+        page.add_facts("run", &summary.facts());
+        Ok(())
+    }
+
+    /// Why the velocity of the run is not that of the findings.
+    fn difference_of_velocities(&self, summary: &RunSummary) -> Option<String> {
+        let (of_run, converged) = (summary.velocity_m_per_s?, self.velocity.as_ref()?.velocity_m_per_s?);
+        let per_cent = significant_figures(100.0 * (of_run / converged - 1.0).abs(), 1);
+        let conditions = match self.model().noise_seed {
+            Some(_) => "is of one trial with its own channel noise, and the finding is the mean of several",
+            None if self.model().is_uniform() => {
+                "is timed on one grid, and on this very fibre with its stimulus and its ends. The finding is for an endless \
+                 fibre, and is extrapolated from finer and finer grids"
+            }
+            None => "is timed on one grid, and the finding is extrapolated from finer and finer grids",
+        };
+        Some(format!(
+            "The velocity of this run, {}, differs by {per_cent} % from the one under Findings. That is because the run \
+             {conditions}. Quote the finding.",
+            typeset_quantity(of_run, "m/s")
+        ))
+    }
+
+    fn add_model(&self, page: &mut Page) {
+        let model = self.model();
+        let membrane = model.membrane();
+        let mut items = vec![
+            Item::new("geometry", describe_geometry(model)),
+            Item::new("temperature", typeset_value(membrane.temperature, Temperature)),
+            Item::new("membrane", self.membrane_name),
+            Item::new("capacitance", typeset_value(membrane.capacitance, SpecificCapacitance)),
+        ];
+        for (name, description) in describe_channels(membrane) {
+            items.push(Item::new(format!("channel {name}"), description));
+        }
+        for stimulus in model.stimuli.iter().take(MOST_LISTED) {
+            items.push(Item::new(stimulus.key.replace('.', " "), describe_stimulus(stimulus, model)));
+        }
+        for region in describe_regions(model).into_iter().take(MOST_LISTED) {
+            items.push(Item::new("region", region));
+        }
+        page.add_section("Model");
+        page.add_items(items);
+    }
+
+    fn add_velocity(&self, page: &mut Page, velocity: &Velocity) -> Result<()> {
+        let mut facts = velocity.facts();
+        facts.extend(Conditions::of(self.model()).facts());
+        if velocity.velocity_m_per_s.is_some() {
+            let caption = "The time at which the spike reaches each position. The velocity is one over the slope.";
+            page.add_section_with_figure("Conduction velocity", velocity_figure(velocity, self.model()), caption)?;
+        } else {
+            page.add_section("Conduction velocity");
+        }
+        page.add_paragraph(&velocity.explanation);
+        page.add_facts("velocity", &facts);
+        if !velocity.grids.is_empty() {
+            let grids = Table::of(&velocity.grids);
+            let is_shown =
+                |column: usize| grids.columns[column].importance >= Importance::Main && grids.has_any_value(column);
+            page.add_paragraph("The spike was timed on these grids, of spacing dx and time step dt. Each is twice as fine as the one before, \
+ and the velocity above is the limit that they approach.");
+            page.add_table("convergence", &grids.select(is_shown));
+        }
+        if let Some(spike) = &velocity.spike {
+            page.add_section("The spike");
+            page.add_facts("spike", &spike.facts());
+        }
+        Ok(())
+    }
+
+    fn add_length_constants(&self, page: &mut Page) -> Result<()> {
+        let lengths = &self.lengths;
+        if lengths.decay.theoretical.is_some() {
+            let caption = "The steady response to a small current, against the distance from it. On a long fibre it falls to \
+                           37 % in one length constant, λ.";
+            page.add_section_with_figure("Length constants", length_constant_figure(lengths, self.model()), caption)?;
+        } else {
+            page.add_section("Passive properties");
+        }
+        page.add_paragraph(&lengths.explanation);
+        page.add_facts("length-constant", &lengths.facts());
+        Ok(())
+    }
+
+    fn add_electrode(&self, page: &mut Page, results: &ElectrodeResults) -> Result<()> {
+        const HEADING: &str = "Stimulation by electrode";
+        let threshold = &results.threshold;
+        if threshold.threshold.value.is_some() {
+            let caption = "The response to a current just below the threshold, and to one just above it.";
+            page.add_section_with_figure(HEADING, threshold_figure(threshold, self.model()), caption)?;
+        } else {
+            page.add_section(HEADING);
+        }
+        page.add_paragraph(&threshold.explanation);
+        page.add_facts("threshold", &threshold.facts());
+        if let Some(curve) = results.strength_duration.as_ref().filter(|curve| curve.rheobase.value.is_some()) {
+            let caption = format!("The threshold against the duration of the pulse. {}", curve.explanation);
+            page.add_figure(Figure::new("", [strength_duration_panel(curve)]), &caption)?;
+            page.add_table("strength-duration", &Table::of(&curve.rows));
+        }
+        Ok(())
+    }
+
+    /// The commands that make the page and its parts, one to a line.
+    fn commands(&self) -> String {
+        let mut commands = format!("{COMMAND}\n");
+        commands += "loligo run model.toml -o run.h5 --plot run.png\n";
+        if self.velocity.is_some() {
+            commands += "loligo velocity model.toml\n";
+        }
+        if self.has_passive_properties() {
+            commands += "loligo length-constant model.toml\n";
+        }
+        for SizeSweep { sweep, arguments, .. } in self.size_sweeps() {
+            commands += &format!("loligo sweep {} model.toml {arguments}\n", sweep.measure());
+        }
+        if let Some(electrode) = &self.electrode {
+            commands += "loligo threshold model.toml --target electrode\n";
+            if electrode.strength_duration.is_some() {
+                commands += "loligo strength-duration model.toml --target electrode\n";
+            }
+        }
+        if self.train.is_some() {
+            commands += "loligo velocity model.toml --each-spike\n";
+        }
+        commands
+    }
+
+    fn add_reproduction(&self, page: &mut Page) {
+        let Provenance { model: full, as_set, inputs, .. } = self.provenance;
+        let model = as_set.as_ref().unwrap_or(full);
+        let and_its_files = if inputs.is_empty() { "" } else { ", and the files that it names beside it" };
+        page.add_section("To reproduce this");
+        page.add_paragraph(&format!(
+            "Save the model below as model.toml{and_its_files}. The first command makes this page, and the others its parts."
+        ));
+        page.add_code(&self.commands());
+        page.add_download("model.toml", model.as_bytes());
+        page.add_download("model-in-full.toml", full.as_bytes());
+        for input in inputs {
+            page.add_download(&input.name, input.text.as_bytes());
+        }
+        page.add_code(model);
+    }
+}
+
+fn add_size_sweep(page: &mut Page, sizes: &SizeSweep) -> Result<()> {
+    let SizeSweep { quantity, size, sweep, .. } = sizes;
+    let heading = format!("{}{} against {size}", quantity[..1].to_uppercase(), &quantity[1..]);
+    let law = sizes.power_law_in_words().map_or(String::new(), |law| format!(" It is {law}."));
+    let caption = format!("The {quantity} of fibres that differ from this one only in their {size}.{law}");
+    page.add_section_with_figure(&heading, curves_figure(sweep, find_column(sweep, None)?, None), &caption)?;
+    if sizes.arguments.contains("interpolated") {
+        page.add_paragraph(
+            "The dimensions of these fibres come from formulas that were fitted to the published table of sizes. A fibre that is \
+             taken from the table itself has a slightly different velocity at the same diameter.",
+        );
+    }
+    page.add_table(&heading.to_lowercase().replace(' ', "-"), &sweep.main_columns());
+    Ok(())
+}
+
+fn add_train(page: &mut Page, train: &SpikeTrain) -> Result<()> {
+    let caption =
+        "The velocity, the latency (the time from the pulse to the spike's arrival) and the peak of each spike.";
+    page.add_section_with_figure("The train of spikes", Figure::new("", train_panels(train)), caption)?;
+    page.add_table("train", &Table::of(&train.rows));
+    Ok(())
+}

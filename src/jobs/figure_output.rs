@@ -1,0 +1,97 @@
+//! The last steps of any figure: the user's data and axes, its metadata, and its file.
+
+use super::figure_file::{FigureFile, FigureStyle, font_warning};
+use super::job::Job;
+use crate::error::Result;
+use crate::figure::chart::render::render;
+use crate::figure::chart::{Appearance, Direction, Figure, Metadatum, Purpose};
+use crate::figure::compose::{add_measurements, numbers_of, restyle_axis};
+use crate::figure::recipe::Recipe;
+use crate::formats::input::measurements::{self, MeasuredTable};
+use crate::formats::input::text;
+use crate::formats::output::csv;
+use crate::formats::output::file::OutputFile;
+use crate::limits::MEASUREMENT_BYTES;
+use std::path::{Path, PathBuf};
+
+/// The endings that the file of any figure may have.
+pub const FIGURE_FORMATS: [&str; 4] = ["png", "svg", "pdf", "csv"];
+
+/// The name of a file without its folder and its ending, which is its label unless it is given one.
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A file of measurements.
+pub struct DataFile {
+    pub table: MeasuredTable,
+    text: String,
+}
+
+impl DataFile {
+    fn read(path: &Path) -> Result<DataFile> {
+        let text = text::read(path, MEASUREMENT_BYTES)?;
+        Ok(DataFile { table: measurements::parse(&path.display().to_string(), &stem(path), &text)?, text })
+    }
+}
+
+/// A figure's file that can be written, in a style that can be drawn. It is checked before the work begins.
+pub struct FigureOutput {
+    pub output: OutputFile,
+    pub appearance: Appearance,
+    pub style: FigureStyle,
+    pub data: Vec<DataFile>,
+    command: Option<String>,
+}
+
+impl FigureOutput {
+    /// `formats` are the endings that the file may have.
+    pub fn new(file: &FigureFile, formats: &[&str], inputs: &[PathBuf], job: &Job) -> Result<FigureOutput> {
+        let FigureFile { path, style, command } = file.clone();
+        job.warn(style.check()?);
+        let output = OutputFile::new(&path, formats, &[inputs, &style.data].concat())?;
+        let data = style.data.iter().map(|path| DataFile::read(path)).collect::<Result<_>>()?;
+        Ok(FigureOutput { output, appearance: style.appearance()?, style, data, command })
+    }
+
+    /// For the still figure that a job may be asked for beside its result.
+    pub fn if_wanted(file: Option<&FigureFile>, inputs: &[PathBuf], job: &Job) -> Result<Option<FigureOutput>> {
+        file.map(|file| FigureOutput::new(file, &FIGURE_FORMATS, inputs, job)).transpose()
+    }
+
+    /// Whether its numbers are the result's alone, in their own units. A CSV file of it then has all of them.
+    pub fn shows_own_numbers(&self) -> bool {
+        self.data.is_empty() && self.style.x.unit.is_none() && self.style.y.unit.is_none()
+    }
+
+    /// Changes `figure` as the user has asked. Gives any warnings.
+    pub fn restyle(&self, figure: &mut Figure) -> Result<Vec<String>> {
+        for panel in figure.panels.iter_mut().filter(|_| self.style.plain) {
+            panel.layers.retain(|layer| layer.purpose != Purpose::Annotation);
+        }
+        for file in &self.data {
+            add_measurements(figure, &file.table)?;
+        }
+        let of_x = restyle_axis(figure, Direction::X, &self.style.x)?;
+        let of_y = restyle_axis(figure, Direction::Y, &self.style.y)?;
+        let of_labels = font_warning(self.data.iter().map(|file| &file.table.label));
+        Ok([of_x, of_y, of_labels].into_iter().flatten().collect())
+    }
+
+    pub fn metadata(&self, mut recipe: Recipe) -> Vec<Metadatum> {
+        recipe.command.clone_from(&self.command);
+        self.data.iter().for_each(|file| recipe.add_file(&file.table.name, &file.text));
+        recipe.into_metadata()
+    }
+
+    pub fn write(&self, mut figure: Figure, recipe: Recipe, job: &Job) -> Result<()> {
+        job.warn(self.restyle(&mut figure)?);
+        if self.output.extension == "csv" {
+            let table = numbers_of(&figure);
+            job.warn(csv::spreadsheet_warning(&self.output, table.rows.len(), table.columns.len()));
+            return self.output.write(&csv::of_table(&table));
+        }
+        figure.metadata = self.metadata(recipe);
+        self.output.write(&render(&figure, &self.appearance, &self.output.extension)?)
+    }
+}

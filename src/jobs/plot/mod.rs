@@ -1,0 +1,12 @@
+//! What `loligo plot` does: draw stored runs or sweeps, or write their data as CSV.
+
+mod compare;
+mod one_run;
+mod options;
+mod stored;
+mod write;
+
+pub use one_run::draw_run;
+pub use options::{PlotKind, PlotOptions};
+pub use stored::StoredResult;
+pub use write::plot;

@@ -1,0 +1,192 @@
+//! What the user asks to see of stored results, and the figure of one result that follows from it.
+
+use crate::error::{Error, Result, read_option};
+use crate::figure::chart::{Appearance, Figure};
+use crate::figure::run::{Excerpt, Selection};
+use crate::figure::sweep::{curves_figure, default_figure, find_column, map_figure};
+use crate::formats::stored::run::StoredRun;
+use crate::jobs::job::Job;
+use crate::measure::sweep::Sweep;
+use crate::numerics::Interval;
+use crate::numerics::series::{parse_numbers, parse_range};
+use crate::units::Dimension::{self, Length, Time};
+
+const MOST_PROFILES: f64 = 100.0;
+
+/// A kind of figure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlotKind {
+    /// A heat map over time and position.
+    Spacetime,
+    /// Traces stacked along the fibre.
+    Waterfall,
+    /// Time courses, with gates, conductances and currents in panels.
+    Traces,
+    /// Along the fibre, at chosen times.
+    Profile,
+    /// Spike times against position.
+    Raster,
+    /// A branched cell, coloured by arrival time.
+    Tree,
+    /// The travelling spike, as `.gif`.
+    Animation,
+    /// Of a sweep: a curve, or a family of them.
+    Curve,
+    /// Of a sweep over two keys: a heat map.
+    Map,
+    /// The first spike's arrival time, local velocity and peak, against distance.
+    Arrival,
+    /// dV/dt against V, and gates against V.
+    Phase,
+    /// An oblique view of the variable over time and position.
+    Surface,
+    /// The greatest response at each position, relative to the greatest of all.
+    Decay,
+}
+
+impl PlotKind {
+    /// Whether several results share one pair of axes. Otherwise each has a panel.
+    pub(super) fn is_overlaid(self) -> bool {
+        use PlotKind::*;
+        matches!(self, Traces | Profile | Curve | Arrival | Phase | Decay)
+    }
+}
+
+/// What to show of a stored result. By default all of it, in the kind of figure that suits it.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct PlotOptions {
+    /// The kind of figure.
+    pub kind: Option<PlotKind>,
+    /// A recorded variable, such as `na.m`, or a sweep's column, such as `spike.peak`.
+    pub variable: Option<String>,
+    /// Only these times, such as `"1ms:5ms"`.
+    pub time: Option<String>,
+    /// Only these positions, such as `"2cm:8cm"`.
+    pub position: Option<String>,
+    /// The range of the colours, or of the variable's axis, such as `"-80mV:40mV"`.
+    pub range: Option<String>,
+    /// Positions for traces, such as `"2 cm"` and `"50 %"`.
+    pub at: Vec<String>,
+    /// Times for profiles, such as `"1ms,2ms"` or `"1ms:5ms:5"`.
+    pub times: Option<String>,
+    /// On a tree, the branch to whose end the path from the root is followed. By default the longest path is.
+    pub branch: Option<String>,
+    /// For the legend: one for each result, and then one for each file of data. By default they are the files' names.
+    pub labels: Vec<String>,
+}
+
+/// The option `flag`, if it was given as `FROM:TO`, in `unit`.
+fn read_range(flag: &str, text: Option<&str>, unit: &str) -> Result<Option<Interval>> {
+    let takes_bare_numbers = Dimension::ALL.iter().all(|dimension| dimension.unit() != unit);
+    let unit = if unit == "1" { "" } else { unit };
+    text.map(|text| read_option(flag, text, |text| parse_range(text, unit, takes_bare_numbers))).transpose()
+}
+
+impl PlotOptions {
+    fn chooses_times_or_places(&self) -> bool {
+        [&self.time, &self.position, &self.times, &self.branch].iter().any(|option| option.is_some())
+            || !self.at.is_empty()
+    }
+
+    /// `name` is for messages.
+    pub(super) fn figure_of_sweep(&self, sweep: &Sweep, name: &str, appearance: &Appearance) -> Result<Figure> {
+        if self.chooses_times_or_places() {
+            return Err(Error::input(format!("{name} holds a sweep, which has no times or positions to choose")));
+        }
+        let column = find_column(sweep, self.variable.as_deref())?;
+        let range = read_range("--range", self.range.as_deref(), sweep.table.columns[column].unit.symbol)?;
+        match self.kind {
+            None => default_figure(sweep, column, range, appearance),
+            Some(PlotKind::Curve) => Ok(curves_figure(sweep, column, range)),
+            Some(PlotKind::Map) => map_figure(sweep, column, range, appearance),
+            Some(_) => Err(Error::input(format!("{name} holds a sweep, not a run")).help("use --kind curve or map")),
+        }
+    }
+
+    /// Refuses an option for which the chosen kind of figure has no use.
+    fn check_against_kind(&self) -> Result<()> {
+        let Some(kind) = self.kind else { return Ok(()) };
+        if self.times.is_some() && kind != PlotKind::Profile {
+            return Err(Error::input("--times is for --kind profile; for a range, use --time"));
+        }
+        if !self.at.is_empty()
+            && !matches!(
+                kind,
+                PlotKind::Traces | PlotKind::Waterfall | PlotKind::Phase | PlotKind::Surface | PlotKind::Raster
+            )
+        {
+            return Err(Error::input("this kind takes no --at; for a range, use --position"));
+        }
+        if self.range.is_some()
+            && matches!(kind, PlotKind::Waterfall | PlotKind::Raster | PlotKind::Arrival | PlotKind::Phase)
+        {
+            return Err(Error::input("this kind has no axis for --range to set").help("use --x-range or --y-range"));
+        }
+        if self.variable.is_some() && kind == PlotKind::Arrival {
+            return Err(Error::input("--kind arrival takes no --variable"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn selection(&self, run: &StoredRun) -> Result<Selection> {
+        // Some kinds show spike times, and need no variable.
+        let unit_of_values = match self.kind {
+            Some(PlotKind::Tree) => "ms",
+            Some(PlotKind::Raster | PlotKind::Arrival | PlotKind::Decay) => "",
+            _ => &run.variable_or_default(self.variable.as_deref())?.unit,
+        };
+        self.check_against_kind()?;
+        let mut selection = Selection {
+            variable: self.variable.clone(),
+            time: read_range("--time", self.time.as_deref(), Time.unit())?,
+            position: read_range("--position", self.position.as_deref(), Length.unit())?,
+            values: read_range("--range", self.range.as_deref(), unit_of_values)?,
+            at: self.at.clone(),
+            times: Vec::new(),
+            branch: self.branch.clone(),
+            is_compared: false,
+        };
+        if let Some(times) = &self.times {
+            selection.times = read_option("--times", times, |text| parse_numbers(text, Time, MOST_PROFILES))?;
+        }
+        Ok(selection)
+    }
+
+    /// The kind that was asked for, or else the one that suits `excerpt`.
+    pub(super) fn kind_for(&self, excerpt: &Excerpt) -> PlotKind {
+        match self.kind {
+            Some(kind) => kind,
+            None if self.times.is_some() => PlotKind::Profile,
+            None if excerpt.suits_map() => PlotKind::Spacetime,
+            None => PlotKind::Traces,
+        }
+    }
+}
+
+pub fn only_animations_are_gifs() -> Error {
+    Error::input("an animation, and nothing else, is a .gif")
+}
+
+pub fn still_figure(excerpt: &Excerpt, kind: PlotKind, appearance: &Appearance, job: &Job) -> Result<Figure> {
+    match kind {
+        PlotKind::Spacetime => excerpt.spacetime_figure(appearance),
+        PlotKind::Waterfall => excerpt.waterfall_figure(),
+        PlotKind::Traces => excerpt.traces_figure(),
+        PlotKind::Profile => excerpt.profile_figure(),
+        PlotKind::Raster => excerpt.raster_figure(appearance),
+        PlotKind::Tree => excerpt.tree_figure(),
+        PlotKind::Arrival => excerpt.arrival_figure(),
+        PlotKind::Surface => excerpt.surface_figure(),
+        PlotKind::Decay => excerpt.decay_figure(),
+        PlotKind::Phase => {
+            let mut warnings = Vec::new();
+            let figure = excerpt.phase_figure(&mut warnings);
+            job.warn(warnings);
+            figure
+        }
+        PlotKind::Animation => Err(only_animations_are_gifs()),
+        PlotKind::Curve | PlotKind::Map => Err(Error::input(format!("{} holds a run, not a sweep", excerpt.name()))),
+    }
+}

@@ -1,0 +1,91 @@
+//! Opening whatever can be drawn.
+
+use crate::control::Cancel;
+use crate::error::{Error, Result};
+use crate::figure::recipe::Recipe;
+use crate::formats::input::text;
+use crate::formats::stored::file::{Content, ResultFile, is_result_file};
+use crate::formats::stored::plain_sweep;
+use crate::formats::stored::provenance::Provenance;
+use crate::formats::stored::run::StoredRun;
+use crate::formats::stored::sweep::{SHARD_MARK, StoredSweep, read_sweep};
+use crate::formats::stored::table::read_table;
+use crate::jobs::figure_output::stem;
+use crate::limits::DATA_BYTES;
+use crate::measure::result::Table;
+use crate::measure::sweep::Sweep;
+use std::path::{Path, PathBuf};
+
+pub enum Contents {
+    Run(Box<StoredRun>),
+    Sweep(Sweep),
+    /// Of a space-clamped experiment. It can only be written as CSV.
+    Table(Table),
+}
+
+pub struct StoredResult {
+    /// For messages.
+    pub name: String,
+    /// For a legend.
+    pub label: String,
+    pub path: Option<PathBuf>,
+    pub is_complete: bool,
+    pub contents: Contents,
+    /// A plain CSV file has none.
+    provenance: Option<Provenance>,
+}
+
+impl StoredResult {
+    pub fn open(path: &Path, cancel: &Cancel) -> Result<StoredResult> {
+        let is_text = path
+            .extension()
+            .is_some_and(|ending| ["csv", "tsv", "txt"].iter().any(|known| ending.eq_ignore_ascii_case(known)));
+        let result = if is_text && !is_result_file(path) {
+            StoredResult::of_csv(path)?
+        } else {
+            StoredResult::of_file(ResultFile::open(path)?, cancel)?
+        };
+        Ok(StoredResult { label: stem(path), path: Some(path.to_owned()), ..result })
+    }
+
+    pub fn of_file(file: ResultFile, cancel: &Cancel) -> Result<StoredResult> {
+        let (name, is_complete, provenance) = (file.name.clone(), file.complete, Some(file.provenance.clone()));
+        let contents = match file.content {
+            Content::Run => Contents::Run(Box::new(StoredRun::new(file, cancel)?)),
+            Content::Sweep => Contents::Sweep(read_sweep(&file)?),
+            _ => Contents::Table(read_table(&file)?),
+        };
+        Ok(StoredResult { label: name.clone(), name, path: None, is_complete, contents, provenance })
+    }
+
+    fn of_csv(path: &Path) -> Result<StoredResult> {
+        let (name, text) = (path.display().to_string(), text::read(path, DATA_BYTES)?);
+        let (sweep, provenance) = if text.starts_with(SHARD_MARK) {
+            let shard = StoredSweep::read(path)?;
+            (shard.sweep, Some(shard.provenance))
+        } else {
+            (plain_sweep::parse(&name, &text)?, None)
+        };
+        let is_complete = sweep.is_complete();
+        Ok(StoredResult {
+            label: name.clone(),
+            name,
+            path: None,
+            is_complete,
+            contents: Contents::Sweep(sweep),
+            provenance,
+        })
+    }
+
+    pub fn add_to(&self, recipe: &mut Recipe) {
+        self.provenance.iter().for_each(|provenance| recipe.add_model(provenance));
+        if let Contents::Sweep(sweep) = &self.contents {
+            recipe.add_sweep(&Path::new(&self.name).with_extension("csv").to_string_lossy(), sweep);
+        }
+    }
+
+    pub fn is_only_a_table(&self) -> Error {
+        Error::input(format!("{} holds a table, not a sweep", self.name))
+            .help("the command that made it draws it, with --plot")
+    }
+}
