@@ -10,6 +10,7 @@ mod point;
 pub mod polyline;
 pub mod search;
 pub mod series;
+pub mod smooth_curve;
 
 pub use eigenvalues::eigenvalues;
 pub use grid::{linspace, round_down, round_figures, steps_in};

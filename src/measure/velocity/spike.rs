@@ -11,7 +11,8 @@ use crate::model::geometry::{Geometry, Position};
 use crate::model::ions::{AVOGADRO, FARADAY, Ion};
 use crate::model::membrane::{Membrane, VOLTAGE};
 use crate::numerics::Point;
-use crate::numerics::interpolate::{crossing, maximum, minimum};
+use crate::numerics::interpolate::minimum;
+use crate::numerics::smooth_curve::SmoothCurve;
 use std::f64::consts::{PI, TAU};
 
 /// Of a monovalent ion.
@@ -136,17 +137,6 @@ impl<'a> Passage<'a> {
         self.samples.iter().map(|sample| Point::new(sample.x, sample.y + self.resting_potential)).collect()
     }
 
-    /// The steepest slope up to the sample `top`, by central differences of fourth order.
-    fn fastest_rise(&self, top: usize) -> f64 {
-        let slope = |five: &[Point]| {
-            Point::new(
-                five[2].x,
-                (8.0 * (five[3].y - five[1].y) - (five[4].y - five[0].y)) / (3.0 * (five[4].x - five[0].x)),
-            )
-        };
-        maximum(&self.samples.windows(5).take(top + 1).map(slope).collect::<Vec<Point>>()).y
-    }
-
     /// The lowest voltage after the sample `top`, if the voltage has turned up from it.
     fn trough(&self, top: usize, height: f64) -> Option<f64> {
         let has_turned_up = self.lowest < 0.0 && self.present_voltage() > self.lowest + RECOVERED * height;
@@ -165,7 +155,8 @@ impl<'a> Passage<'a> {
             return None;
         }
         let top = samples.iter().position(|sample| sample.y == self.highest)?;
-        let height = maximum(samples).y;
+        let curve = SmoothCurve { samples };
+        let height = curve.summit(top);
         let half = 0.5 * height;
         // The samples after which the voltage crosses half the height, on the way up and on the way down.
         let rising = samples[..top].iter().rposition(|sample| sample.y < half)?;
@@ -173,8 +164,8 @@ impl<'a> Passage<'a> {
         Some(Spike {
             peak: self.resting_potential + height,
             trough: self.trough(top, height),
-            fastest_rise: self.fastest_rise(top),
-            half_width: falling.map(|falling| crossing(samples, falling, half) - crossing(samples, rising, half)),
+            fastest_rise: curve.steepest_rise(top),
+            half_width: falling.map(|falling| curve.crossing(falling, half) - curve.crossing(rising, half)),
             sodium_entry: self.efflux(Ion::Sodium, self.charges[0]).map(|efflux| -efflux),
             potassium_exit: self.efflux(Ion::Potassium, self.charges[1]),
             least_sodium_entry: PMOL_IN_A_NANOCOULOMB * self.membrane.capacitance * height,
