@@ -15,7 +15,7 @@ import numpy as np
 from peers.mod_files import fetch
 
 # After INITIAL, after a long hold, and then 1, 5 and 50 ms after the step. Currents are in uA/cm2, and calcium in uM.
-CURRENTS = {
+CURRENTS: dict[str, list[float]] = {
     "allen_Kv2like": [1.23903e-06, 1.23903e-06, 0.00265635, 0.041365, 0.284387],
     "allen_NaTs": [-7.68026e-09, -7.68026e-09, -0.0660985, -6.71685e-05, -5.23275e-05],
     "allen_NaV": [-0.100051, -0.0193657, -11.5182, -5.60156, -5.60156],
@@ -26,7 +26,7 @@ CURRENTS = {
     "nrn_hh": [-7.66751, -7.66751, -1908.9, 1165.17, 1593.32],
     "nrn_passive": [-10, -10, 60, 60, 60],
 }
-POOLS = {
+POOLS: dict[str, list[float]] = {
     "allen_CaDynamics": [0.1, 0.1, 0.125749, 0.225588, 1.06334],
     "hnn_cad": [0.1, 0.1, 0.61692, 2.65895, 23.0257],
     "nrn_capmpr": [0.01, 0.01, 0.420468, 0.328166, 0.0165162],

@@ -74,6 +74,7 @@ pub use jobs::inputs_read::{CellPart, MorphologyRead, TableRead};
 pub use jobs::outputs::Outputs;
 pub use jobs::plot::{PlotKind, PlotOptions};
 pub use jobs::presets::{Preset, Presets, presets, write_preset};
+pub use jobs::report::ReportOptions;
 pub use jobs::run::{Recording, RunOptions};
 pub use jobs::sweep::SweepOptions;
 pub use measure::bench::clamp::{

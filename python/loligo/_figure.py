@@ -50,35 +50,21 @@ class FigureOptions(TypedDict, total=False):
     y_unit: str
 
 
-def _data_file(table: Any, folder: str, number: int) -> Path:
-    if isinstance(table, str | os.PathLike):
-        return table
-    if not hasattr(table, "keys"):
-        raise InputError("data are a CSV file, or columns such as {'radius (um)': [...], 'velocity (m/s)': [...]}")
-    path = os.path.join(folder, "measured.csv" if number == 1 else f"measured {number}.csv")
-    with open(path, "w", encoding="utf-8") as file:
-        file.write(_tables.to_csv(table))
-    return path
-
-
 class Figure:
     """A figure that `plot` has made. It shows itself in a notebook, and can be saved in any format and at any size."""
 
-    def __init__(self, results: Sequence[Plotted], data: Sequence[Any], options: Mapping[str, Any]) -> None:
-        self._results, self._data, self._options = list(results), list(data), dict(options)
+    def __init__(self, results: Sequence[Plotted], data: Any, options: Mapping[str, Any]) -> None:
+        self._results, self._data, self._options = list(results), data, dict(options)
         self._warned: set[str] = set()
         self._preview_format = "gif" if options.get("kind") == "animation" else "png"
         self._preview = self.to_bytes(self._preview_format)
 
     def save(self, path: Path, **options: Unpack[FigureOptions]) -> None:
         """Write it as .png, .svg or .pdf, a run also as .gif, or its numbers as .csv. `options` replace its own."""
-        import tempfile
-
         chosen = {**self._options, **options}
         shown = "".join(f", {name}={value!r}" for name, value in chosen.items() if value is not None)
         call = f"loligo.plot(...{shown})"
-        with tempfile.TemporaryDirectory() as folder, Watcher() as watcher:
-            data = [_data_file(table, folder, number) for number, table in enumerate(self._data, 1)]
+        with _tables.data_files(self._data) as data, Watcher() as watcher:
             warnings = self._draw(_values.options(**chosen, plot=path, data=data, command=call), watcher)
         warn(warning for warning in warnings if warning not in self._warned)
         self._warned.update(warnings)
@@ -145,5 +131,4 @@ def plot(
         for result in results
         for one in (result if isinstance(result, Sequence) and not isinstance(result, str) else [result])
     ]
-    tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
-    return Figure(flat, tables, {**options, "labels": labels})
+    return Figure(flat, data, {**options, "labels": labels})

@@ -169,10 +169,13 @@ class Model:
         warn(warnings)
         return _datasets.to_xarray(contents)
 
-    def report(self, path: Path) -> None:
-        """Write one self-contained .html page on the model: its findings, figures and methods."""
-        with Watcher() as watcher:
-            warnings = self._native.report(_values.scalar_text(path), watcher)
+    def report(self, path: Path, *, data: Any = None) -> None:
+        """Write one self-contained .html page on the model: its findings, figures and methods.
+
+        `data` are measured velocities or length constants against the radius or the diameter, as for `loligo.plot`.
+        """
+        with _tables.data_files(data) as files, Watcher() as watcher:
+            warnings = self._native.report(_values.scalar_text(path), files, watcher)
         warn(warnings)
 
     def _measure(self, kind: type[Found], name: str, /, **options: Any) -> Found:

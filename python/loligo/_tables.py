@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 from loligo import _values
 from loligo._errors import InputError
+
+if TYPE_CHECKING:
+    from loligo._values import Path
 
 # The keys of a model that name a table, and the names and default units of its two columns.
 COLUMNS = {
@@ -79,3 +83,24 @@ def take_tables(value: Any, key: str, tables: dict[str, str]) -> Any:
     if isinstance(value, list | tuple):
         return [take_tables(member, f"{key}.{index}", tables) for index, member in enumerate(value)]
     return value
+
+
+def _data_file(table: Any, folder: str, number: int) -> Path:
+    if isinstance(table, str | os.PathLike):
+        return table
+    if not hasattr(table, "keys"):
+        raise InputError("data are a CSV file, or columns such as {'radius (um)': [...], 'velocity (m/s)': [...]}")
+    path = os.path.join(folder, "measured.csv" if number == 1 else f"measured {number}.csv")
+    with open(path, "w", encoding="utf-8") as file:
+        file.write(to_csv(table))
+    return path
+
+
+@contextmanager
+def data_files(data: Any) -> Iterator[list[Path]]:
+    """Measurements as files: `data` is None, a path, a table of columns, or a list of those."""
+    import tempfile
+
+    tables = [] if data is None else data if isinstance(data, list | tuple) else [data]
+    with tempfile.TemporaryDirectory() as folder:
+        yield [_data_file(table, folder, number) for number, table in enumerate(tables, 1)]

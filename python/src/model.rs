@@ -4,7 +4,7 @@ use crate::datasets::{PythonDataset, from_python, to_python, with_warnings};
 use crate::job::{at_once, in_background};
 use crate::options::Options;
 use crate::printed::Printed;
-use loligo::{RunOptions, in_memory};
+use loligo::{ReportOptions, RunOptions, in_memory};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
@@ -102,7 +102,9 @@ impl Model {
         in_background(watcher, |_| in_memory::count_points(&self.0, measure, &sweep))
     }
 
-    fn report(&self, path: PathBuf, watcher: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
-        in_background(watcher, |control| Ok(self.0.report(path, control)?.warnings))
+    fn report(&self, path: PathBuf, data: Vec<PathBuf>, watcher: &Bound<'_, PyAny>) -> PyResult<Vec<String>> {
+        let mut options = ReportOptions::default();
+        options.data = data;
+        in_background(watcher, |control| Ok(self.0.report_with(path, &options, control)?.warnings))
     }
 }

@@ -104,3 +104,9 @@ def test_a_part_of_a_run_is_not_drawn_as_if_it_were_whole(squid):
     for part in (run.sel(time=slice(2, 5)), run.isel(time=slice(None, None, 2)), run.sel(x=slice(2e4, 5e4))):
         with pytest.raises(loligo.InputError, match="only a part"):
             loligo.plot(part)
+
+
+def test_a_report_takes_columns_of_data(squid):
+    squid.report("r.html", data={"radius (um)": np.array([50, 200]), "velocity (m/s)": [9, 16]})
+    with open("r.html", encoding="utf-8") as file:
+        assert "“measured”" in file.read()

@@ -30,7 +30,7 @@ def test_models_and_results_pickle_with_their_files(squid):
     assert pickle.loads(pickle.dumps(found)) == found and repr(pickle.loads(pickle.dumps(found))) == repr(found)
     assert loligo.plot(pickle.loads(pickle.dumps(run))).to_bytes() == loligo.plot(run).to_bytes()
     of_result = pickle.loads(pickle.dumps(loligo.load(run)))
-    assert of_result.velocity() == found and of_result.run().identical(run)
+    assert of_result.velocity() == found and of_result.run().equals(run)
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])

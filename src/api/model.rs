@@ -9,7 +9,7 @@ use crate::jobs::completed::{Completed, Measured};
 use crate::jobs::figure_file::FigureFile;
 use crate::jobs::job::Job;
 use crate::jobs::measure::measure;
-use crate::jobs::report::write_report;
+use crate::jobs::report::{ReportOptions, write_report};
 use crate::jobs::run::{self, Recording, RunOptions};
 use crate::jobs::source::Source;
 use crate::jobs::sweep::{self, SweepOptions};
@@ -173,7 +173,17 @@ impl Model {
 
     /// Writes one self-contained `.html` page on the model, as `loligo report` does.
     pub fn report(&self, path: impl AsRef<Path>, control: &Control) -> Result<Completed<()>> {
-        write_report(&self.source, path.as_ref(), Job::new(control))
+        self.report_with(path, &ReportOptions::default(), control)
+    }
+
+    /// As [`Model::report`], with your own measurements beside its curves.
+    pub fn report_with(
+        &self,
+        path: impl AsRef<Path>,
+        options: &ReportOptions,
+        control: &Control,
+    ) -> Result<Completed<()>> {
+        write_report(&self.source, path.as_ref(), options, Job::new(control))
     }
 }
 

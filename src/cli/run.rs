@@ -4,7 +4,7 @@ use super::console::Console;
 use super::failure::Status;
 use super::figure_arguments::FigureArguments;
 use super::model_arguments::ModelArguments;
-use crate::RunOptions;
+use crate::{ReportOptions, RunOptions};
 use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]
@@ -40,10 +40,14 @@ pub struct ReportArguments {
     /// The page, as .html
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Add measured velocities or length constants against the radius or diameter; may be repeated
+    #[arg(long, value_name = "FILE.csv")]
+    data: Vec<PathBuf>,
 }
 
 impl ReportArguments {
     pub fn execute(self, console: &Console) -> Status {
-        console.print(&self.model.load()?.report(&self.output, &console.control())?)
+        let options = ReportOptions { data: self.data };
+        console.print(&self.model.load()?.report_with(&self.output, &options, &console.control())?)
     }
 }

@@ -7,7 +7,7 @@ use crate::figure::chart::render::render;
 use crate::figure::chart::{Appearance, Direction, Figure, Metadatum, Purpose};
 use crate::figure::compose::{add_measurements, numbers_of, restyle_axis};
 use crate::figure::recipe::Recipe;
-use crate::formats::input::measurements::{self, MeasuredTable};
+use crate::formats::input::measurements::{self, DataFile};
 use crate::formats::input::text;
 use crate::formats::output::csv;
 use crate::formats::output::file::OutputFile;
@@ -22,17 +22,12 @@ pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// A file of measurements.
-pub struct DataFile {
-    pub table: MeasuredTable,
-    text: String,
-}
-
-impl DataFile {
-    fn read(path: &Path) -> Result<DataFile> {
+pub fn read_data(paths: &[PathBuf]) -> Result<Vec<DataFile>> {
+    let read = |path: &PathBuf| {
         let text = text::read(path, MEASUREMENT_BYTES)?;
         Ok(DataFile { table: measurements::parse(&path.display().to_string(), &stem(path), &text)?, text })
-    }
+    };
+    paths.iter().map(read).collect()
 }
 
 /// A figure's file that can be written, in a style that can be drawn. It is checked before the work begins.
@@ -50,7 +45,7 @@ impl FigureOutput {
         let FigureFile { path, style, command } = file.clone();
         job.warn(style.check()?);
         let output = OutputFile::new(&path, formats, &[inputs, &style.data].concat())?;
-        let data = style.data.iter().map(|path| DataFile::read(path)).collect::<Result<_>>()?;
+        let data = read_data(&style.data)?;
         Ok(FigureOutput { output, appearance: style.appearance()?, style, data, command })
     }
 

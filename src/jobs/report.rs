@@ -1,6 +1,7 @@
 //! What `loligo report` does: measure all that applies to a model, and write one page.
 
 use super::completed::Completed;
+use super::figure_output::read_data;
 use super::job::Job;
 use super::run::{start_run, with_scratch_file};
 use super::source::Source;
@@ -24,7 +25,7 @@ use crate::model::myelin::Design;
 use crate::model::record::Variable;
 use crate::numerics::round_figures;
 use crate::units::Dimension::Length;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 /// What a message names as the origin of a setting that the report made.
@@ -32,9 +33,18 @@ const ORIGIN: &str = "report";
 /// A longer train has no section of its own.
 const MOST_PULSES: u64 = 100;
 
-pub fn write_report(source: &Source, path: &Path, job: Job) -> Result<Completed<()>> {
+/// What a report shows besides the model's own results.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// CSV files of measured velocities or length constants against the fibre's size, to be drawn beside the curves.
+    pub data: Vec<PathBuf>,
+}
+
+pub fn write_report(source: &Source, path: &Path, options: &ReportOptions, job: Job) -> Result<Completed<()>> {
     let written = source.build(&job)?.model;
-    let output = OutputFile::new(path, &["html", "htm"], &source.input_paths())?;
+    let output = OutputFile::new(path, &["html", "htm"], &[source.input_paths(), options.data.clone()].concat())?;
+    let data = read_data(&options.data)?;
     let source = recording_gates(source, &written)?;
     let mut built = source.document.build()?;
     let mut run = start_run(&source, &mut built, &job)?;
@@ -65,6 +75,7 @@ pub fn write_report(source: &Source, path: &Path, job: Job) -> Result<Completed<
             "length constant",
             AnyMeasure::LengthConstant(Default::default()),
         )?,
+        data: &data,
         electrode: unless_it_fails(
             electrode_results(model, &request),
             "The threshold of the electrode",

@@ -154,6 +154,22 @@ fn a_file_that_lacks_something_says_what_it_holds() {
 }
 
 #[test]
+fn a_report_draws_measurements_on_the_figure_that_they_suit() {
+    let folder = Folder::with("R&D.csv", "diameter (um),velocity (m/s),error\n100,9,1\n400,16,2\n");
+    folder.write("spread.csv", "radius (um),length constant (mm)\n50,2.4\n");
+    folder.json("report squid --data R&D.csv --data spread.csv -o r.html");
+    let page = folder.read("r.html");
+    let order =
+        ["Velocity against radius", "“R&amp;D”", "Length constant against radius", "“spread”", "--data data-2.csv -o"];
+    let places = order.map(|part| page.rfind(part).expect(part));
+    assert!(places.is_sorted(), "{places:?}");
+    folder.write("times.csv", "radius (um),time (ms)\n50,2\n");
+    folder.refuses("report squid --data times.csv -o r.html", &["`velocity (m/s)`"]);
+    folder.refuses("report repetitive --data spread.csv -o r.html", &["no figure against"]);
+    assert_eq!(folder.read("r.html"), page);
+}
+
+#[test]
 fn a_report_has_the_sections_that_apply() {
     let folder = Folder::new();
     let page = |model: &str| {

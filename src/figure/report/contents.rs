@@ -1,5 +1,6 @@
 //! What has been measured for a report.
 
+use crate::formats::input::measurements::DataFile;
 use crate::formats::stored::provenance::Provenance;
 use crate::measure::experiment::setup::Setup;
 use crate::measure::length_constant::LengthConstant;
@@ -38,6 +39,8 @@ pub struct Report<'a> {
     pub velocities_by_size: Option<SizeSweep>,
     /// Of a uniform bare fibre.
     pub lengths_by_size: Option<SizeSweep>,
+    /// The user's measurements, for the figures of those two sweeps.
+    pub data: &'a [DataFile],
     pub electrode: Option<ElectrodeResults>,
     /// Of a fibre with a train of pulses.
     pub train: Option<SpikeTrain>,

@@ -3,5 +3,6 @@
 mod contents;
 mod findings;
 mod sections;
+mod sizes;
 
 pub use contents::{ElectrodeResults, Report, SizeSweep};

@@ -1,6 +1,7 @@
 //! What a report says, and in which order.
 
 use super::contents::{ElectrodeResults, Report, SizeSweep};
+use super::sizes::SizeSections;
 use crate::error::Result;
 use crate::figure::caption::{caption, typeset_quantity, typeset_value};
 use crate::figure::chart::Figure;
@@ -9,7 +10,6 @@ use crate::figure::methods::{self, describe_channels, describe_geometry, describ
 use crate::figure::page::Page;
 use crate::figure::recipe::Recipe;
 use crate::figure::run::{Excerpt, Selection};
-use crate::figure::sweep::{curves_figure, find_column};
 use crate::figure::tables::{strength_duration_panel, train_panels};
 use crate::formats::output::html::Item;
 use crate::formats::stored::provenance::Provenance;
@@ -23,13 +23,14 @@ use crate::units::significant_figures;
 
 /// No more stimuli than this are listed, and no more regions.
 const MOST_LISTED: usize = 20;
-const COMMAND: &str = "loligo report model.toml -o report.html";
 
 impl Report<'_> {
     /// The page, with the `run` of the model and its `summary`.
     pub fn to_html(&self, run: &StoredRun, summary: &RunSummary) -> Result<String> {
         let mut recipe = Recipe::of(self.provenance);
-        recipe.command = Some(COMMAND.into());
+        recipe.command = Some(self.command());
+        self.data_files().for_each(|(name, text)| recipe.add_file(&name, text));
+        let by_size = SizeSections::of(self)?;
         let mut page = Page::new(caption(self.model()), recipe.into_metadata());
         page.add_section("Findings");
         page.add_items(self.findings(summary));
@@ -40,11 +41,11 @@ impl Report<'_> {
         self.omissions.iter().for_each(|omission| page.add_paragraph(omission));
         self.add_simulation(&mut page, run, summary)?;
         self.velocity.iter().try_for_each(|velocity| self.add_velocity(&mut page, velocity))?;
-        self.velocities_by_size.iter().try_for_each(|sizes| add_size_sweep(&mut page, sizes))?;
+        by_size.velocity.into_iter().try_for_each(|section| section.add_to(&mut page))?;
         if self.has_passive_properties() {
             self.add_length_constants(&mut page)?;
         }
-        self.lengths_by_size.iter().try_for_each(|sizes| add_size_sweep(&mut page, sizes))?;
+        by_size.length_constant.into_iter().try_for_each(|section| section.add_to(&mut page))?;
         self.electrode.iter().try_for_each(|results| self.add_electrode(&mut page, results))?;
         self.train.iter().try_for_each(|train| add_train(&mut page, train))?;
         self.add_model(&mut page);
@@ -184,9 +185,19 @@ impl Report<'_> {
         Ok(())
     }
 
+    /// The text of each file of data, under a name that is safe in a command.
+    fn data_files(&self) -> impl Iterator<Item = (String, &str)> {
+        (1..).zip(self.data).map(|(number, file)| (format!("data-{number}.csv"), file.text.as_str()))
+    }
+
+    fn command(&self) -> String {
+        let data: String = self.data_files().map(|(name, _)| format!(" --data {name}")).collect();
+        format!("loligo report model.toml{data} -o report.html")
+    }
+
     /// The commands that make the page and its parts, one to a line.
     fn commands(&self) -> String {
-        let mut commands = format!("{COMMAND}\n");
+        let mut commands = format!("{}\n", self.command());
         commands += "loligo run model.toml -o run.h5 --plot run.png\n";
         if self.velocity.is_some() {
             commands += "loligo velocity model.toml\n";
@@ -223,24 +234,9 @@ impl Report<'_> {
         for input in inputs {
             page.add_download(&input.name, input.text.as_bytes());
         }
+        self.data_files().for_each(|(name, text)| page.add_download(&name, text.as_bytes()));
         page.add_code(model);
     }
-}
-
-fn add_size_sweep(page: &mut Page, sizes: &SizeSweep) -> Result<()> {
-    let SizeSweep { quantity, size, sweep, .. } = sizes;
-    let heading = format!("{}{} against {size}", quantity[..1].to_uppercase(), &quantity[1..]);
-    let law = sizes.power_law_in_words().map_or(String::new(), |law| format!(" It is {law}."));
-    let caption = format!("The {quantity} of fibres that differ from this one only in their {size}.{law}");
-    page.add_section_with_figure(&heading, curves_figure(sweep, find_column(sweep, None)?, None), &caption)?;
-    if sizes.arguments.contains("interpolated") {
-        page.add_paragraph(
-            "The dimensions of these fibres come from formulas that were fitted to the published table of sizes. A fibre that is \
-             taken from the table itself has a slightly different velocity at the same diameter.",
-        );
-    }
-    page.add_table(&heading.to_lowercase().replace(' ', "-"), &sweep.main_columns());
-    Ok(())
 }
 
 fn add_train(page: &mut Page, train: &SpikeTrain) -> Result<()> {

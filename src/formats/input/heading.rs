@@ -14,8 +14,8 @@ impl<'a> Heading<'a> {
     /// Reads `time (ms)`, `time [ms]`, `time/ms`, `time ms` or `time_ms`. Whatever stands in brackets is the unit;
     /// in the other forms it must be one that loligo knows.
     pub fn parse(text: &'a str) -> Heading<'a> {
-        if let Some((name, bracketed)) = text.split_once(['(', '[']) {
-            return Heading { name: name.trim(), unit: bracketed.trim().trim_end_matches([')', ']']).trim() };
+        if let Some((name, bracketed)) = text.split_once(['(', '[', '（']) {
+            return Heading { name: name.trim(), unit: bracketed.trim().trim_end_matches([')', ']', '）']).trim() };
         }
         // R puts a dot for each space and bracket.
         if let Some((name, unit)) = text.strip_suffix('.').and_then(|text| text.split_once(".."))

@@ -49,6 +49,12 @@ pub struct MeasuredTable {
     pub columns: Vec<MeasuredColumn>,
 }
 
+/// A file of measurements. A figure or a report carries its `text`.
+pub struct DataFile {
+    pub table: MeasuredTable,
+    pub text: String,
+}
+
 /// What a column says of another.
 #[derive(Clone, Copy, PartialEq)]
 enum Qualifier {
@@ -143,13 +149,15 @@ impl MeasuredColumn {
     }
 }
 
-/// Which of `columns` the errors in `column` are of: the one that it names, or else the nearest of the `before` to its left.
+/// Which of `columns` the errors in `column` are of: the one that it names, or else the nearest of the `before` to its left,
+/// or else the nearest to its right.
 fn owner(column: &NumberColumn, columns: &[MeasuredColumn], before: usize) -> Option<usize> {
     let (own_words, unit) = (words(&column.name), unit_of(column));
     let fitting = || (0..columns.len()).filter(|&index| columns[index].can_take(&unit));
     let is_named = |&index: &usize| words(&columns[index].name).iter().all(|word| own_words.contains(word));
     let is_of_x = own_words.iter().any(|word| word == "x" || word == "xerr");
-    fitting().find(|index| is_of_x || is_named(index)).or_else(|| fitting().rfind(|&index| index < before))
+    let nearest = || fitting().rfind(|&index| index < before).or_else(|| fitting().next());
+    fitting().find(|index| is_of_x || is_named(index)).or_else(nearest)
 }
 
 /// `name` is for messages, and `label` for the legend.
@@ -169,7 +177,7 @@ pub fn parse(name: &str, label: &str, text: &str) -> Result<MeasuredTable> {
     for (column, qualifier, before) in qualifiers.into_iter().rev() {
         let Some(owner) = owner(column, &columns, before) else {
             let fault = format!(
-                "the column `{}` of {name} is read as an error, but no column before it has such a unit",
+                "the column `{}` of {name} is read as an error, but no other column has such a unit",
                 column.name
             );
             return Err(Error::input(fault).help(format!("head the columns as in `{EXAMPLE}`")));

@@ -75,11 +75,11 @@ pub fn list_library(options: &LibraryOptions, job: Job) -> Result<Completed<Libr
             (LibraryListing { definition: Some(entry.to_toml()), rows: vec![describe(entry, kind)] }, vec![entry])
         }
         None => {
-            let channels = LIBRARY.channels.entries.iter().map(|entry| describe(entry, "channel"));
-            let membranes = LIBRARY.membranes.entries.iter().map(|entry| describe(entry, "membrane"));
+            let channels = LIBRARY.channels.entries().map(|entry| describe(entry, "channel"));
+            let membranes = LIBRARY.membranes.entries().map(|entry| describe(entry, "membrane"));
             let listing = LibraryListing { definition: None, rows: channels.chain(membranes).collect() };
             // The membranes are made of the channels, so they have no other gates to draw.
-            (listing, LIBRARY.channels.entries.iter().collect())
+            (listing, LIBRARY.channels.entries().collect())
         }
     };
     let files = destination.write(&listing.rows, &job, || draw(&drawn))?;

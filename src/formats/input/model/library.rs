@@ -10,15 +10,10 @@ use std::sync::{LazyLock, OnceLock};
 /// A fault in `library.toml` is a programmer's mistake.
 const IS_VALID: &str = "the built-in library is valid";
 
-/// The library, which is read when it is first used.
-pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-    let root = toml::parse_built_in(include_str!("library.toml")).expect(IS_VALID);
-    let channels = root.entries_of("channels").iter().map(Entry::read_channel).collect();
-    let membranes = root.entries_of("membranes").iter().map(Entry::read_membrane).collect();
-    Library {
-        channels: Shelf { noun: "channel", entries: channels },
-        membranes: Shelf { noun: "membrane", entries: membranes },
-    }
+/// The library. An entry is read only when it is first used, which keeps start-up short.
+pub static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library {
+    channels: Shelf::new("channel", Entry::read_channel),
+    membranes: Shelf::new("membrane", Entry::read_membrane),
 });
 
 /// Single channels, and whole membranes.
@@ -31,17 +26,58 @@ pub struct Library {
 pub struct Shelf {
     /// What one entry is called in messages.
     noun: &'static str,
-    pub entries: Vec<Entry>,
+    read: fn(&NamedItem) -> Entry,
+    slots: Vec<Slot>,
+}
+
+/// The place of one entry on its shelf.
+struct Slot {
+    name: &'static str,
+    /// Its part of `library.toml`.
+    lines: Vec<&'static str>,
+    entry: OnceLock<Entry>,
 }
 
 impl Shelf {
+    /// An entry starts at a heading such as `[channels.kdr]`, and goes on through any tables within it.
+    fn new(noun: &'static str, read: fn(&NamedItem) -> Entry) -> Shelf {
+        let opening = format!("[{noun}s.");
+        let mut slots: Vec<Slot> = Vec::new();
+        let mut is_on_this_shelf = false;
+        for line in include_str!("library.toml").lines() {
+            if line.starts_with('[') {
+                is_on_this_shelf = line.starts_with(&opening);
+            }
+            let path = line.strip_prefix(&opening).and_then(|rest| rest.strip_suffix(']'));
+            if let Some(name) = path.filter(|path| !path.contains('.')) {
+                slots.push(Slot { name, lines: Vec::new(), entry: OnceLock::new() });
+            }
+            if is_on_this_shelf {
+                slots.last_mut().expect(IS_VALID).lines.push(line);
+            }
+        }
+        Shelf { noun, read, slots }
+    }
+
+    fn entry_in<'a>(&self, slot: &'a Slot) -> &'a Entry {
+        slot.entry.get_or_init(|| {
+            let root = toml::parse_built_in(&slot.lines.join("\n")).expect(IS_VALID);
+            (self.read)(&root.entries_of(&format!("{}s", self.noun))[0])
+        })
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.slots.iter().map(|slot| self.entry_in(slot))
+    }
+
     /// The entry that `typed` names. Case does not matter, and `_` or a space may stand for `-`.
     pub fn find(&self, typed: &str) -> Result<&Entry> {
         let name = typed.trim().to_lowercase().replace(['_', ' '], "-");
-        self.entries.iter().find(|entry| entry.name == name).ok_or_else(|| {
+        let slot = self.slots.iter().find(|slot| slot.name == name).ok_or_else(|| {
             Error::input(format!("the library has no {} `{}`", self.noun, excerpt(typed)))
-                .help(suggest(&name, self.entries.iter().map(|entry| entry.name.as_str())))
-        })
+                .help(suggest(&name, self.slots.iter().map(|slot| slot.name)))
+        })?;
+        Ok(self.entry_in(slot))
     }
 }
 
@@ -67,7 +103,7 @@ pub struct Entry {
     written: Item,
     /// The concentrations that come with a membrane.
     written_ions: Option<Item>,
-    /// Its table once it has been checked. Only the entries that are used are checked, which keeps start-up short.
+    /// Its table once it has been checked.
     checked: OnceLock<Item>,
 }
 

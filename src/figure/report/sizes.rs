@@ -1,0 +1,84 @@
+//! A report's sections on the fibre's size, with the user's measurements beside the curves.
+
+use super::contents::{Report, SizeSweep};
+use crate::error::{Error, Result};
+use crate::figure::chart::Figure;
+use crate::figure::compose::add_measurements;
+use crate::figure::page::Page;
+use crate::figure::sweep::{curves_figure, find_column};
+use crate::formats::input::measurements::MeasuredTable;
+
+pub struct SizeSection<'a> {
+    sizes: &'a SizeSweep,
+    figure: Figure,
+    /// The labels of the measurements in the figure.
+    measured: Vec<&'a str>,
+}
+
+pub struct SizeSections<'a> {
+    pub velocity: Option<SizeSection<'a>>,
+    pub length_constant: Option<SizeSection<'a>>,
+}
+
+impl<'a> SizeSections<'a> {
+    pub fn of(report: &'a Report) -> Result<SizeSections<'a>> {
+        let mut sections = SizeSections {
+            velocity: report.velocities_by_size.as_ref().map(SizeSection::of).transpose()?,
+            length_constant: report.lengths_by_size.as_ref().map(SizeSection::of).transpose()?,
+        };
+        report.data.iter().try_for_each(|file| sections.add_data(&file.table))?;
+        Ok(sections)
+    }
+
+    /// Adds `table` to the first figure for whose axes it has columns.
+    fn add_data(&mut self, table: &'a MeasuredTable) -> Result<()> {
+        let mut first_fault = None;
+        for section in self.velocity.iter_mut().chain(&mut self.length_constant) {
+            match add_measurements(&mut section.figure, table) {
+                Ok(()) => {
+                    section.measured.push(&table.label);
+                    return Ok(());
+                }
+                Err(fault) => first_fault = first_fault.or(Some(fault)),
+            }
+        }
+        Err(first_fault.unwrap_or_else(|| {
+            Error::input(format!("this report has no figure against the fibre's size, on which to draw {}", table.name))
+                .help("only a uniform fibre with no noise has one; add the data to another figure with `loligo plot --data`")
+        }))
+    }
+}
+
+impl<'a> SizeSection<'a> {
+    fn of(sizes: &'a SizeSweep) -> Result<SizeSection<'a>> {
+        let figure = curves_figure(&sizes.sweep, find_column(&sizes.sweep, None)?, None);
+        Ok(SizeSection { sizes, figure, measured: Vec::new() })
+    }
+
+    fn caption(&self) -> String {
+        let SizeSweep { quantity, size, .. } = self.sizes;
+        let mut caption = format!("The {quantity} of fibres that differ from this one only in their {size}.");
+        if let Some(law) = self.sizes.power_law_in_words() {
+            caption += &format!(" It is {law}.");
+        }
+        if !self.measured.is_empty() {
+            caption += &format!(" The points marked “{}” are the data that were given.", self.measured.join("” and “"));
+        }
+        caption
+    }
+
+    pub fn add_to(self, page: &mut Page) -> Result<()> {
+        let SizeSweep { quantity, size, sweep, arguments } = self.sizes;
+        let heading = format!("{}{} against {size}", quantity[..1].to_uppercase(), &quantity[1..]);
+        let caption = self.caption();
+        page.add_section_with_figure(&heading, self.figure, &caption)?;
+        if arguments.contains("interpolated") {
+            page.add_paragraph(
+                "The dimensions of these fibres come from formulas that were fitted to the published table of sizes. A fibre that is \
+                 taken from the table itself has a slightly different velocity at the same diameter.",
+            );
+        }
+        page.add_table(&heading.to_lowercase().replace(' ', "-"), &sweep.main_columns());
+        Ok(())
+    }
+}
