@@ -1,6 +1,7 @@
 """Runs the commands of the README and the manual, and checks their links. `--redraw` also renews the pictures.
 
-Usage: python scripts/check_docs.py [--redraw], with a release build, and h5py, h5netcdf, xarray and pillow installed.
+Usage: python scripts/check_docs.py [--redraw], with a release build, and these installed: the Python package with its
+`test` extra, matplotlib, neuron and pillow.
 
 Each page runs in an empty folder. A block whose first line is the comment `# NAME.ending` is saved under that name, a
 block of `sh` that starts with `loligo` is run, and so is a block of `python`. Each line of a `text`
@@ -44,7 +45,7 @@ def store(picture: Path) -> None:
     if picture.suffix != ".png":
         shutil.copy(picture, IMAGES)
         return
-    whole = Image.open(picture)
+    whole = Image.open(picture).convert("RGB")
     image = whole.resize((840, round(840 * whole.height / whole.width)), Image.Resampling.LANCZOS)
     image.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(
         IMAGES / picture.name, optimize=True

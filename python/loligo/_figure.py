@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from loligo._values import Path, Quantities, Quantity
 
-    Plotted = xarray.Dataset | Path | Result
+    _Plotted = xarray.Dataset | Path | Result
 
 # A figure is shown in a notebook at half the size of its pixels, so that it is sharp.
 PIXELS_PER_SCREEN_PIXEL = 2
@@ -53,7 +53,7 @@ class FigureOptions(TypedDict, total=False):
 class Figure:
     """A figure that `plot` has made. It shows itself in a notebook, and can be saved in any format and at any size."""
 
-    def __init__(self, results: Sequence[Plotted], data: Any, options: Mapping[str, Any]) -> None:
+    def __init__(self, results: Sequence[_Plotted], data: Any, options: Mapping[str, Any]) -> None:
         self._results, self._data, self._options = list(results), data, dict(options)
         self._warned: set[str] = set()
         self._preview_format = "gif" if options.get("kind") == "animation" else "png"
@@ -111,7 +111,7 @@ class Figure:
 
 
 def plot(
-    *results: Plotted | Sequence[Plotted],
+    *results: _Plotted | Sequence[_Plotted],
     labels: str | Sequence[str] | None = None,
     data: Any = None,
     **options: Unpack[FigureOptions],

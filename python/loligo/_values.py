@@ -13,7 +13,7 @@ from loligo._errors import InputError
 Quantity: TypeAlias = Any
 # A range such as "1um:500um:20:log", a list of quantities, a pint array, or a pair of an array and its unit.
 Quantities: TypeAlias = Any
-Path: TypeAlias = "str | os.PathLike[str]"
+Path: TypeAlias = str | os.PathLike[str]
 
 DEEPEST_NESTING = 100
 

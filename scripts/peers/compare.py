@@ -19,6 +19,7 @@ from pathlib import Path
 import h5py
 from first_release import against_first_release
 from mod_files import fetch
+from package import package
 from race import HERE, LOLIGO, WORKLOAD, Contender, Result, loligo, peer, race, require_same_spikes, show, speed
 
 SQUID = {"length_um": 1e5, "dx_um": 10, "dt_ms": 0.005, "duration_ms": 100, "pulses": 20, "current_ua": 10}
@@ -270,10 +271,9 @@ def nerve(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (workload, scaling, accuracy, fibres, membranes, trains, block, nerve, against_first_release)
-    }
+    against_peers = (workload, accuracy, fibres, membranes, trains, block)
+    against_itself = (scaling, nerve, package, against_first_release)
+    parts = {part.__name__: part for part in against_peers + against_itself}
     parser = argparse.ArgumentParser(prog="scripts/compare-peers", description=__doc__)
     parser.add_argument("--only", choices=list(parts), action="append", help="run only this part")
     parser.add_argument("--rounds", type=int, default=3, help="times to run each (default 3)")
