@@ -13,6 +13,7 @@ use super::myelin::MyelinState;
 use super::stimulation::{self, SolveTimes, StepTimes};
 use crate::error::{Error, Result};
 use crate::mesh::sheath::{Layers, UnderMyelin};
+use crate::model::Rules;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
 use crate::model::system::ChannelReading;
 use crate::model::system::equations::Role;
@@ -75,6 +76,9 @@ impl Simulation {
         let initial_voltage = |node: usize| model.initial_potential.unwrap_or_else(|| rest.voltage(node));
         let start = Start { voltage: &initial_voltage, is_steady: model.initial_potential.is_none() };
         let mut cable = TiledCable::new(mesh, axial, &start, seed, set);
+        if model.rules == Rules::FirstRelease {
+            cable.draw_as_first_release();
+        }
 
         let drives = Drive::all(model, mesh);
         let driven_nodes = drives.iter().flat_map(|drive| drive.nodes(mesh));

@@ -86,6 +86,13 @@ impl TiledCable {
         }
     }
 
+    /// Makes the noise that of loligo 1.0.0, whose checkpoints then go on as they would have.
+    pub fn draw_as_first_release(&mut self) {
+        for population in self.tiles.iter_mut().flat_map(|tile| &mut tile.populations).flatten() {
+            population.take_slots_singly();
+        }
+    }
+
     /// The joints that other conductances would make. Those through myelin depend on the length of the time step.
     pub fn joints_for(&self, mesh: &Mesh, axial: &[f64]) -> Joints {
         let of_tile = |(index, tile): (usize, &Tile)| {

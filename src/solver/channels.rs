@@ -4,8 +4,9 @@ use super::gate_targets::GateTargets;
 use super::gates;
 use super::integration::VoltageStep;
 use super::markov::Random;
+use super::population::GateInBlock;
 use super::scheme::{ChannelScheme, PlannedGate};
-use super::simd::{BlockOfRows, LANES, Row};
+use super::simd::{BlockOfRows, LANES, Row, ZERO_BLOCK};
 use super::strips::FLOOR;
 use super::tile::Tile;
 use fearless_simd::prelude::*;
@@ -61,10 +62,16 @@ pub fn move_gate<S: Simd>(
     if let Some(chain) = &scheme.channels[gate.channel].chain
         && let Some(population) = &mut tile.populations[gate.channel]
     {
-        for (i, row) in rows.enumerate() {
-            let elapsed = targets.rate_or_slope[i] * rate_factor[i] * Row::splat(time);
-            population.move_gate(chain, gate.place, row, &targets.steady[i], &elapsed, random);
+        let mut elapsed = ZERO_BLOCK;
+        for (i, elapsed) in elapsed.iter_mut().enumerate().take(rows.len()) {
+            *elapsed = targets.rate_or_slope[i] * rate_factor[i] * Row::splat(time);
         }
+        let steady = &targets.steady[..rows.len()];
+        population.move_gate(
+            chain,
+            &GateInBlock { place: gate.place, first_row: rows.start, steady, elapsed: &elapsed },
+            random,
+        );
     } else {
         gates::relax(simd, &mut tile.gates[index][rows], targets, rate_factor, time);
     }

@@ -29,6 +29,7 @@ mod tile;
 mod calcium;
 mod channels;
 mod cubic_table;
+mod flips;
 mod gate_targets;
 mod gates;
 mod latest;

@@ -1,7 +1,8 @@
 //! The counted channels in the slots of a tile.
 
+use super::flips::{GateStep, Waiting, as_float};
 use super::markov::{MarkovChain, Random};
-use super::simd::{LANES, Row};
+use super::simd::{BLOCK_ROWS, LANES, Row};
 use std::ops::Range;
 
 /// One kind of channel in the slots of a tile. Its methods take the chain that it was made with.
@@ -13,13 +14,35 @@ pub struct Population {
     density_of_one: Vec<Row>,
     /// The conductance density of all the open ones.
     pub conductance: Vec<Row>,
+    /// Room for the slots that take their steps together.
+    queue: Vec<Waiting>,
+}
+
+/// Where one gate is heading in a block of rows.
+pub struct GateInBlock<'a> {
+    /// Its place among the gates of its channel.
+    pub place: usize,
+    pub first_row: usize,
+    pub steady: &'a [Row],
+    /// The step, in time constants.
+    pub elapsed: &'a [Row],
 }
 
 impl Population {
     /// A population with no channels yet.
     pub fn new(chain: &MarkovChain, density_of_one: Vec<Row>) -> Self {
         let rows = density_of_one.len();
-        Population { counts: vec![0; rows * LANES * chain.states], conductance: vec![Row::ZERO; rows], density_of_one }
+        Population {
+            counts: vec![0; rows * LANES * chain.states],
+            conductance: vec![Row::ZERO; rows],
+            queue: vec![Waiting::default(); rows.min(BLOCK_ROWS) * LANES],
+            density_of_one,
+        }
+    }
+
+    /// Has each slot finish its step before the next starts, which uses the random numbers as loligo 1.0.0 did.
+    pub fn take_slots_singly(&mut self) {
+        self.queue.truncate(1);
     }
 
     /// The number of channels in each state, in one slot.
@@ -35,44 +58,36 @@ impl Population {
         self.conductance[row][lane] = counts[chain.open_state()] as f64 * self.density_of_one[row][lane];
     }
 
-    /// Moves one of the channel's gates in a row, given its `steady` state and the time `elapsed` in time constants.
-    pub fn move_gate(
-        &mut self,
-        chain: &MarkovChain,
-        gate: usize,
-        row: usize,
-        steady: &Row,
-        elapsed: &Row,
-        random: &mut Random,
-    ) {
+    /// Moves one of the channel's gates.
+    pub fn move_gate(&mut self, chain: &MarkovChain, block: &GateInBlock, random: &mut Random) {
         // With the number of states known, the loops over them unroll. These are those of m^3 h and of n^4.
         match chain.states {
-            8 => self.move_gate_among(8, (chain, gate), row, [steady, elapsed], random),
-            5 => self.move_gate_among(5, (chain, gate), row, [steady, elapsed], random),
-            states => self.move_gate_among(states, (chain, gate), row, [steady, elapsed], random),
+            8 => self.move_gate_among(8, chain, block, random),
+            5 => self.move_gate_among(5, chain, block, random),
+            states => self.move_gate_among(states, chain, block, random),
         }
     }
 
     #[inline(always)]
-    fn move_gate_among(
-        &mut self,
-        states: usize,
-        (chain, gate): (&MarkovChain, usize),
-        row: usize,
-        [steady, elapsed]: [&Row; 2],
-        random: &mut Random,
-    ) {
-        // A copy can stay in registers.
-        let mut own_random = random.clone();
-        let (densities, conductances) = (&self.density_of_one[row], &mut self.conductance[row]);
-        for (lane, counts) in self.counts[row * LANES * states..].chunks_exact_mut(states).enumerate().take(LANES) {
-            let holds_node = densities[lane] > 0.0;
-            if holds_node {
-                chain.move_gate(counts, gate, steady[lane], elapsed[lane], &mut own_random);
-                conductances[lane] = counts[states - 1] as i64 as f64 * densities[lane];
+    fn move_gate_among(&mut self, states: usize, chain: &MarkovChain, block: &GateInBlock, random: &mut Random) {
+        let rows = block.first_row..block.first_row + block.steady.len();
+        let Population { counts, queue, density_of_one, conductance } = self;
+        let gate = &chain.gates[block.place];
+        let mut step = GateStep { gate, states, counts, random: random.clone(), queue, waiting: 0 };
+        for (row, (steady, elapsed)) in rows.clone().zip(block.steady.iter().zip(block.elapsed)) {
+            for lane in (0..LANES).filter(|&lane| density_of_one[row][lane] > 0.0) {
+                if step.waiting == step.queue.len() {
+                    step.finish();
+                }
+                step.start(row * LANES + lane, steady[lane], elapsed[lane]);
             }
         }
-        *random = own_random;
+        step.finish();
+        *random = step.random;
+        for row in rows {
+            let counts = &counts[row * LANES * states..][..LANES * states];
+            conductance[row] = density_of_one[row] * Row::from_fn(|lane| as_float(counts[lane * states + states - 1]));
+        }
     }
 }
 

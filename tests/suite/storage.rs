@@ -344,6 +344,16 @@ fn a_checkpoint_goes_on_with_the_automatic_values_that_it_was_made_with() {
 }
 
 #[test]
+fn a_noisy_checkpoint_goes_on_with_the_random_numbers_of_its_release() {
+    let folder = Folder::with("m.toml", include_bytes!("../fixtures/version-1-noise.toml"));
+    folder.write("r.h5.checkpoint", include_bytes!("../fixtures/version-1-noise.checkpoint"));
+    folder.write("r.h5.checkpoint.data", include_bytes!("../fixtures/version-1-noise.checkpoint.data"));
+    folder.json("run m.toml -o r.h5 --resume");
+    // The last spike in the unbroken run of loligo 1.0.0.
+    assert_near(folder.recording("r.h5").spike_times_ms(0)[26], 964.9834400809175, 1e-6);
+}
+
+#[test]
 fn a_result_with_a_setting_is_its_original_model_with_that_setting() {
     let folder = Folder::with("old.h5", include_bytes!("../fixtures/version-1-set.h5"));
     let original = "squid --set axon.radius=100um --set stimulus.0.duration=0.5ms --set record.at=[5cm]";
