@@ -12,15 +12,13 @@ use crate::mesh::sheath::{Compartment, Layer};
 /// The slope of a clamp's waveform is taken over this share of a step.
 const SLOPE_SPAN: f64 = 1e-3;
 
-/// The potential of one layer of a compartment, less that outside. Compartments are counted along the fibre.
+/// The potential in the axoplasm of a compartment, less that outside. Compartments are counted along the fibre.
 #[inline]
-pub fn layer_potential(simulation: &Simulation, compartment: usize, layer: Layer) -> f64 {
+fn axoplasm_potential(simulation: &Simulation, compartment: usize) -> f64 {
     let Some(sheath) = &simulation.cell.mesh.sheath else { return simulation.voltage(compartment) };
-    match (sheath.compartment(compartment), layer) {
-        (Compartment::Node(node), Layer::Axoplasm) => simulation.voltage(node),
-        // At a node the periaxonal space is open to the bath.
-        (Compartment::Node(_), Layer::Periaxonal) => 0.0,
-        (Compartment::Myelinated(at), _) => simulation.potentials_under_myelin(at)[layer],
+    match sheath.compartment(compartment) {
+        Compartment::Node(node) => simulation.voltage(node),
+        Compartment::Myelinated(at) => simulation.potentials_under_myelin(at).axoplasm,
     }
 }
 
@@ -67,7 +65,7 @@ impl CurrentMeter {
     fn inflow(&self, simulation: &Simulation, node: usize) -> f64 {
         let voltage = simulation.voltage(node);
         let from_neighbour = |neighbour: &Neighbour| {
-            neighbour.conductance * (layer_potential(simulation, neighbour.compartment, Layer::Axoplasm) - voltage)
+            neighbour.conductance * (axoplasm_potential(simulation, neighbour.compartment) - voltage)
         };
         let axial: f64 = self.neighbours_of(&simulation.cell.mesh, node).iter().map(from_neighbour).sum();
         let injected: f64 = simulation.drives.iter().map(|drive| injected_current(simulation, drive, node)).sum();

@@ -8,7 +8,7 @@ use crate::model::geometry::{Ends, Position};
 use crate::model::stimulus::{Action, Field, Shape, Stimulus, Timing, Wave, WaveKind};
 use crate::model::{Model, Rules};
 use crate::numerics::{Interval, extent};
-use crate::solver::InternodeCurrents;
+use crate::solver::InternodeValues;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ pub enum Target {
         /// The current into each node.
         node_currents: Vec<f64>,
         /// The currents into the compartments under any myelin.
-        internodes: Option<InternodeCurrents>,
+        internodes: Option<InternodeValues>,
         /// The potential outside each compartment.
         potential: Vec<f64>,
         /// What passes through the cut ends. The other currents include it.
@@ -83,7 +83,7 @@ impl Target {
         let node_currents: Vec<f64> =
             (0..mesh.len()).map(|node| inflow.axoplasm[mesh.compartment_of_node(node)]).collect();
         let under_myelin =
-            |sheath: &Sheath| InternodeCurrents::new(sheath, |at, layer| inflow[layer][sheath.number_of(at)]);
+            |sheath: &Sheath| InternodeValues::new(sheath, |at, layer| inflow[layer][sheath.number_of(at)]);
         let internodes = mesh.sheath.as_ref().map(under_myelin);
         let strength_at = |node: usize| match model.rules {
             Rules::Current => potential[mesh.compartment_of_node(node)].abs(),

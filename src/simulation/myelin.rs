@@ -9,7 +9,8 @@ use super::stimulation::SolveTimes;
 use crate::mesh::Mesh;
 use crate::mesh::sheath::{Layers, UnderMyelin};
 use crate::solver::{
-    InstructionSet, Integration, InternodeEquations, Internodes, Joints, ScaledCurrents, Snapshot, TiledCable,
+    InstructionSet, Integration, InternodeEquations, InternodeValues, Internodes, Joints, ScaledCurrents, Snapshot,
+    TiledCable,
 };
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -77,6 +78,11 @@ impl MyelinState {
     #[inline]
     pub fn potentials(&self, at: UnderMyelin) -> Layers<f64> {
         self.internodes.potentials(at)
+    }
+
+    /// The sum of all the potentials, each times its weight.
+    pub fn weighted_sum(&self, weights: &InternodeValues) -> f64 {
+        self.internodes.weighted_sum(weights)
     }
 
     /// Before a solve: puts into each node the conductance and the current of the internodes beside it.

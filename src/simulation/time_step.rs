@@ -17,7 +17,7 @@ use crate::model::Rules;
 use crate::model::membrane::{CALCIUM, FIRST_GATE, VOLTAGE};
 use crate::model::system::ChannelReading;
 use crate::model::system::equations::Role;
-use crate::solver::{InstructionSet, NotFinite, SleepRule, Snapshot, Start, TiledCable};
+use crate::solver::{InstructionSet, InternodeValues, NotFinite, SleepRule, Snapshot, Start, TiledCable};
 use crate::units::Dimension::Length;
 use std::sync::Arc;
 
@@ -273,6 +273,11 @@ impl Simulation {
             Some(myelin) => myelin.potentials(at),
             None => Layers { axoplasm: f64::NAN, periaxonal: f64::NAN },
         }
+    }
+
+    /// The sum of those potentials, each times its weight.
+    pub fn weighted_sum_under_myelin(&self, weights: &InternodeValues) -> f64 {
+        self.myelin.as_ref().map_or(0.0, |myelin| myelin.weighted_sum(weights))
     }
 
     /// The index among the drives of the clamp that has held `node` up to now, if any has.

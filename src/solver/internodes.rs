@@ -19,32 +19,32 @@ fn zero_batches(sheath: &Sheath) -> Vec<InternodeRows> {
     vec![vec![ZERO_LAYERS; sheath.centres.len()]; sheath.internodes.len().div_ceil(LANES)]
 }
 
-/// Currents into both layers of every compartment under the myelin.
+/// A value for both layers of every compartment under the myelin, such as the current into it.
 #[derive(Debug, Clone)]
-pub struct InternodeCurrents {
+pub struct InternodeValues {
     batches: Vec<InternodeRows>,
 }
 
-impl InternodeCurrents {
-    /// Asks `current` about each layer of each compartment.
-    pub fn new(sheath: &Sheath, current: impl Fn(UnderMyelin, Layer) -> f64) -> Self {
+impl InternodeValues {
+    /// Asks `value` about each layer of each compartment.
+    pub fn new(sheath: &Sheath, value: impl Fn(UnderMyelin, Layer) -> f64) -> Self {
         let mut batches = zero_batches(sheath);
         for internode in 0..sheath.internodes.len() {
             let lane = internode % LANES;
             for (segment, layers) in batches[internode / LANES].iter_mut().enumerate() {
                 let at = UnderMyelin { internode, segment };
-                layers.axoplasm[lane] = current(at, Layer::Axoplasm);
-                layers.periaxonal[lane] = current(at, Layer::Periaxonal);
+                layers.axoplasm[lane] = value(at, Layer::Axoplasm);
+                layers.periaxonal[lane] = value(at, Layer::Periaxonal);
             }
         }
-        InternodeCurrents { batches }
+        InternodeValues { batches }
     }
 }
 
 /// Currents under the myelin, times a factor.
 #[derive(Debug, Clone, Copy)]
 pub struct ScaledCurrents<'a> {
-    pub currents: &'a InternodeCurrents,
+    pub currents: &'a InternodeValues,
     pub factor: f64,
 }
 
@@ -148,6 +148,17 @@ impl Internodes {
         let layers = &self.potentials[at.internode / LANES][at.segment];
         let lane = at.internode % LANES;
         Layers { axoplasm: layers.axoplasm[lane], periaxonal: layers.periaxonal[lane] }
+    }
+
+    /// The sum of all the potentials, each times its weight.
+    pub fn weighted_sum(&self, weights: &InternodeValues) -> f64 {
+        let mut sum = Row::ZERO;
+        dispatch!(self.set.level, _ => for (potentials, weights) in self.potentials.iter().zip(&weights.batches) {
+            for (potential, weight) in potentials.iter().zip(weights) {
+                sum = sum + (potential.axoplasm * weight.axoplasm + potential.periaxonal * weight.periaxonal);
+            }
+        });
+        sum.iter().sum()
     }
 
     /// Puts `voltage` across the axolemma everywhere, and nothing across the myelin.

@@ -57,7 +57,7 @@ pub use cable::{Joints, NotFinite, TiledCable};
 pub use initial_state::Start;
 pub use instruction_set::InstructionSet;
 pub use integration::Integration;
-pub use internodes::{InternodeCurrents, InternodeEquations, Internodes, ScaledCurrents};
+pub use internodes::{InternodeEquations, InternodeValues, Internodes, ScaledCurrents};
 pub use quick_membrane::QuickMembrane;
 pub use sleep::SleepRule;
 pub use snapshot::Snapshot;
