@@ -89,7 +89,7 @@ impl TiledCable {
     /// Makes the noise that of loligo 1.0.0, whose checkpoints then go on as they would have.
     pub fn draw_as_first_release(&mut self) {
         for population in self.tiles.iter_mut().flat_map(|tile| &mut tile.populations).flatten() {
-            population.take_slots_singly();
+            population.moves_slots_singly = true;
         }
     }
 
@@ -135,7 +135,7 @@ impl TiledCable {
         for (index, gate) in self.plan.channels.gates.iter().enumerate() {
             let chain = &self.plan.channels.channels[gate.channel].chain;
             state[FIRST_GATE + index] = match (chain, &tile.populations[gate.channel]) {
-                (Some(chain), Some(population)) => chain.open_share(population.counts(chain, row, lane), gate.place),
+                (Some(chain), Some(population)) => population.open_share(chain, gate.place, row, lane),
                 _ => tile.gates[index][row][lane],
             };
         }

@@ -68,6 +68,7 @@ pub fn move_gate<S: Simd>(
         }
         let steady = &targets.steady[..rows.len()];
         population.move_gate(
+            simd,
             chain,
             &GateInBlock { place: gate.place, first_row: rows.start, steady, elapsed: &elapsed },
             random,

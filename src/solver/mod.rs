@@ -32,6 +32,7 @@ mod cubic_table;
 mod flips;
 mod gate_targets;
 mod gates;
+mod lane_random;
 mod latest;
 mod markov;
 mod population;

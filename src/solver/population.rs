@@ -1,21 +1,25 @@
 //! The counted channels in the slots of a tile.
 
-use super::flips::{GateStep, Waiting, as_float};
-use super::markov::{MarkovChain, Random};
-use super::simd::{BLOCK_ROWS, LANES, Row};
-use std::ops::Range;
+use super::flips::{GateInRow, ShutAndOpen, choose, is_less, is_set_anywhere};
+use super::lane_random::LaneRandom;
+use super::markov::{LONG_STEP, MANY_FLIPS, MarkovChain, Random};
+use super::simd::{LANES, Row};
+use fearless_simd::Simd;
 
 /// One kind of channel in the slots of a tile. Its methods take the chain that it was made with.
 #[derive(Debug, Clone)]
 pub struct Population {
-    /// For each slot in turn, the number of channels in each state.
-    counts: Vec<u64>,
+    /// For each row in turn, the number of channels in each state.
+    counts: Vec<Row>,
     /// The conductance density of one open channel. It is zero in padding.
     density_of_one: Vec<Row>,
     /// The conductance density of all the open ones.
     pub conductance: Vec<Row>,
-    /// Room for the slots that take their steps together.
-    queue: Vec<Waiting>,
+    /// Whether each slot moves by itself. That is quicker for a patch, and uses the random numbers as loligo 1.0.0 did.
+    pub moves_slots_singly: bool,
+    /// Room for a number for each state: of one slot, and of a row.
+    room_for_a_slot: Vec<u64>,
+    room_for_a_row: Vec<Row>,
 }
 
 /// Where one gate is heading in a block of rows.
@@ -32,68 +36,84 @@ impl Population {
     /// A population with no channels yet.
     pub fn new(chain: &MarkovChain, density_of_one: Vec<Row>) -> Self {
         let rows = density_of_one.len();
+        let nodes = density_of_one.iter().flat_map(|row| row.iter()).filter(|&&density| density > 0.0).count();
         Population {
-            counts: vec![0; rows * LANES * chain.states],
+            counts: vec![Row::ZERO; rows * chain.states],
             conductance: vec![Row::ZERO; rows],
-            queue: vec![Waiting::default(); rows.min(BLOCK_ROWS) * LANES],
+            moves_slots_singly: nodes == 1,
+            room_for_a_slot: vec![0; chain.states],
+            room_for_a_row: vec![Row::ZERO; chain.states],
             density_of_one,
         }
     }
 
-    /// Has each slot finish its step before the next starts, which uses the random numbers as loligo 1.0.0 did.
-    pub fn take_slots_singly(&mut self) {
-        self.queue.truncate(1);
-    }
-
-    /// The number of channels in each state, in one slot.
-    pub fn counts(&self, chain: &MarkovChain, row: usize, lane: usize) -> &[u64] {
-        &self.counts[counts_of_slot(chain, row, lane)]
+    /// The share of a gate's subunits that is open in one slot. It is zero if there are no channels.
+    pub fn open_share(&self, chain: &MarkovChain, gate: usize, row: usize, lane: usize) -> f64 {
+        let gate = &chain.gates[gate];
+        let counts = || self.counts[row * chain.states..][..chain.states].iter().map(|count| count[lane]);
+        let open: f64 = counts().zip(gate.open_in_each_state()).map(|(count, &open)| count * open as f64).sum();
+        let all = gate.power as f64 * counts().sum::<f64>();
+        if all > 0.0 { open / all } else { 0.0 }
     }
 
     /// Lets `change` alter the counts of a slot, and brings the slot's conductance up to date.
     #[inline]
     pub fn change(&mut self, chain: &MarkovChain, row: usize, lane: usize, change: impl FnOnce(&mut [u64])) {
-        let counts = &mut self.counts[counts_of_slot(chain, row, lane)];
-        change(counts);
-        self.conductance[row][lane] = counts[chain.open_state()] as f64 * self.density_of_one[row][lane];
+        let counts = &mut self.counts[row * chain.states..][..chain.states];
+        // A signed number converts in one instruction, and no count is large enough to differ.
+        self.room_for_a_slot.iter_mut().zip(&*counts).for_each(|(whole, count)| *whole = count[lane] as i64 as u64);
+        change(&mut self.room_for_a_slot);
+        self.room_for_a_slot.iter().zip(&mut *counts).for_each(|(&whole, count)| count[lane] = whole as i64 as f64);
+        self.conductance[row][lane] = counts[chain.open_state()][lane] * self.density_of_one[row][lane];
     }
 
     /// Moves one of the channel's gates.
-    pub fn move_gate(&mut self, chain: &MarkovChain, block: &GateInBlock, random: &mut Random) {
-        // With the number of states known, the loops over them unroll. These are those of m^3 h and of n^4.
-        match chain.states {
-            8 => self.move_gate_among(8, chain, block, random),
-            5 => self.move_gate_among(5, chain, block, random),
-            states => self.move_gate_among(states, chain, block, random),
+    pub fn move_gate<S: Simd>(&mut self, simd: S, chain: &MarkovChain, block: &GateInBlock, random: &mut Random) {
+        if self.moves_slots_singly {
+            return (0..block.steady.len()).for_each(|i| self.move_singly(chain, block, i, &Row::splat(1.0), random));
         }
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut lane_random = LaneRandom::seeded_from(random);
+                for i in 0..block.steady.len() {
+                    let is_left_over = self.follow_few_flips(chain, block, i, &mut lane_random);
+                    if is_set_anywhere(&is_left_over) {
+                        self.move_singly(chain, block, i, &is_left_over, random);
+                    }
+                }
+            },
+        );
     }
 
+    /// Moves the lanes of the block's row `i` that expect few flips, and says which are left over.
     #[inline(always)]
-    fn move_gate_among(&mut self, states: usize, chain: &MarkovChain, block: &GateInBlock, random: &mut Random) {
-        let rows = block.first_row..block.first_row + block.steady.len();
-        let Population { counts, queue, density_of_one, conductance } = self;
-        let gate = &chain.gates[block.place];
-        let mut step = GateStep { gate, states, counts, random: random.clone(), queue, waiting: 0 };
-        for (row, (steady, elapsed)) in rows.clone().zip(block.steady.iter().zip(block.elapsed)) {
-            for lane in (0..LANES).filter(|&lane| density_of_one[row][lane] > 0.0) {
-                if step.waiting == step.queue.len() {
-                    step.finish();
-                }
-                step.start(row * LANES + lane, steady[lane], elapsed[lane]);
+    fn follow_few_flips(&mut self, chain: &MarkovChain, block: &GateInBlock, i: usize, random: &mut LaneRandom) -> Row {
+        let row = block.first_row + i;
+        let counts = &mut self.counts[row * chain.states..][..chain.states];
+        let mut gate = GateInRow::new(&chain.gates[block.place], counts, &mut self.room_for_a_row);
+        let (steady, elapsed) = (&block.steady[i], &block.elapsed[i]);
+        let steady = Row::from_fn(|lane| steady[lane].clamp(0.0, 1.0));
+        let elapsed = choose(is_less(*elapsed, Row::ZERO), Row::ZERO, *elapsed);
+        let rates = ShutAndOpen { shut: steady * elapsed, open: (Row::splat(1.0) - steady) * elapsed };
+        let are_few =
+            is_less(elapsed, Row::splat(LONG_STEP)) * is_less(gate.expected_flips(&rates), Row::splat(MANY_FLIPS));
+        let rates =
+            ShutAndOpen { shut: choose(are_few, rates.shut, Row::ZERO), open: choose(are_few, rates.open, Row::ZERO) };
+        gate.follow_flips(&rates, random);
+        self.conductance[row] = counts[chain.open_state()] * self.density_of_one[row];
+        Row::splat(1.0) - are_few
+    }
+
+    /// Moves the `chosen` lanes of the block's row `i`, one after another.
+    #[inline(never)]
+    fn move_singly(&mut self, chain: &MarkovChain, block: &GateInBlock, i: usize, chosen: &Row, random: &mut Random) {
+        let row = block.first_row + i;
+        for lane in 0..LANES {
+            if chosen[lane] > 0.0 && self.density_of_one[row][lane] > 0.0 {
+                let (steady, elapsed) = (block.steady[i][lane], block.elapsed[i][lane]);
+                self.change(chain, row, lane, |counts| chain.move_gate(counts, block.place, steady, elapsed, random));
             }
         }
-        step.finish();
-        *random = step.random;
-        for row in rows {
-            let counts = &counts[row * LANES * states..][..LANES * states];
-            conductance[row] = density_of_one[row] * Row::from_fn(|lane| as_float(counts[lane * states + states - 1]));
-        }
     }
-}
-
-/// Where the counts of a slot are among all.
-#[inline]
-fn counts_of_slot(chain: &MarkovChain, row: usize, lane: usize) -> Range<usize> {
-    let first = (row * LANES + lane) * chain.states;
-    first..first + chain.states
 }

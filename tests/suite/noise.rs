@@ -11,11 +11,21 @@ fn mean_and_variance(values: &[f64]) -> (f64, f64) {
 fn under_clamp_the_open_count_is_binomial_at_any_time_step() {
     let gates = json("membrane gates --voltages -30mV");
     let [m, h, n] = ["/na/m", "/na/h", "/k/n"].map(|gate| column(&gates, &format!("{gate}/steady"))[0]);
-    for (area, dt) in [(2.0, "50 us"), (2.0, "5 ms"), (5000.0, "0.5 ms")] {
+    let cases = [(2.0, "50 us"), (2.0, "5 ms"), (5000.0, "0.5 ms")];
+    for ((area, dt), is_fibre) in cases.into_iter().flat_map(|case| [(case, false), (case, true)]) {
+        // The fibre is so short that the clamp holds all of it, and its middle compartment has the same area.
+        let diameter = area / std::f64::consts::PI;
+        let (cell, dx, at) = if is_fibre {
+            let axon =
+                format!("axon = {{ diameter = '{diameter} um', length = '4 um', axial_resistivity = '1 ohm*cm' }}");
+            (axon, ", dx = '1 um'", ", at = ['2 um']")
+        } else {
+            (format!("patch.area = '{area} um2'"), "", "")
+        };
         let text = format!(
-            "patch.area = '{area} um2'\nnoise.seed = 3\nstimulus = [{{ voltage = '-30 mV' }}]\n\
-             simulation = {{ duration = '40 s', dt = '{dt}', initial_potential = '-30 mV' }}\n\
-             record = {{ variables = ['na.conductance', 'k.conductance'], interval = '10 ms' }}"
+            "{cell}\nnoise.seed = 3\nstimulus = [{{ voltage = '-30 mV' }}]\n\
+             simulation = {{ duration = '40 s', dt = '{dt}', initial_potential = '-30 mV'{dx} }}\n\
+             record = {{ variables = ['na.conductance', 'k.conductance'], interval = '10 ms'{at} }}"
         );
         let recording = run(&text, "");
         for (name, total, p) in [("na", 60.0 * area, m.powi(3) * h), ("k", 18.0 * area, n.powi(4))] {
