@@ -6,6 +6,7 @@ travel in its `encoding`.
 
 from __future__ import annotations
 
+import math
 import os
 from typing import TYPE_CHECKING, Any
 
@@ -74,9 +75,46 @@ def for_native(result: xarray.Dataset | Path) -> Path | _Contents:
 
 
 def spikes(run: xarray.Dataset) -> xarray.Dataset:
-    """The spikes of a run: the `time` and the position `x` of each, and the index `site` of that position."""
+    """The spikes of a run: the `time` and the position `x` of each, and the index `site` of that position.
+
+    For a selection from a run, they are those at its positions and within its span of time.
+    """
     _check(run)
     arrays = [(array[0].removeprefix("spikes/"), *array[1:]) for array in _groups(run) if "spikes/" in array[0]]
     if not arrays:
         raise InputError("this Dataset is not a run, or has been parted from its spike times")
-    return _assemble(arrays, {})
+    if "time" not in run.coords or "x" not in run.coords:
+        raise InputError("this Dataset has lost the `time` or the `x` of its run")
+    found = _assemble(arrays, {})
+    sites = _sites_within(run, found)
+    start, end = _span_of(run)
+    is_selected = (sites >= 0) & (found["time"].values >= start) & (found["time"].values <= end)
+    found = found.assign(site=found["site"].copy(data=sites)).isel(spike=is_selected)
+    return found.assign_coords(spike=found["spike"].astype(int))
+
+
+def _sites_within(run: xarray.Dataset, found: xarray.Dataset) -> Any:
+    """For each spike, the index of its position in `run`, or -1 if that has been left out."""
+    import numpy
+
+    name = "site" if "site" in run.coords else "x"
+    places = run[name].values.ravel().tolist()
+    index_of = {place: index for index, place in enumerate(places)}
+    # A position may be recorded twice, so a spike keeps its own index where that still fits.
+    indices = [
+        site if places[site : site + 1] == [place] else index_of.get(place, -1)
+        for site, place in zip(found["site"].values.astype(int).tolist(), found[name].values.tolist(), strict=True)
+    ]
+    return numpy.array(indices, dtype=int)
+
+
+def _span_of(run: xarray.Dataset) -> tuple[float, float]:
+    """A run may go on for a little after its last sample, and that belongs to a selection that has the sample."""
+    import json
+
+    times = sorted(run["time"].values.ravel().tolist())
+    if not times:
+        return math.inf, -math.inf
+    duration = json.loads(run.attrs.get("summary", "{}")).get("duration_ms", math.inf)
+    is_last_sample = 2 * times[-1] - times[-2:][0] > duration
+    return times[0], math.inf if is_last_sample else times[-1]

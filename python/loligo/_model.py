@@ -32,6 +32,9 @@ def _bench(model: Model | None, name: str, own: _Options, further: _Options, wat
 
 def bench(model: Model | None, name: str, /, **options: Any) -> _results.Result:
     """One of the experiments of `loligo membrane`."""
+    if not isinstance(model, Model | None):
+        example = "ion='k'" if name == "nernst" else "permeability={'k': 1, 'na': 0.03}"
+        raise InputError(f"the first argument of {name} is a Model; name the others, as in {name}({example})")
     given = _values.options(**options)
     # Drawing it again must not write its tables again.
     again = partial(
@@ -158,6 +161,8 @@ class Model:
             resume: Keep the points that an interrupted sweep into this `output` finished.
             options: Those of the measure, such as `tolerance`.
         """
+        if not isinstance(measure, str):
+            raise InputError("name the measure first, as in sweep('velocity', {'axon.radius': '1um:500um:20:log'})")
         axes = _sweeps.axes({} if vary is None else vary)
         given = _values.options(**options, vary=axes, points=points, output=output, shard=shard, resume=resume or None)
         name = _values.scalar_text(measure)

@@ -94,7 +94,24 @@ def split_unit(key: object, value: Any) -> tuple[str, Any]:
     if not isinstance(key, str):
         raise InputError(f"a key is a string, such as 'axon.radius', and {key!r} is not")
     name, bracket, unit = checked(key).partition("(")
-    return (name.strip(), with_unit(value, unit.strip().removesuffix(")"))) if bracket else (key, value)
+    if not bracket:
+        return key, value
+    unit = unit.strip().removesuffix(")")
+    if has_own_unit(value):
+        return name.strip(), value
+    if isinstance(value, str) and value.count(":") >= 2:
+        first, last, rest = value.split(":", 2)
+        return name.strip(), f"{first} {unit}:{last} {unit}:{rest}"
+    if is_list(value) and not hasattr(value, "tolist") and not hasattr(value, "attrs"):
+        return name.strip(), [member if has_own_unit(member) else with_unit(member, unit) for member in value]
+    return name.strip(), with_unit(value, unit)
+
+
+def has_own_unit(value: Any) -> bool:
+    """Whether it is one of pint's quantities, or one of xarray's arrays that holds one or names its unit."""
+    if hasattr(value, "dims"):
+        return is_quantity(value.data) or value.attrs.get("units", "1") != "1"
+    return is_quantity(value)
 
 
 def toml(value: Any, depth: int = 0) -> str:

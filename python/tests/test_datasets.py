@@ -110,3 +110,38 @@ def test_a_report_takes_columns_of_data(squid):
     squid.report("r.html", data={"radius (um)": np.array([50, 200]), "velocity (m/s)": [9, 16]})
     with open("r.html", encoding="utf-8") as file:
         assert "“measured”" in file.read()
+
+
+def test_the_spikes_of_a_selection_are_its_own():
+    run = loligo.load("squid").run()
+    every = loligo.spikes(run)
+    assert every.sizes["spike"] == run.sizes["x"]
+    part = run.sel(x=slice(20_000, 20_500))
+    found = loligo.spikes(part)
+    np.testing.assert_array_equal(part.x.isel(x=found.site), part.x)
+    np.testing.assert_array_equal(found.time, every.time[(every.x >= 20_000) & (every.x <= 20_500)])
+    early = run.sel(time=slice(0, 1))
+    assert 0 < loligo.spikes(early).sizes["spike"] == (every.time <= early.time[-1]).sum()
+    assert loligo.spikes(run.isel(x=7)).site.values.tolist() == [0]
+
+
+def test_a_value_with_its_own_unit_keeps_it_under_a_key_with_another():
+    squid = loligo.load("squid")
+    table = squid.sweep("velocity", {"axon.radius (mm)": "0.01:0.02:2"})
+    assert table["axon.radius_um"].values.tolist() == [10, 20]
+    again = squid.sweep("velocity", {"axon.radius (mm)": table["axon.radius_um"]})
+    np.testing.assert_array_equal(again.velocity_m_per_s, table.velocity_m_per_s)
+    one = squid.set({"axon.radius (mm)": table["axon.radius_um"][1]})
+    assert one.velocity().velocity_m_per_s == table.velocity_m_per_s[1]
+
+
+def test_arguments_in_the_wrong_place_are_bad_input():
+    squid = loligo.load("squid")
+    for call, advice in [
+        (lambda: loligo.nernst("k"), "ion="),
+        (lambda: loligo.ghk({"k": 1}), "permeability="),
+        (lambda: squid.sweep({"axon.radius": ["1 um"]}), "measure first"),
+        (lambda: loligo.load("velocity.csv"), "holds no model"),
+    ]:
+        with pytest.raises(loligo.InputError, match=advice):
+            call()

@@ -2,7 +2,7 @@
 
 use super::job::Job;
 use super::original::StoredModel;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::input::model::{Built, Document, Files, InputFile};
 use crate::formats::input::presets::preset;
 use crate::formats::input::text;
@@ -41,6 +41,10 @@ fn read_document(path: &Path, folder: &Path) -> Result<Document> {
 impl Source {
     pub fn load(path: &Path) -> Result<Source> {
         let folder = path.parent().unwrap_or(Path::new(""));
+        if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv")) {
+            let fault = Error::input(format!("{} is a table, and holds no model", path.display()));
+            return Err(fault.help("give a preset, a model file, or a result that was stored as .h5"));
+        }
         if path == Path::new("-") || !is_result_file(path) {
             return Ok(Source { path: Some(path.to_owned()), ..Source::in_memory(read_document(path, folder)?) });
         }

@@ -95,7 +95,7 @@ fn wrong_unit_error(text: &str, number: &Decimal, unit: &str, allowed: &[Dimensi
     let wanted = in_words(allowed);
     let message = match first_reading(number, unit, &Dimension::ALL) {
         Some(other) => format!("`{}` is {}, not {wanted}", excerpt(text), other.dimension.name()),
-        None => format!("`{}` is not a unit of {wanted}", excerpt(unit)),
+        None => format!("`{}` is not a unit of {wanted} that loligo knows", excerpt(unit)),
     };
     // As in `1 000 um` and `2.38 x 10^2 um`.
     let number_goes_on = unit.starts_with(|c: char| c.is_ascii_digit() || "×x*".contains(c));

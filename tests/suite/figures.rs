@@ -163,6 +163,7 @@ fn a_report_draws_measurements_on_the_figure_that_they_suit() {
         ["Velocity against radius", "“R&amp;D”", "Length constant against radius", "“spread”", "--data data-2.csv -o"];
     let places = order.map(|part| page.rfind(part).expect(part));
     assert!(places.is_sorted(), "{places:?}");
+    assert!(page.contains("Save these measurements beside it as data-2.csv"));
     folder.write("times.csv", "radius (um),time (ms)\n50,2\n");
     folder.refuses("report squid --data times.csv -o r.html", &["`velocity (m/s)`"]);
     folder.refuses("report repetitive --data spread.csv -o r.html", &["no figure against"]);

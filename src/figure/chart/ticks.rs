@@ -1,5 +1,6 @@
 //! Choosing the ticks of an axis: the densest set of round numbers whose labels keep apart.
 
+use super::axis::AxisScale;
 use super::scale::{Scale, superscript};
 use crate::units::{significant_figures, times_power_of_ten};
 
@@ -47,11 +48,29 @@ impl Ticks {
             .or_else(|| logarithmic_choices(scale).into_iter().find(keep_apart))
             .or_else(|| even_choices(scale).into_iter().find(keep_apart))
             .unwrap_or_default();
+        if scale.kind == AxisScale::Sqrt {
+            ticks.label_stretched_end(scale, keep_apart);
+        }
         if let Some(floor) = scale.floor {
             ticks.labelled.retain(|tick| tick.value >= floor);
             ticks.minor.retain(|&value| value >= floor);
         }
         ticks
+    }
+
+    /// A square root stretches what lies between zero and the first tick. This puts round numbers there, as far as they fit.
+    fn label_stretched_end(&mut self, scale: &Scale, keep_apart: impl Fn(&Ticks) -> bool) {
+        const DECADES_TRIED: i32 = 3;
+        let Some(place) = self.labelled.iter().position(|tick| tick.value > 0.0) else { return };
+        let first = self.labelled[place].value;
+        let last = times_power_of_ten(first, scale.power).log10().ceil() as i32;
+        let decades = Decades { scale, first: last - DECADES_TRIED, last };
+        for number in decades.round_numbers(&ROUND_MANTISSAS, 1).iter().rev().filter(|number| number.value < first) {
+            self.labelled.insert(place, Tick { value: number.value, label: decades.label(number) });
+            if !keep_apart(self) {
+                self.labelled.remove(place);
+            }
+        }
     }
 }
 

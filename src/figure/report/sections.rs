@@ -68,7 +68,8 @@ impl Report<'_> {
         let excerpt = Excerpt::new(run, &everything)?;
         if excerpt.suits_map() {
             let caption = "The potential, as colour, at each time and position. A travelling spike is a slanting band: \
-                           the steeper the band, the faster the spike.";
+                           the steeper the band, the faster the spike. \
+                Any dashed line has the fitted slope, and is drawn ahead of the band.";
             page.add_section_with_figure("Simulation", excerpt.spacetime_figure(&Page::appearance())?, caption)?;
             page.add_figure(excerpt.traces_figure()?, TRACES)?;
         } else {
@@ -221,6 +222,8 @@ impl Report<'_> {
     }
 
     fn add_reproduction(&self, page: &mut Page) {
+        /// About a printed page.
+        const MOST_LINES_OF_DATA_SHOWN: usize = 50;
         let Provenance { model: full, as_set, inputs, .. } = self.provenance;
         let model = as_set.as_ref().unwrap_or(full);
         let and_its_files = if inputs.is_empty() { "" } else { ", and the files that it names beside it" };
@@ -236,6 +239,14 @@ impl Report<'_> {
         }
         self.data_files().for_each(|(name, text)| page.add_download(&name, text.as_bytes()));
         page.add_code(model);
+        for (name, text) in self.data_files() {
+            if text.lines().count() <= MOST_LINES_OF_DATA_SHOWN {
+                page.add_paragraph(&format!("Save these measurements beside it as {name}."));
+                page.add_code(text);
+            } else {
+                page.add_paragraph(&format!("Save the measurements beside it as {name}, with the link above."));
+            }
+        }
     }
 }
 

@@ -62,7 +62,8 @@ fn find_geometry_table(root: &Item) -> Result<&'static str> {
     if let Some(second) = given.next()
         && let Some(table) = root.get(second)
     {
-        return Err(table.fault(format!("the model has both [{name}] and [{second}]")).help("keep one geometry"));
+        let help = "keep one geometry; to change a size, set a key of the table that the model already has";
+        return Err(table.fault(format!("the model has both [{name}] and [{second}]")).help(help));
     }
     Ok(name)
 }
