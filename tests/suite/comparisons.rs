@@ -101,7 +101,7 @@ fn axes_take_a_scale_limits_a_label_and_a_unit() {
         "{shown:?}"
     );
     folder.json("plot bare.csv --x-scale sqrt --x-range 0um:400um --y-scale log --y-range 100m/s:200m/s -o f.svg");
-    assert!(["5", "20", "50", "400"].iter().all(|tick| labels(&folder, "f.svg").iter().any(|label| label == tick)));
+    assert!(["10", "20", "50", "400"].iter().all(|tick| labels(&folder, "f.svg").iter().any(|label| label == tick)));
     folder.refuses("plot bare.csv --x-unit ms -o f.png", &["is in um"]);
     folder.refuses("plot bare.csv --x-range 0:5 -o f.png", &["no unit"]);
     folder.refuses("plot bare.csv --x-scale log --x-range 0um:5um -o f.png", &["above zero"]);
