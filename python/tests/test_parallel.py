@@ -88,7 +88,9 @@ def test_a_second_thread_measures_while_a_first_is_still_running(squid):
 
 def test_ctrl_c_stops_a_job_which_saves_its_work():
     code = f"import loligo; loligo.configure(progress=True); loligo.load('squid').set({ENDLESS}).simulate('r.h5')"
-    child = subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE)
+    # Python is deaf to Ctrl-C if the tests were started in the background of a shell.
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    child = subprocess.Popen([sys.executable, "-c", listen + code], stderr=subprocess.PIPE)
     try:
         assert b"% of" in child.stderr.read(40)
         child.send_signal(signal.SIGINT)
