@@ -5,15 +5,15 @@
 //! after a jump in a stimulus, so there the step is two backward-Euler half steps instead.
 //! `docs/numerics.md` derives the scheme.
 
-use super::cell::MeshedCell;
-use super::clock::{Appointments, Clock, PlannedStep, Stepping};
-use super::drive::{Drive, holding_clamp};
-use super::long_steps::LongSteps;
-use super::stimulation::{self, SolveTimes, StepTimes};
 use crate::error::{Error, Result};
 use crate::model::membrane::{FIRST_GATE, VOLTAGE};
 use crate::model::system::ChannelReading;
 use crate::model::system::equations::Role;
+use crate::simulation::cell::MeshedCell;
+use crate::simulation::clock::{Appointments, Clock, PlannedStep, Stepping};
+use crate::simulation::drive::{Drive, holding_clamp};
+use crate::simulation::long_steps::LongSteps;
+use crate::simulation::stimulation::{self, SolveTimes, StepTimes};
 use crate::solver::{CellSolver, InstructionSet, NotFinite, SleepRule, Snapshot, Spread, Start, VoltageTap};
 use crate::units::Dimension::Length;
 use std::sync::Arc;

@@ -1,19 +1,19 @@
 //! A whole run: stepping, recording, and the summary at its end.
 
-use super::arrivals::{Arrival, arrivals_of};
-use super::conditions::Conditions;
-use super::experiment::judge::{Front, Outcome, find_origins, judge, judge_train};
-use super::experiment::search::block::BlockWatch;
-use super::experiment::setup::{Numerics, Setup};
-use super::experiment::stretch::OWN_STRETCH;
-use super::experiment::trial::first_place::origin_near;
-use super::experiment::trial::watched::{LETHAL_VOLTAGE, Trial};
-use super::procedure::{About, Finding, Procedure, Request};
-use super::result::{FIGURES_OF_A_GRID, FIGURES_OF_A_RANGE, inline, label, result};
-use super::velocity::{front_between, nodes_of_window};
 use crate::compat::{OldWay, StatePart};
 use crate::control::Cancel;
 use crate::error::Result;
+use crate::measure::arrivals::{Arrival, arrivals_of};
+use crate::measure::conditions::Conditions;
+use crate::measure::experiment::judge::{Front, Outcome, find_origins, judge, judge_train};
+use crate::measure::experiment::search::block::BlockWatch;
+use crate::measure::experiment::setup::{Numerics, Setup};
+use crate::measure::experiment::stretch::OWN_STRETCH;
+use crate::measure::experiment::trial::first_place::origin_near;
+use crate::measure::experiment::trial::watched::{LETHAL_VOLTAGE, Trial};
+use crate::measure::procedure::{About, Finding, Procedure, Request};
+use crate::measure::result::{FIGURES_OF_A_GRID, FIGURES_OF_A_RANGE, inline, label, result};
+use crate::measure::velocity::{front_between, nodes_of_window};
 use crate::mesh::Grid;
 use crate::model::Model;
 use crate::model::geometry::Position;
