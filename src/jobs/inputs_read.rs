@@ -97,7 +97,7 @@ impl TableRead {
             span_ms: is_waveform.then_some(span),
             span_um: (!is_waveform).then(|| span.map(|end| Length.to_unit(end))),
             unit: account.x_unit.clone(),
-            potential_unit: account.y_unit.clone(),
+            potential_unit: account.y_unit.clone().filter(|_| account.axes.y() != Some(Length)),
         }
     }
 }

@@ -29,6 +29,7 @@ mod neuroml;
 mod nmodl;
 mod noise;
 mod other_programs;
+mod profiles;
 mod properties;
 mod protocols;
 mod published_fibres;

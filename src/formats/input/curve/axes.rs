@@ -8,19 +8,26 @@ pub enum CurveAxes {
     Waveform,
     /// A potential against position.
     Potentials,
+    /// A size against position.
+    Diameters,
+    Radii,
 }
 
 impl CurveAxes {
     pub fn x(self) -> Dimension {
         match self {
             CurveAxes::Waveform => Dimension::Time,
-            CurveAxes::Potentials => Dimension::Length,
+            _ => Dimension::Length,
         }
     }
 
     /// `None` for a plain factor.
     pub fn y(self) -> Option<Dimension> {
-        (self == CurveAxes::Potentials).then_some(Dimension::Voltage)
+        match self {
+            CurveAxes::Waveform => None,
+            CurveAxes::Potentials => Some(Dimension::Voltage),
+            CurveAxes::Diameters | CurveAxes::Radii => Some(Dimension::Length),
+        }
     }
 
     /// Words that name the first axis, in lower case.
@@ -29,9 +36,7 @@ impl CurveAxes {
             CurveAxes::Waveform => {
                 &["time", "t", "times", "elapsed", "timestamp", "zeit", "temps", "tiempo", "tempo", "tijd"]
             }
-            CurveAxes::Potentials => {
-                &["position", "x", "y", "z", "pos", "distance", "dist", "length", "arc", "coordinate"]
-            }
+            _ => &["position", "x", "y", "z", "pos", "distance", "dist", "length", "arc", "coordinate"],
         }
     }
 
@@ -56,6 +61,8 @@ impl CurveAxes {
                 "voltage",
             ],
             CurveAxes::Potentials => &["potential", "v", "ve", "phi", "voltage", "value", "values"],
+            CurveAxes::Diameters => &["diameter", "diameters", "diam", "d"],
+            CurveAxes::Radii => &["radius", "radii", "r"],
         }
     }
 
@@ -64,6 +71,8 @@ impl CurveAxes {
         match self {
             CurveAxes::Waveform => "time (ms),factor",
             CurveAxes::Potentials => "x (mm),potential (mV)",
+            CurveAxes::Diameters => "position (um),diameter (um)",
+            CurveAxes::Radii => "position (um),radius (um)",
         }
     }
 }

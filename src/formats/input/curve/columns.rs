@@ -65,6 +65,11 @@ impl Layout<'_> {
         let titles = titles.unwrap_or_else(|| vec![Title::absent(); count]);
         let [x, y] = self.choose_pair(&titles, varies)?;
         self.refuse_swap_by_remark(&titles, [x, y])?;
+        // A radius that is taken for a diameter gives no sign of it.
+        if self.axes.y() == Some(Dimension::Length) && titles[y].role != Role::Y {
+            let wanted = self.axes.names_of_y()[0];
+            return Err(refusal(format!("none of its columns is headed `{wanted}`, as its key is"), self.axes));
+        }
         let mut columns = Columns {
             x: Column { index: x, unit: titles[x].unit.clone().or(self.header.length_unit.map(str::to_owned)) },
             y: Column { index: y, unit: self.unit_of_y(&titles[y])? },

@@ -94,12 +94,13 @@ impl Title {
         (self.role != Role::Y && is_unit_of(unit, axes.x())).then_some(unit)
     }
 
-    /// A unit says more surely than a name what a column holds.
+    /// A unit says more surely than a name what a column holds, unless both axes are lengths.
     fn set_unit(&mut self, unit: &str, axes: CurveAxes) {
         let before_slash = unit.split('/').next().unwrap_or(unit);
-        if is_unit_of(unit, axes.x()) {
+        let axes_differ = axes.y() != Some(axes.x());
+        if axes_differ && is_unit_of(unit, axes.x()) {
             self.role = Role::X;
-        } else if axes.y().is_some_and(|dimension| is_unit_of(before_slash, dimension)) {
+        } else if axes_differ && axes.y().is_some_and(|dimension| is_unit_of(before_slash, dimension)) {
             self.role = Role::Y;
         }
         self.unit = Some(unit.to_owned());

@@ -38,7 +38,7 @@ impl Document {
         let library = write_out_membrane(&mut full, &written, &inputs)?;
         let noise_seed = full.get_mut("noise").map(read_seed);
         let cell = CellTables::new(&full, library, &written);
-        let regions = read_regions(&full, &cell, &mut anatomy, &inputs)?;
+        let regions = read_regions(&full, &cell, &mut anatomy, &mut inputs)?;
         let Anatomy { geometry, warnings: of_anatomy, .. } = anatomy;
         written.get("temperature").inspect(|item| item.explain_disuse("a region overrides it everywhere"));
         let stimuli = read_stimuli(&mut full, &geometry, &mut inputs)?;

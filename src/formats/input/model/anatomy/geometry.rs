@@ -87,7 +87,7 @@ pub fn read_anatomy(root: &mut Item, inputs: &mut Inputs) -> Result<Anatomy> {
     };
     anatomy.warnings = rows.lay_on(&mut anatomy.geometry)?;
     if name == "axon" {
-        shape_axon(&mut anatomy.geometry, table, &branches, inputs.rules)?;
+        shape_axon(&mut anatomy.geometry, table, &branches, inputs)?;
     }
     root.members_of_mut("myelin").clone_from_slice(&myelin);
     Ok(Anatomy { myelin, ..anatomy })
@@ -171,11 +171,11 @@ fn read_axon(
 }
 
 /// Moves the branches to where they leave their parents, and draws the sizes that are formulas.
-fn shape_axon(geometry: &mut Geometry, axon: &Item, branches: &[Item], rules: Rules) -> Result<()> {
+fn shape_axon(geometry: &mut Geometry, axon: &Item, branches: &[Item], inputs: &mut Inputs) -> Result<()> {
     move_side_branches(geometry, branches)?;
     for table in std::iter::once(axon).chain(branches).filter(|table| size_formula(table).is_some()) {
         let section = find_section(geometry, table.text("name").unwrap_or("axon"))?;
-        reshape(geometry, table, rules, &[(section, Interval::new(0.0, geometry.section_length(section)))])?;
+        reshape(geometry, table, inputs, &[(section, Interval::new(0.0, geometry.section_length(section)))])?;
     }
     Ok(())
 }

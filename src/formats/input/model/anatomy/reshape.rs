@@ -3,14 +3,16 @@
 use super::radii::read_radius;
 use crate::compat::{OldWay, Rules};
 use crate::error::Result;
+use crate::formats::input::curve::CurveAxes;
+use crate::formats::input::model::files::inputs::Inputs;
 use crate::formats::input::model::items::formula::WrittenFormula;
 use crate::formats::input::model::items::item::Item;
 use crate::formats::input::model::items::kind::{AllowedSign, Kind};
 use crate::model::expression::Spot;
 use crate::model::geometry::{CrossSection, Geometry, RadiusFormula, Section};
 use crate::model::gradient::FINEST_STEP;
-use crate::numerics::Interval;
 use crate::numerics::polyline::Polyline;
+use crate::numerics::{Interval, Point};
 use crate::units::Dimension::Length;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -25,9 +27,13 @@ pub fn size_formula(table: &Item) -> Option<&Item> {
 }
 
 /// Gives the cable the size that the formula of `table` says, over `spans`, each after the index of its section.
-pub fn reshape(geometry: &mut Geometry, table: &Item, rules: Rules, spans: &[(usize, Interval)]) -> Result<()> {
+pub fn reshape(geometry: &mut Geometry, table: &Item, inputs: &mut Inputs, spans: &[(usize, Interval)]) -> Result<()> {
     let Some(item) = size_formula(table) else { return Ok(()) };
-    let size = read_size(item, geometry)?;
+    let axes = if table.has("radius") { CurveAxes::Radii } else { CurveAxes::Diameters };
+    let size = match item.get("file") {
+        Some(file_key) => WrittenFormula::of_sizes(item, inputs.profile(file_key, axes)?),
+        None => read_size(item, geometry)?,
+    };
     if size.formula.reads_size() && item.origin.key.as_deref().is_some_and(|key| !key.starts_with("region.")) {
         return Err(item.fault("this is what gives the size, so it can depend only on x"));
     }
@@ -43,15 +49,31 @@ pub fn reshape(geometry: &mut Geometry, table: &Item, rules: Rules, spans: &[(us
         if span.width() > 0.0 {
             let beneath = size.formula.reads_size().then(|| Arc::new(section.part(span)));
             let formula = RadiusFormula { span, formula: size.formula.clone(), radius_per_size, varies: true, beneath };
-            redraw(section, formula, &size, rules)?;
+            check_reach(&size, Interval::new(section.start + span.low, section.start + span.high))?;
+            redraw(section, formula, &size, inputs.rules)?;
         }
     }
     Ok(())
 }
 
-/// Gives a spherical soma the size that the region `table` says.
+/// Refuses a measured profile that does not reach over all the `distances` that it is to hold for.
+fn check_reach(size: &WrittenFormula, distances: Interval) -> Result<()> {
+    /// As a share of the profile's length.
+    const ROUNDING: f64 = 1e-6;
+    let [first, .., last] = size.formula.corners() else { return Ok(()) };
+    if (first.x - distances.low).max(distances.high - last.x) <= ROUNDING * (last.x - first.x) {
+        return Ok(());
+    }
+    let [first, last, low, high] = [first.x, last.x, distances.low, distances.high].map(|x| Length.show(x));
+    let fault =
+        size.table.fault(format!("its table runs from {first} to {last}, and it is to hold from {low} to {high}"));
+    Err(fault.help("positions count from the root; give a region the `from` and the `to` of its table"))
+}
+
+/// Gives a spherical soma the size that the region `table` says. A measured profile is of the cable alone.
 pub fn resize_sphere(geometry: &mut Geometry, table: &Item) -> Result<()> {
     let radius = match size_formula(table) {
+        Some(item) if item.has("file") => None,
         Some(item) => {
             let size = read_size(item, geometry)?
                 .checked_value(Spot { distance: 0.0, diameter: geometry.first_diameter() })?;
@@ -93,7 +115,18 @@ fn redraw(section: &mut Section, radius: RadiusFormula, size: &WrittenFormula, r
     let line = Polyline { span, finest_step: FINEST_STEP, tolerance, looks_closer: is_a_sketch };
     let size_at = |along: f64| size.checked_value(radius.spot_at(section.start, along));
     let sampled = line.places().map(size_at).collect::<Result<Vec<f64>>>()?;
-    let corners = line.corners(|along| size.formula.at(radius.spot_at(section.start, along)));
+    let at = |along: f64| size.formula.at(radius.spot_at(section.start, along));
+    let measured = size.formula.corners().iter().map(|corner| corner.x - section.start);
+    let measured = measured.filter(|&along| span.low < along && along < span.high);
+    let corners = match size.formula.corners() {
+        [] => line.corners(at),
+        _ => Ok([span.low]
+            .into_iter()
+            .chain(measured)
+            .chain([span.high])
+            .map(|along| Point::new(along, at(along)))
+            .collect()),
+    };
     let corners = corners.map_err(|error| size.table.blame(error))?;
     corners.iter().try_for_each(|corner| size_at(corner.x).map(drop))?;
 

@@ -3,7 +3,7 @@
 use super::held::{Files, InputFile};
 use crate::formats::input::model::items::item::{Item, Value};
 
-const KEYS_OF_TABLES: [&str; 3] = [".waveform", ".potentials", ".times"];
+const KEYS_OF_TABLES: [&str; 5] = [".waveform", ".potentials", ".times", ".diameter.file", ".radius.file"];
 const ENDING: &str = ".csv";
 
 /// The name under which the table at `key` is held, if it has no file. A member of a list keeps its table's name when it
@@ -14,6 +14,11 @@ pub fn name_in_memory(key: &str, written: &Item) -> String {
     let mut names =
         (1..).map(|number| if number == 1 { format!("{key}{ENDING}") } else { format!("{number}-{key}{ENDING}") });
     names.find(|name| !taken.contains(name)).expect("there are more numbers than names")
+}
+
+/// Whether `name` is that of a table which never had a file.
+pub fn is_name_in_memory(name: &str) -> bool {
+    name.strip_suffix(ENDING).is_some_and(|key| KEYS_OF_TABLES.iter().any(|end| key.ends_with(end)))
 }
 
 fn for_each_table_key(item: &mut Item, visit: &mut impl FnMut(&str, &mut String)) {
@@ -38,7 +43,7 @@ pub fn take_inline_tables(written: &mut Item, mut files: Files) -> Files {
 /// The inverse of [`take_inline_tables`].
 pub fn with_inline_tables(written: &Item, files: &Files) -> Item {
     let mut held = files.all();
-    held.retain(|file| KEYS_OF_TABLES.iter().any(|end| file.name.ends_with(&format!("{end}{ENDING}"))));
+    held.retain(|file| is_name_in_memory(&file.name));
     let mut whole = written.clone();
     for_each_table_key(&mut whole, &mut |_, text| {
         if let Some(file) = held.iter().find(|file| file.name == *text) {

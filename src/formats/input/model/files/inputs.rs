@@ -11,6 +11,7 @@ use crate::formats::input::times;
 use crate::model::geometry::Geometry;
 use crate::model::stimulus::Waveform;
 use crate::numerics::{Interval, Point};
+use crate::units::Dimension::Length;
 use std::sync::Arc;
 
 /// A file gives the potentials for 1 mA, and a field holds them for 1 uA.
@@ -91,6 +92,14 @@ impl Inputs<'_> {
     /// In ms, in the order of the file.
     pub fn times(&self, file_key: &Item) -> Result<Arc<Vec<f64>>> {
         self.files.parse(file_key, "times".into(), |file| times::parse(&file.name, &file.text))
+    }
+
+    /// A size against the distance from the root, both in cm.
+    pub fn profile(&mut self, file_key: &Item, axes: CurveAxes) -> Result<Arc<Vec<Point>>> {
+        self.read_table(file_key, axes, |samples, _| match samples.array_windows().find(|[a, b]| a.x == b.x) {
+            Some([twice, _]) => Err(Error::input(format!("it has two sizes at {}", Length.show(twice.x)))),
+            None => Ok(samples),
+        })
     }
 
     /// In mV for each uA.

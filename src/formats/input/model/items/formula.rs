@@ -6,7 +6,9 @@ use super::kind::{AllowedSign, Kind};
 use crate::error::{Error, Result};
 use crate::model::expression::{PlaceFormula, Spot};
 use crate::model::geometry::Geometry;
+use crate::numerics::Point;
 use crate::units::{self, Dimension};
+use std::sync::Arc;
 
 /// A formula, with what its key needs of it.
 pub struct WrittenFormula {
@@ -22,6 +24,9 @@ pub struct WrittenFormula {
 impl WrittenFormula {
     /// `table` stands at a key of this `kind`.
     pub fn read(table: &Item, kind: &Kind, geometry: &Geometry) -> Result<WrittenFormula> {
+        if let Some(file) = table.get("file") {
+            return Err(file.fault("only a radius or a diameter can be a table").help("write a formula, or regions"));
+        }
         let text = table.require("formula", "\"0.05*exp(x/300)\"")?;
         let (mut scale, mut dimension) = (1.0, None);
         if !matches!(kind, Kind::Parameter) {
@@ -43,6 +48,13 @@ impl WrittenFormula {
         let sign = if let Kind::Quantity(_, sign) = kind { *sign } else { AllowedSign::Any };
         let unit = table.text("unit").unwrap_or_default().to_owned();
         Ok(WrittenFormula { table: table.clone(), formula, unit, dimension, sign })
+    }
+
+    /// The same for a `table` that names a file, which has these sizes.
+    pub fn of_sizes(table: &Item, sizes: Arc<Vec<Point>>) -> WrittenFormula {
+        table.set_aside(&["formula", "unit"], "the file gives the sizes, and their unit");
+        let (formula, dimension) = (PlaceFormula::through(sizes), Some(Dimension::Length));
+        WrittenFormula { table: table.clone(), formula, unit: String::new(), dimension, sign: AllowedSign::Positive }
     }
 
     /// Its value at `spot`, if its key may have that.

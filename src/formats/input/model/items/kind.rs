@@ -72,6 +72,7 @@ pub const fn key(name: &'static str, kind: Kind, about: &'static str) -> Key {
 pub const FORMULA_KEYS: &[Key] = &[
     key("formula", Kind::Expression, "Of x, the distance from the root, and diameter, both in um"),
     key("unit", Kind::Text, "The unit of the formula's value"),
+    key("file", Kind::File, "For a radius or a diameter, in place of a formula: CSV file of position and size"),
 ];
 
 impl Kind {

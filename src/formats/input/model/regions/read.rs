@@ -22,10 +22,10 @@ use crate::model::{Material, RegionMaterial, Regions};
 const MOST_REGIONS: usize = 2000;
 
 /// Reads the regions of `root`. A size that is a formula redraws the geometry of the `anatomy`.
-pub fn read_regions(root: &Item, cell: &CellTables, anatomy: &mut Anatomy, inputs: &Inputs) -> Result<Regions> {
+pub fn read_regions(root: &Item, cell: &CellTables, anatomy: &mut Anatomy, inputs: &mut Inputs) -> Result<Regions> {
     let all = list_regions(root, anatomy, inputs.rules)?;
     let Anatomy { geometry, resistivity, outside_resistance, .. } = anatomy;
-    redraw_cable(geometry, &all, inputs.rules)?;
+    redraw_cable(geometry, &all, inputs)?;
     let (extents, tables): (Vec<Extent>, Vec<&Item>) = all.iter().map(|one| (one.extent.clone(), &one.table)).unzip();
     let overlaps = find_overlaps(&extents, geometry, root.members_of("region").first())?;
     explain_idle_regions(&all, &overlaps, geometry);

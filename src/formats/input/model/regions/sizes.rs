@@ -1,12 +1,13 @@
 //! The sizes of regions that a material cannot hold, and that are drawn into the cable.
 
 use super::extents::Region;
-use crate::compat::{OldWay, Rules};
+use crate::compat::OldWay;
 use crate::error::Result;
 use crate::formats::input::model::anatomy::radii::{read_radii, read_radius};
 use crate::formats::input::model::anatomy::reshape::{
     radius_as_formula, reads_size, reshape, resize_sphere, size_formula,
 };
+use crate::formats::input::model::files::inputs::Inputs;
 use crate::limits;
 use crate::model::Regions;
 use crate::model::extent::{Extent, stretches};
@@ -47,8 +48,8 @@ pub fn write_taper_as_formula(region: &mut Region, geometry: &Geometry) -> Resul
 }
 
 /// Draws the sizes that a material cannot hold: formulas, that of a spherical soma, and those that a formula reads.
-pub fn redraw_cable(geometry: &mut Geometry, regions: &[Region], rules: Rules) -> Result<()> {
-    let draws_numbers = !rules.keeps(OldWay::PlainSizesNotDrawn);
+pub fn redraw_cable(geometry: &mut Geometry, regions: &[Region], inputs: &mut Inputs) -> Result<()> {
+    let draws_numbers = !inputs.rules.keeps(OldWay::PlainSizesNotDrawn);
     let last_reader =
         regions.iter().rposition(|region| draws_numbers && reads_size(&region.table, geometry)).unwrap_or(0);
     for (index, Region { extent, table }) in regions.iter().enumerate() {
@@ -76,7 +77,7 @@ pub fn redraw_cable(geometry: &mut Geometry, regions: &[Region], rules: Rules) -
             limits::check(spans.len() as f64, MOST_PARTS_REDRAWN, "parts with a size by formula")
                 .map_err(|error| regions[index].table.blame(error))?;
         }
-        reshape(geometry, &table, rules, &spans)?;
+        reshape(geometry, &table, inputs, &spans)?;
     }
     Ok(())
 }
