@@ -3,11 +3,10 @@
 use super::provenance::{FORMAT_VERSION, Provenance};
 use crate::compat::Rules;
 use crate::error::{Error, Result, excerpt};
-use crate::formats::hdf5::{self, FileReader, Hdf5Result, ROOT, Reader};
+use crate::formats::hdf5::{self, FileReader, Hdf5Result, ROOT, Reader, blaming_damage};
 use crate::formats::input::model::{Document, Files, InputFile};
 use crate::formats::input::text::unreadable;
 use crate::model::Model;
-use std::panic::AssertUnwindSafe;
 use std::path::Path;
 
 /// What a result file holds.
@@ -52,16 +51,6 @@ pub struct ResultFile {
 /// Whether `path` is meant as a result file, going by its first bytes or by its ending.
 pub fn is_result_file(path: &Path) -> bool {
     hdf5::has_signature(path) || path.extension().is_some_and(|ending| ending == "h5")
-}
-
-/// Runs `read`, and blames any failure on the file `name`. A damaged file can make an HDF5 library panic.
-fn blaming_damage<T>(name: &str, read: impl FnOnce() -> Hdf5Result<T>) -> Result<T> {
-    let cause = match std::panic::catch_unwind(AssertUnwindSafe(read)) {
-        Ok(Ok(value)) => return Ok(value),
-        Ok(Err(cause)) => excerpt(&cause.to_string()),
-        Err(_) => "it cannot be decoded".to_owned(),
-    };
-    Err(Error::input(format!("{name} is cut short or damaged: {cause}")))
 }
 
 /// Refuses a file of another program, or of a newer format.
