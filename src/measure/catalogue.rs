@@ -9,6 +9,7 @@ use crate::control::Cancel;
 use crate::error::{Error, Result, excerpt, list_in_words, suggest};
 use crate::model::Model;
 use crate::options::unknown_option;
+use std::borrow::Cow;
 
 /// A measure, given by its options: [`VelocityOptions`](crate::VelocityOptions),
 /// [`ThresholdOptions`](crate::ThresholdOptions) and the like, or an [`AnyMeasure`](crate::AnyMeasure).
@@ -89,9 +90,12 @@ macro_rules! measures {
                 }
 
                 pub(crate) fn apply(&self, model: &Model, request: &Request) -> Result<Finding<AnyResult>> {
+                    let (model, not_followed) = self.without_what_it_does_not_follow(model);
                     let mut finding = match self {
-                        $( AnyMeasure::$name(options) => options.measure(model, request)?.map(AnyResult::$name), )*
+                        $( AnyMeasure::$name(options) => options.measure(&model, request)?.map(AnyResult::$name), )*
                     };
+                    finding.warnings.extend(not_followed.iter().map(|key| format!("{key} has no effect: only a run follows it")));
+                    finding.ignored_keys.extend(not_followed);
                     finding.ignored_keys.extend((!self.is_of_nerve()).then(|| "nerve".to_owned()));
                     Ok(finding)
                 }
@@ -217,6 +221,17 @@ impl AnyMeasure {
             AnyMeasure::Velocity(options) => options.from.is_none(),
             _ => matches!(self, AnyMeasure::Run(_)),
         }
+    }
+
+    /// A measure that makes trials of its own starts each from rest, with steady conductances. Gives the keys that say otherwise.
+    pub(crate) fn without_what_it_does_not_follow<'a>(&self, model: &'a Model) -> (Cow<'a, Model>, Vec<String>) {
+        let keys = model.protocol.keys_of_a_run();
+        if keys.is_empty() || matches!(self, AnyMeasure::Run(_) | AnyMeasure::Compound(_)) {
+            return (Cow::Borrowed(model), Vec::new());
+        }
+        let mut plain = model.clone();
+        plain.protocol.start_from = None;
+        (Cow::Owned(plain), keys)
     }
 
     /// Makes the measure, and says what any ions that were written do to the cell's rest.

@@ -4,6 +4,7 @@
 //! A setting that is `None` or "open" is left to choose; the set-up of a measurement fills those in.
 
 mod cell;
+pub mod cell_state;
 pub mod channel;
 pub mod expression;
 pub mod extent;

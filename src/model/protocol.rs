@@ -1,8 +1,10 @@
 //! What is done to a cell, and what its user asks of the grid.
 
+use super::cell_state::CellState;
 use super::geometry::{Ends, Position};
 use super::record::Record;
-use super::stimulus::Stimulus;
+use super::stimulus::{Stimulus, Timing};
+use std::sync::Arc;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Protocol {
@@ -14,12 +16,19 @@ pub struct Protocol {
     pub ends: Option<Ends>,
     /// The voltage, in mV, at which a run starts. With none, it starts from rest.
     pub initial_potential: Option<f64>,
+    /// In place of that, the state in which a run starts. No measure does.
+    pub start_from: Option<Arc<CellState>>,
     pub record: Record,
     /// The seed of the channel noise, if there is any noise.
     pub noise_seed: Option<u64>,
 }
 
 impl Protocol {
+    /// Those of its keys that only a run follows.
+    pub fn keys_of_a_run(&self) -> Vec<String> {
+        self.start_from.iter().map(|_| "simulation.start_from".to_owned()).collect()
+    }
+
     /// Every position that the model names, each after its key.
     pub fn positions(&self) -> impl Iterator<Item = (String, Position)> {
         let mut positions = Vec::new();

@@ -97,6 +97,8 @@ pub struct Record {
     pub double_precision: bool,
     /// The voltage, in mV, whose upward crossings are recorded in place of the spikes themselves.
     pub spike_threshold: Option<f64>,
+    /// Whether the state of the whole cell at the end is stored too.
+    pub keeps_final_state: bool,
 }
 
 impl Record {

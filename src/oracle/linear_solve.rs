@@ -13,7 +13,13 @@ fn check_solve(mesh: &Mesh, random: &mut Random) {
     const LENGTH: f64 = 0.01;
     let before: Vec<f64> = (0..mesh.len()).map(|_| random.random_range(-100.0..50.0)).collect();
     for set in InstructionSet::available() {
-        let start = Start { voltage: &|node| before[node], periaxonal_potential: &|_| 0.0, is_steady: true };
+        let start = Start {
+            voltage: &|node| before[node],
+            periaxonal_potential: &|_| 0.0,
+            is_steady: true,
+            state: None,
+            concentrations: &[],
+        };
         let mut cable = TiledCable::new(mesh, &start, 0, set);
         cable.solve(Integration::BackwardEuler, LENGTH, 0.0).unwrap();
         let after: Vec<f64> = (0..mesh.len()).map(|node| cable.voltage(node)).collect();

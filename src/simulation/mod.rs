@@ -5,6 +5,7 @@
 //!
 //! Times are in ms, voltages in mV, currents in uA and conductances in mS. Densities are per cm2.
 
+mod carried_state;
 mod cell;
 mod clock;
 mod currents;

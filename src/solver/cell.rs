@@ -64,13 +64,16 @@ impl CellSolver {
         seed: u64,
         set: InstructionSet,
     ) -> CellSolver {
-        let concentrations = mesh.species.iter().map(Concentrations::new).collect();
+        let mut concentrations: Vec<Concentrations> = mesh.species.iter().map(Concentrations::new).collect();
+        concentrations.iter_mut().zip(start.concentrations).for_each(|(own, given)| own.values.clone_from(given));
         let Some(cable) = condensed else {
             let space = mesh.double_cable().map(|_| (0..mesh.len()).map(start.periaxonal_potential).collect());
             let double_cable = space.map(PeriaxonalSpace::new).map_or(DoubleCable::None, DoubleCable::Whole);
             return CellSolver { tiles: TiledCable::new(mesh, start, seed, set), double_cable, concentrations };
         };
-        let of_outer = Start { voltage: &|node| (start.voltage)(cable.outer_nodes[node]), ..*start };
+        let state = start.state.map(|state| |node: usize| state(cable.outer_nodes[node]));
+        let state = state.as_ref().map(|state| state as _);
+        let of_outer = Start { voltage: &|node| (start.voltage)(cable.outer_nodes[node]), state, ..*start };
         let mut tiles = TiledCable::new(&cable.outer, &of_outer, seed, set);
         let potentials = InternodeValues::new(cable, |node| {
             let periaxonal = (start.periaxonal_potential)(node);

@@ -2,6 +2,7 @@
 
 mod analytic;
 mod anatomy;
+mod carried_state;
 mod channels;
 mod classroom;
 mod command_line;

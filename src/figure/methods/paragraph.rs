@@ -95,6 +95,7 @@ fn regions_sentence(model: &Model) -> Option<String> {
 fn protocol_sentence(model: &Model) -> String {
     let start = match model.protocol.initial_potential {
         Some(potential) => typeset_value(potential, Voltage),
+        None if model.protocol.start_from.is_some() => "the last state of an earlier run".into(),
         None => "the computed resting state".into(),
     };
     if model.protocol.stimuli.is_empty() {

@@ -3,6 +3,7 @@
 pub mod curve;
 #[cfg(any(test, fuzzing))]
 pub mod exercise;
+pub mod final_state;
 pub mod fit_data;
 pub mod histogram;
 pub mod import;

@@ -161,6 +161,7 @@ impl RunStore {
         match stepped {
             Ok(()) => {
                 let summary = run.summary()?;
+                self.writer.write_final_state(run).map_err(|cause| self.output.failure(cause))?;
                 self.keep_as_finished(&summary)?;
                 Ok(summary)
             }

@@ -191,7 +191,7 @@ impl Run {
     fn of_cell(setup: Setup, cell: Arc<MeshedCell>, ends: Option<[Position; 2]>) -> Result<Run> {
         let Numerics { step_sizes, rest_tolerance, steps, steps_per_sample, .. } = setup.numerics;
         let stretch = ends.and_then(|ends| nodes_of_window(&cell, ends).ok());
-        let simulation = Simulation::new(&cell, step_sizes.on_the_beat())?;
+        let simulation = Simulation::for_a_run(&cell, step_sizes.on_the_beat())?;
         let mut trial = Trial::watching(simulation, &setup.scales, stretch.as_slice().as_flattened()).guarded();
         let mut recorder = Recorder::new(&trial.simulation, steps_per_sample)?;
         let longest_stride = setup.numerics.longest_stride();
@@ -209,6 +209,10 @@ impl Run {
 
     pub fn time(&self) -> f64 {
         self.trial.time()
+    }
+
+    pub fn simulation(&self) -> &Simulation {
+        &self.trial.simulation
     }
 
     pub fn steps_taken(&self) -> u64 {

@@ -5,10 +5,13 @@
 //! after a jump in a stimulus, so there the step is two backward-Euler half steps instead.
 //! `docs/numerics.md` derives the scheme.
 
+mod course;
+
 use crate::error::{Error, Result};
 use crate::model::membrane::{FIRST_GATE, VOLTAGE};
 use crate::model::system::ChannelReading;
 use crate::model::system::equations::Role;
+use crate::simulation::carried_state::NodeValues;
 use crate::simulation::cell::MeshedCell;
 use crate::simulation::clock::{Appointments, Clock, PlannedStep, Stepping};
 use crate::simulation::drive::{Drive, holding_clamp};
@@ -40,11 +43,13 @@ pub struct Simulation {
 }
 
 /// What it takes, besides the cell and the stimuli, to make a run again.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 struct Beginning {
     seed: u64,
     set: InstructionSet,
     shortcuts: Option<Shortcuts>,
+    /// In place of rest.
+    state: Option<Arc<NodeValues>>,
 }
 
 /// The work that a run may spare itself. `solver::sleep` and `long_steps` bound the error of each.
@@ -80,26 +85,44 @@ impl Simulation {
         seed: u64,
         set: InstructionSet,
     ) -> Simulation {
+        Simulation::begin(cell, stepping, Beginning { seed, set, shortcuts: None, state: None })
+    }
+
+    fn begin(cell: &Arc<MeshedCell>, stepping: Stepping, beginning: Beginning) -> Simulation {
         let MeshedCell { model, mesh, condensed, rest, .. } = &**cell;
-        let written = model.protocol.initial_potential;
+        let (written, stored) = (model.protocol.initial_potential, beginning.state.as_deref());
+        let stored_state = stored.map(|stored| |node| stored.state_at(node));
         let start = Start {
-            voltage: &|node| written.unwrap_or_else(|| rest.voltage(node)),
-            periaxonal_potential: &|node| if written.is_some() { 0.0 } else { rest.periaxonal_potential(node) },
+            voltage: &|node| match stored {
+                Some(stored) => stored.state_at(node)[VOLTAGE],
+                None => written.unwrap_or_else(|| rest.voltage(node)),
+            },
+            periaxonal_potential: &|node| match stored {
+                Some(stored) => stored.periaxonal_potential.as_ref().map_or(0.0, |potentials| potentials[node]),
+                None if written.is_some() => 0.0,
+                None => rest.periaxonal_potential(node),
+            },
             is_steady: written.is_none(),
+            state: stored_state.as_ref().map(|state| state as _),
+            concentrations: stored.map_or(&[], |stored| &stored.concentrations),
         };
-        let mut cable = CellSolver::new((mesh, condensed.as_ref()), &start, stepping.dt, seed, set);
+        let mut cable = CellSolver::new((mesh, condensed.as_ref()), &start, stepping.dt, beginning.seed, beginning.set);
         let drives = Drive::all(cell);
         cable.reserve_injections(drives.iter().flat_map(|drive| drive.nodes(mesh)));
-        let beginning = Beginning { seed, set, shortcuts: None };
-        Simulation { cell: cell.clone(), drives, clock: Clock::new(stepping), cable, long_steps: None, beginning }
+        let clock = Clock::new(stepping);
+        let mut simulation = Simulation { cell: cell.clone(), drives, clock, cable, long_steps: None, beginning };
+        simulation
+    }
+
+    fn starts_off_rest(&self) -> bool {
+        self.cell.model.protocol.initial_potential.is_some() || self.beginning.state.is_some()
     }
 
     /// This run at time zero, with the stimuli that it has now. If it has always had those, it takes the same course.
     pub fn restarted(&self) -> Simulation {
-        let Beginning { seed, set, shortcuts } = self.beginning;
-        let mut fresh = Simulation::with_instruction_set(&self.cell, self.clock.stepping, seed, set);
+        let mut fresh = Simulation::begin(&self.cell, self.clock.stepping, self.beginning.clone());
         fresh.drives.clone_from(&self.drives);
-        shortcuts.into_iter().for_each(|shortcuts| fresh.allow(shortcuts));
+        self.beginning.shortcuts.into_iter().for_each(|shortcuts| fresh.allow(shortcuts));
         fresh
     }
 
@@ -112,8 +135,7 @@ impl Simulation {
         // The concentration in a reservoir may drift for ever.
         let may_drift = !mesh.species.is_empty()
             || (0..membrane.state_size()).any(|place| membrane.role_of(place) == Some(Role::Reservoir));
-        let stays_at_rest =
-            model.protocol.initial_potential.is_none() && !may_drift && is_all_in_tiles && mesh.len() > 1;
+        let stays_at_rest = !self.starts_off_rest() && !may_drift && is_all_in_tiles && mesh.len() > 1;
         let sleep_rule = SleepRule { share: shortcuts.rest_tolerance, settling_time: shortcuts.settling_time };
         let sleep_rule = Some(sleep_rule).filter(|rule| stays_at_rest && rule.share > 0.0);
         if model.protocol.noise_seed.is_some() || (sleep_rule.is_none() && shortcuts.longest_stride < 2) {
@@ -206,8 +228,8 @@ impl Simulation {
 
     /// Whether something jumps in this step or just before it: a stimulus, or the voltage at the very start.
     fn would_ring(&self, step: StepTimes) -> bool {
-        let starts_off_rest = self.time() == 0.0 && self.cell.model.protocol.initial_potential.is_some();
-        starts_off_rest || stimulation::any_jumps(&self.drives, step, self.clock.is_graded())
+        (self.time() == 0.0 && self.starts_off_rest())
+            || stimulation::any_jumps(&self.drives, step, self.clock.is_graded())
     }
 
     /// One Crank-Nicolson step. The gates move to its middle.

@@ -14,6 +14,10 @@ pub struct Start<'a> {
     pub periaxonal_potential: &'a dyn Fn(usize) -> f64,
     /// Whether each system has been there for a long time, or has just been given its initial values.
     pub is_steady: bool,
+    /// The whole state of each node's membrane, if that is given.
+    pub state: Option<&'a dyn Fn(usize) -> Vec<f64>>,
+    /// Likewise those of each species that diffuses.
+    pub concentrations: &'a [Vec<f64>],
 }
 
 /// The tiles of `mesh`, as they are at the `start`.
@@ -29,8 +33,11 @@ pub fn initial_tiles(mesh: &Mesh, start: &Start, layout: &StripLayout, plan: &Me
                 let node = occupants[lane].node;
                 let voltage = (start.voltage)(node);
                 let membrane = mesh.membrane(node);
-                let state = last_steady.get((mesh.kind[node], voltage), || {
-                    if start.is_steady { membrane.steady_state(voltage) } else { membrane.initial_state(voltage) }
+                let given = start.state.map(|state| state(node));
+                let state = given.as_ref().unwrap_or_else(|| {
+                    last_steady.get((mesh.kind[node], voltage), || {
+                        if start.is_steady { membrane.steady_state(voltage) } else { membrane.initial_state(voltage) }
+                    })
                 });
                 tile.state_arrays().zip(state).for_each(|(array, &value)| array[row][lane] = value);
             }

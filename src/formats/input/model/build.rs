@@ -46,9 +46,14 @@ impl Document {
             read_simulation(full.table_or_insert("simulation"), &geometry, &stimuli, noise_seed.is_some())?;
         let record = read_record(full.table_or_insert("record"), &geometry, &regions, &stimuli, &mut inputs)?;
         let nerve = read_nerve(self, &mut full, &geometry, &mut inputs)?;
+        let start_from =
+            written.find("simulation.start_from").map(|file_key| inputs.final_state(file_key)).transpose()?;
+        if let Some(potential) = written.find("simulation.initial_potential").filter(|_| start_from.is_some()) {
+            return Err(potential.fault("a run starts from this or from `start_from`").help("keep one or the other"));
+        }
         let model = Model {
             cell: Cell { geometry, regions, counts_absent_materials: self.rules.keeps(OldWay::AbsentMaterialsCount) },
-            protocol: Protocol { stimuli, duration, ends, initial_potential, record, noise_seed },
+            protocol: Protocol { stimuli, duration, ends, initial_potential, start_from, record, noise_seed },
             numerics,
             nerve,
             rules: self.rules,

@@ -1,6 +1,7 @@
 //! Laying out a run in HDF5, so that xarray reads it as a dataset with coordinates and units.
 
 use crate::formats::hdf5::{FileWriter, Hdf5Result, Layout, Precision, ROOT, Writer, count_from};
+use crate::formats::input::final_state;
 use crate::formats::output::json;
 use crate::formats::stored::file::Content;
 use crate::formats::stored::provenance::Provenance;
@@ -52,6 +53,7 @@ impl RunLayout {
 }
 
 /// A run's file while it grows.
+#[derive(Clone)]
 pub struct RunWriter<W = FileWriter> {
     pub file: W,
     pub layout: RunLayout,
@@ -164,6 +166,18 @@ impl<W: Writer> RunWriter<W> {
         self.file.append(SPIKE_SITE, &sites)?;
         self.spikes_written += spikes.len();
         Ok(())
+    }
+
+    /// That of a finished `run`, if its model asks for it.
+    pub fn write_final_state(&mut self, run: &Run) -> Hdf5Result<()> {
+        if !run.setup.model.protocol.record.keeps_final_state {
+            return Ok(());
+        }
+        self.file.group(final_state::GROUP)?;
+        let columns = run.simulation().cell_state().columns;
+        columns
+            .iter()
+            .try_for_each(|(name, values)| self.file.numbers(&format!("{}/{name}", final_state::GROUP), values))
     }
 
     /// Writes what is known only at the end.

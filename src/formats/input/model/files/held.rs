@@ -3,7 +3,7 @@
 use crate::cache::Cache;
 use crate::error::{Error, Result, excerpt};
 use crate::formats::input::model::items::item::Item;
-use crate::formats::input::text;
+use crate::formats::input::{final_state, text};
 use crate::limits;
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -153,7 +153,7 @@ impl Files {
         let used = self.lock().get(name).cloned();
         let text = match used.or_else(|| self.kept_text(name)) {
             Some(text) => text,
-            None => self.read_from_disk(name).map_err(|error| item.blame(error))?,
+            None => self.read_from_disk(name, item).map_err(|error| item.blame(error))?,
         };
         Ok(InputFile { name: name.to_owned(), text: self.lock().entry(name.to_owned()).or_insert(text).clone() })
     }
@@ -172,16 +172,17 @@ impl Files {
         self.cache.find_or_make(key, MOST_KEPT, |_| parse(&file).map_err(|error| item.blame(error)))
     }
 
-    fn is_on_disk(&self, name: &str) -> bool {
+    pub fn is_on_disk(&self, name: &str) -> bool {
         self.in_place_of_disk.as_ref().map_or_else(|| self.path(name).exists(), |files| find(files, name).is_ok())
     }
 
-    fn read_from_disk(&self, name: &str) -> Result<Arc<String>> {
+    fn read_from_disk(&self, name: &str, file_key: &Item) -> Result<Arc<String>> {
         if let Some(files) = &self.in_place_of_disk {
             return find(files, name);
         }
         let path = self.path(name);
-        match text::read(&path, limits::DATA_BYTES) {
+        let is_a_run = file_key.origin.key.as_deref() == Some("simulation.start_from");
+        match if is_a_run { final_state::extract(&path) } else { text::read(&path, limits::DATA_BYTES) } {
             Err(error) if !path.exists() => Err(error.help("paths are relative to the model file")),
             result => result.map(Arc::new),
         }

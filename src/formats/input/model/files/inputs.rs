@@ -7,7 +7,8 @@ use crate::formats::input::curve::{self, Curve, CurveAxes};
 use crate::formats::input::histogram::{self, Histogram};
 use crate::formats::input::import::swc::{self, Reconstruction, SwcOptions};
 use crate::formats::input::model::items::item::Item;
-use crate::formats::input::times;
+use crate::formats::input::{final_state, times};
+use crate::model::cell_state::CellState;
 use crate::model::geometry::Geometry;
 use crate::model::stimulus::Waveform;
 use crate::numerics::{Interval, Point};
@@ -92,6 +93,10 @@ impl Inputs<'_> {
     /// In ms, in the order of the file.
     pub fn times(&self, file_key: &Item) -> Result<Arc<Vec<f64>>> {
         self.files.parse(file_key, "times".into(), |file| times::parse(&file.name, &file.text))
+    }
+
+    pub fn final_state(&self, file_key: &Item) -> Result<Arc<CellState>> {
+        self.files.parse(file_key, "state".into(), |file| final_state::parse(&file.name, &file.text))
     }
 
     /// A size against the distance from the root, both in cm.

@@ -429,6 +429,7 @@ const SIMULATION: Kind = Table(&[
     key("initial_potential", VOLTAGE, "In place of the computed resting state")
         .label("initial potential")
         .words(&["v_init", "vinit"]),
+    key("start_from", File, "In place of that: the last state of a run that was stored with record.final_state"),
 ]);
 
 const RECORD: Kind = Table(&[
@@ -438,6 +439,7 @@ const RECORD: Kind = Table(&[
     key("at", List(&Position), "In place of a spacing: exactly these positions"),
     key("precision", Choice(&["single", "double"]), "Of the stored data"),
     key("spike_threshold", VOLTAGE, "In place of the spikes, store the upward crossings of this voltage"),
+    key("final_state", Flag, "Whether to store the last state too, for simulation.start_from"),
     key("extracellular", List(&Table(&[AT, BRANCH, DISTANCE, CONDUCTIVITY])), "Points in the medium to record at"),
 ]);
 

@@ -89,7 +89,12 @@ fn files() -> Files {
         )
     };
     let field = |height: u8| format!("x (mm),potential (mV)\n-1,0\n1,{height}\n20,0");
+    let state = |v: i8| {
+        format!(r#"{{"section":[0],"section_length_um":[0],"along_um":[0],"parent":[0],"area_um2":[1],"v":[{v}]}}"#)
+    };
     let texts = [
+        ("cold.h5", state(-70)),
+        ("warm.h5", state(-60)),
         ("one.swc", cell(1)),
         ("other.swc", cell(2)),
         ("one.mod", mechanism(3)),

@@ -57,6 +57,7 @@ fn texts(name: &str) -> [&'static str; 2] {
         "unit" => ["1 um", "2 um"],
         "waveform" => ["one.csv", "other.csv"],
         "potentials" => ["near.csv", "far.csv"],
+        "start_from" => ["cold.h5", "warm.h5"],
         "histogram" => ["thin.csv", "thick.csv"],
         "variables" => ["v", "membrane_current"],
         "name" => ["left", "twig"],

@@ -37,6 +37,7 @@ pub fn read_record(
         contacts: read_contacts(table, geometry, inputs)?,
         double_precision: table.get_or_insert("precision", "single").text_or_empty() == "double",
         spike_threshold: table.number("spike_threshold"),
+        keeps_final_state: table.get("final_state").and_then(Item::as_flag).unwrap_or(false),
     })
 }
 
