@@ -230,7 +230,7 @@ impl AnyMeasure {
             return (Cow::Borrowed(model), Vec::new());
         }
         let mut plain = model.clone();
-        plain.protocol.start_from = None;
+        (plain.protocol.start_from, plain.protocol.scales) = (None, None);
         (Cow::Owned(plain), keys)
     }
 

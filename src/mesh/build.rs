@@ -6,7 +6,7 @@ use super::division::divide;
 use super::grading;
 use super::grid::Grid;
 use super::nodes::Mesh;
-use super::pieces::cut_into_pieces;
+use super::pieces::{Piece, cut_into_pieces};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::geometry::Position;
@@ -14,8 +14,15 @@ use crate::model::geometry::Position;
 impl Mesh {
     /// Cuts `model` into compartments. A sphere is one node, and myelin may have fixed compartments, whatever the `grid` is.
     pub fn new(model: &Model, grid: &Grid) -> Result<Mesh> {
-        let pieces = cut_into_pieces(model, &places_of_nodes(model, grid)?);
-        let divisions = divide(model, &pieces, grid)?;
+        let spaced_for = grid.spaced_for.as_deref().unwrap_or(model);
+        let places = places_of_nodes(spaced_for, grid)?;
+        let pieces = cut_into_pieces(model, &places);
+        let other_pieces = grid.spaced_for.as_ref().map(|other| cut_into_pieces(other, &places));
+        let divisions = divide(spaced_for, other_pieces.as_ref().unwrap_or(&pieces), grid)?;
+        let is_same_stretch = |(own, other): (&Piece, &Piece)| own.length == other.length;
+        if divisions.len() != pieces.len() || !pieces.iter().zip(other_pieces.iter().flatten()).all(is_same_stretch) {
+            return Err(Error::input("this would move the ends of a region, and so change the grid"));
+        }
         let keeps_halves = grid.keeps_halves || model.protocol.record.follows_axial_current();
         let mut builder = MeshBuilder::new(&model.cell.geometry, &pieces[0], keeps_halves)?;
         for (piece, division) in pieces.iter().zip(&divisions) {

@@ -1,6 +1,8 @@
 //! The choice of how finely to cut a cable.
 
+use crate::model::Model;
 use crate::model::geometry::Position;
+use std::sync::Arc;
 
 /// How finely a cable is cut.
 #[derive(Debug, Clone)]
@@ -15,11 +17,13 @@ pub struct Grid {
     pub marks: Vec<Position>,
     /// Whether the mesh is to keep its half cells.
     pub keeps_halves: bool,
+    /// If there is one, the nodes stand where they would in this model, which has other channels or stimuli.
+    pub spaced_for: Option<Arc<Model>>,
 }
 
 impl Grid {
     /// A grid with intervals of at most `dx`, no grading, no refinement and no marks.
     pub fn new(dx: f64) -> Self {
-        Grid { dx, grading: 0.0, refinement: 1, marks: Vec::new(), keeps_halves: false }
+        Grid { dx, grading: 0.0, refinement: 1, marks: Vec::new(), keeps_halves: false, spaced_for: None }
     }
 }

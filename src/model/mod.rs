@@ -31,7 +31,7 @@ pub mod system;
 pub mod warming;
 
 pub use cell::Cell;
-pub use protocol::{Protocol, WrittenNumerics};
+pub use protocol::{ChannelScales, Protocol, WrittenNumerics, is_scale_gate, scale_gate};
 pub use regions::{Material, RegionMaterial, Regions};
 
 use crate::cache::Cache;

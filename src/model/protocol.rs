@@ -3,8 +3,30 @@
 use super::cell_state::CellState;
 use super::geometry::{Ends, Position};
 use super::record::Record;
+use super::regions::Regions;
 use super::stimulus::{Stimulus, Timing};
 use std::sync::Arc;
+
+const SCALE_GATE: &str = "scale_";
+
+/// The name of the gate that follows the signal with this `index`.
+pub fn scale_gate(index: usize) -> String {
+    format!("{SCALE_GATE}{index}")
+}
+
+/// Whether the state of this `name` is such a gate.
+pub fn is_scale_gate(name: &str) -> bool {
+    name.rsplit_once('.').and_then(|(_, gate)| gate.strip_prefix(SCALE_GATE)?.parse::<usize>().ok()).is_some()
+}
+
+/// The signals that multiply some conductances in a run.
+#[derive(Debug, PartialEq)]
+pub struct ChannelScales {
+    /// Each after its key.
+    pub signals: Vec<(String, Timing)>,
+    /// Those of the cell, with a gate for each signal.
+    pub regions: Regions,
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Protocol {
@@ -18,15 +40,23 @@ pub struct Protocol {
     pub initial_potential: Option<f64>,
     /// In place of that, the state in which a run starts. No measure does.
     pub start_from: Option<Arc<CellState>>,
+    /// Likewise only a run follows these.
+    pub scales: Option<Arc<ChannelScales>>,
     pub record: Record,
     /// The seed of the channel noise, if there is any noise.
     pub noise_seed: Option<u64>,
 }
 
 impl Protocol {
+    /// The signals of its scales.
+    pub fn scale_timings(&self) -> impl Iterator<Item = &Timing> {
+        self.scales.iter().flat_map(|scales| &scales.signals).map(|(_, timing)| timing)
+    }
+
     /// Those of its keys that only a run follows.
     pub fn keys_of_a_run(&self) -> Vec<String> {
-        self.start_from.iter().map(|_| "simulation.start_from".to_owned()).collect()
+        let of_scales = self.scales.iter().flat_map(|scales| &scales.signals).map(|(key, _)| key.clone());
+        self.start_from.iter().map(|_| "simulation.start_from".to_owned()).chain(of_scales).collect()
     }
 
     /// Every position that the model names, each after its key.

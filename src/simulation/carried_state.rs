@@ -5,6 +5,7 @@
 use super::cell::MeshedCell;
 use crate::error::{Error, Result, list_in_words};
 use crate::model::cell_state::CellState;
+use crate::model::is_scale_gate;
 use crate::units::Dimension::{Area, Length};
 
 pub const PERIAXONAL: &str = "periaxonal_potential";
@@ -25,6 +26,7 @@ pub struct NodeValues {
 pub fn names_of_states(cell: &MeshedCell) -> Vec<Option<String>> {
     let names = cell.mesh.kinds[0].state_names();
     let numbered = |(place, name): (usize, &String)| match names[..place].iter().filter(|own| *own == name).count() {
+        _ if is_scale_gate(name) => None,
         0 => Some(name.clone()),
         earlier => Some(format!("{name} {}", earlier + 1)),
     };

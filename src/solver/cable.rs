@@ -168,6 +168,12 @@ impl TiledCable {
         }
     }
 
+    /// Gives every node this `value` at one `place` in the state of its membrane.
+    pub fn fill_state(&mut self, place: usize, value: f64) {
+        let arrays = self.tiles.iter_mut().filter_map(|tile| tile.state_arrays().nth(place));
+        arrays.for_each(|array| array.fill(Row::splat(value)));
+    }
+
     /// The least value anywhere of the state at this `place` among those of all systems.
     pub fn lowest_system_state(&self, place: usize) -> f64 {
         let rows = self.tiles.iter().flat_map(|tile| &tile.systems).flat_map(|systems| &systems.states[place]);

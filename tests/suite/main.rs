@@ -38,6 +38,7 @@ mod reconstructions;
 mod reference;
 mod regions;
 mod releases;
+mod scales;
 mod schemes;
 mod sensitivities;
 mod shortcuts;

@@ -4,7 +4,7 @@ use super::channel::describe_channels;
 use super::geometry::describe_geometry;
 use super::regions::describe_regions;
 use super::results::{length_constant_sentence, velocity_sentences};
-use super::stimulus::describe_stimulus;
+use super::stimulus::{describe_stimulus, describe_timing};
 use crate::error::list_in_words;
 use crate::figure::caption::typeset_value;
 use crate::formats::input::model::library::LIBRARY;
@@ -35,6 +35,7 @@ pub fn paragraph(
         regions_sentence(model),
         model.protocol.noise_seed.map(|seed| format!("Gated channels were discrete Markov chains (seed {seed}).")),
         Some(protocol_sentence(model)),
+        scales_sentence(model),
         Some(numerics_sentence(setup, compartments)),
         velocity.and_then(|velocity| velocity_sentences(velocity, model)),
         lengths.and_then(length_constant_sentence),
@@ -107,6 +108,16 @@ fn protocol_sentence(model: &Model) -> String {
         stimuli.push(format!("{} more", model.protocol.stimuli.len() - MOST_DESCRIBED));
     }
     format!("The run started from {start}, and the stimulus was {}.", list_in_words(&stimuli))
+}
+
+fn scales_sentence(model: &Model) -> Option<String> {
+    let signals = model.protocol.scales.as_ref()?.signals.iter().take(MOST_DESCRIBED);
+    let described = signals.map(|(key, timing)| {
+        let channel = key.rsplit('.').nth(1).unwrap_or(key);
+        let place = if key.starts_with("membrane.") { "" } else { " in a part of the cell" };
+        format!("the {channel} conductance{place} was on{}", describe_timing(timing))
+    });
+    Some(format!("In that run {}.", list_in_words(&described.collect::<Vec<_>>())))
 }
 
 fn numerics_sentence(setup: &Setup, compartments: u64) -> String {

@@ -67,7 +67,7 @@ fn describe_place(stimulus: &Stimulus, geometry: &Geometry) -> String {
 }
 
 /// It starts with a space or a comma.
-fn describe_timing(timing: &Timing) -> String {
+pub fn describe_timing(timing: &Timing) -> String {
     let lasting = if timing.duration.is_finite() {
         format!(" for {}", typeset_value(timing.duration, Time))
     } else {

@@ -151,6 +151,16 @@ pub struct Run {
     stretch: Option<[usize; 2]>,
 }
 
+/// With a gate for each scale of a channel.
+fn meshed_for_a_run(model: &Model, mut grid: Grid, cancel: &Cancel) -> Result<Arc<MeshedCell>> {
+    let mut simulated = model.clone();
+    if let Some(scales) = &model.protocol.scales {
+        simulated.cell.regions = scales.regions.clone();
+        grid.spaced_for.get_or_insert_with(|| model.clone().into());
+    }
+    MeshedCell::new(simulated, &grid, cancel)
+}
+
 /// Whether a run has so many samples, at this distance in steps, that its long steps are not to wait for them.
 fn steps_over_samples(setup: &Setup) -> bool {
     const MANY_SAMPLES: u64 = 10_000;
@@ -172,8 +182,7 @@ impl Run {
     /// The same, with its spike to be timed at the grid points nearest to these `ends`, if there are any.
     fn timed_between(setup: Setup, ends: Option<[Position; 2]>, cancel: &Cancel) -> Result<Run> {
         let refinement = 1 << setup.model.numerics.only_level.unwrap_or(0);
-        let cell =
-            MeshedCell::new(setup.model.clone(), &Grid { refinement, ..setup.numerics.step_sizes.grid() }, cancel)?;
+        let cell = meshed_for_a_run(&setup.model, Grid { refinement, ..setup.numerics.step_sizes.grid() }, cancel)?;
         Run::of_cell(setup, cell, ends)
     }
 

@@ -57,6 +57,10 @@ impl Waveform {
         intervals.fold(f64::INFINITY, f64::min)
     }
 
+    pub fn is_ever_negative(&self) -> bool {
+        self.samples.iter().any(|sample| sample.y < 0.0)
+    }
+
     pub fn jumps(&self) -> &[f64] {
         &self.jumps
     }

@@ -3,6 +3,7 @@
 use super::{Beginning, Simulation};
 use crate::error::{Error, Result};
 use crate::model::cell_state::CellState;
+use crate::model::scale_gate;
 use crate::model::stimulus::{Shape, Stimulus, Timing};
 use crate::simulation::carried_state::{NodeValues, PERIAXONAL, names_of_species, names_of_states, places_of};
 use crate::simulation::cell::MeshedCell;
@@ -11,6 +12,27 @@ use crate::simulation::stimulation::StepTimes;
 use crate::solver::{InstructionSet, Snapshot};
 use std::sync::Arc;
 
+/// The signal that a gate follows.
+#[derive(Debug, Clone)]
+pub struct ScaleGate {
+    /// Of the gate in a membrane's state. It has several if regions change its channel.
+    places: Vec<usize>,
+    pub timing: Timing,
+}
+
+fn scale_gates(cell: &MeshedCell) -> Vec<ScaleGate> {
+    let Some(scales) = &cell.model.protocol.scales else { return Vec::new() };
+    let names = cell.mesh.kinds[0].state_names();
+    let gate_of = |(index, (_, timing)): (usize, &(String, Timing))| {
+        let ending = format!(".{}", scale_gate(index));
+        ScaleGate {
+            places: (0..names.len()).filter(|&place| names[place].ends_with(&ending)).collect(),
+            timing: timing.clone(),
+        }
+    };
+    scales.signals.iter().enumerate().map(gate_of).collect()
+}
+
 impl Simulation {
     /// At time zero, in any state that the model starts from. The `cell` must have the gates of the model's scales.
     pub fn for_a_run(cell: &Arc<MeshedCell>, stepping: Stepping) -> Result<Simulation> {
@@ -18,7 +40,24 @@ impl Simulation {
         let state =
             protocol.start_from.as_ref().map(|stored| NodeValues::of(stored, cell).map(Arc::new)).transpose()?;
         let (seed, set) = (protocol.noise_seed.unwrap_or(0), InstructionSet::chosen()?);
-        Ok(Simulation::begin(cell, stepping, Beginning { seed, set, shortcuts: None, state }))
+        Ok(Simulation::begin(
+            cell,
+            stepping,
+            Beginning { seed, set, shortcuts: None, state, scales: scale_gates(cell) },
+        ))
+    }
+
+    /// Gives the gate of each scale the `factor` of its signal.
+    pub(super) fn set_scales(&mut self, factor: impl Fn(&Timing) -> f64) {
+        for ScaleGate { places, timing } in &self.beginning.scales {
+            places.iter().for_each(|&place| self.cable.tiles.fill_state(place, factor(timing)));
+        }
+    }
+
+    /// Whether a scale or a setting makes a jump in `step`, or so shortly before it that the step must still be damped.
+    pub(super) fn jumps_without_a_stimulus(&self, step: StepTimes) -> bool {
+        let (from, to) = (step.start - step.dt + step.instant(), step.start + step.dt - step.instant());
+        self.beginning.scales.iter().any(|scale| scale.timing.jumps(from, to))
     }
 
     /// All that another run needs to go on from here.

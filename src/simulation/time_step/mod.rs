@@ -19,6 +19,7 @@ use crate::simulation::long_steps::LongSteps;
 use crate::simulation::stimulation::{self, SolveTimes, StepTimes};
 use crate::solver::{CellSolver, InstructionSet, NotFinite, SleepRule, Snapshot, Spread, Start, VoltageTap};
 use crate::units::Dimension::Length;
+use course::ScaleGate;
 use std::sync::Arc;
 
 /// An odd number that spreads the number of a trial over all the bits of its seed.
@@ -50,6 +51,7 @@ struct Beginning {
     shortcuts: Option<Shortcuts>,
     /// In place of rest.
     state: Option<Arc<NodeValues>>,
+    scales: Vec<ScaleGate>,
 }
 
 /// The work that a run may spare itself. `solver::sleep` and `long_steps` bound the error of each.
@@ -85,7 +87,7 @@ impl Simulation {
         seed: u64,
         set: InstructionSet,
     ) -> Simulation {
-        Simulation::begin(cell, stepping, Beginning { seed, set, shortcuts: None, state: None })
+        Simulation::begin(cell, stepping, Beginning { seed, set, shortcuts: None, state: None, scales: Vec::new() })
     }
 
     fn begin(cell: &Arc<MeshedCell>, stepping: Stepping, beginning: Beginning) -> Simulation {
@@ -111,6 +113,7 @@ impl Simulation {
         cable.reserve_injections(drives.iter().flat_map(|drive| drive.nodes(mesh)));
         let clock = Clock::new(stepping);
         let mut simulation = Simulation { cell: cell.clone(), drives, clock, cable, long_steps: None, beginning };
+        simulation.set_scales(|timing| timing.value(0.0));
         simulation
     }
 
@@ -126,7 +129,7 @@ impl Simulation {
         fresh
     }
 
-    /// To be called at time zero. Noise never rests, so a noisy run takes none.
+    /// To be called at time zero. Noise never rests, and nor may a scale, so a run with either takes none.
     pub fn allow(&mut self, shortcuts: Shortcuts) {
         self.beginning.shortcuts = Some(shortcuts);
         let MeshedCell { model, mesh, condensed, .. } = &*self.cell;
@@ -138,7 +141,8 @@ impl Simulation {
         let stays_at_rest = !self.starts_off_rest() && !may_drift && is_all_in_tiles && mesh.len() > 1;
         let sleep_rule = SleepRule { share: shortcuts.rest_tolerance, settling_time: shortcuts.settling_time };
         let sleep_rule = Some(sleep_rule).filter(|rule| stays_at_rest && rule.share > 0.0);
-        if model.protocol.noise_seed.is_some() || (sleep_rule.is_none() && shortcuts.longest_stride < 2) {
+        let never_rests = model.protocol.noise_seed.is_some() || !self.beginning.scales.is_empty();
+        if never_rests || (sleep_rule.is_none() && shortcuts.longest_stride < 2) {
             return;
         }
         self.cable.tiles.remember_rest(sleep_rule);
@@ -181,6 +185,7 @@ impl Simulation {
         let planned = self.plan_step();
         let step = planned.times;
         self.cable.prepare_for_step(step.dt);
+        self.set_scales(|timing| timing.mean(step.start, step.start + step.dt));
         let is_damped = self.would_ring(step);
         let solved = if is_damped { self.take_damped_step(step) } else { self.take_smooth_step(step) };
         solved.map_err(|NotFinite { node }| Error::NotFinite {
@@ -188,6 +193,7 @@ impl Simulation {
             position_um: Length.to_unit(self.cell.distance(node)),
         })?;
         self.clock.advance(planned);
+        self.set_scales(|timing| timing.value(step.start + step.dt - step.instant()));
         self.review_shortcuts(is_damped);
         Ok(())
     }
@@ -229,6 +235,7 @@ impl Simulation {
     /// Whether something jumps in this step or just before it: a stimulus, or the voltage at the very start.
     fn would_ring(&self, step: StepTimes) -> bool {
         (self.time() == 0.0 && self.starts_off_rest())
+            || self.jumps_without_a_stimulus(step)
             || stimulation::any_jumps(&self.drives, step, self.clock.is_graded())
     }
 

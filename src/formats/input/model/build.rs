@@ -14,6 +14,7 @@ use super::membrane::{apply_changes, library_membrane};
 use super::nerve::{inner_size_warning, read_nerve};
 use super::protocol::field::check_medium_is_open;
 use super::protocol::record::read_record;
+use super::protocol::scales::{WrittenScale, read_scales};
 use super::protocol::simulation::{SimulationKeys, read_simulation};
 use super::protocol::stimuli::read_stimuli;
 use super::regions::material::CellTables;
@@ -21,8 +22,9 @@ use super::regions::read::read_regions;
 use super::surprises::surprises;
 use crate::compat::OldWay;
 use crate::error::Result;
-use crate::model::{Cell, Model, Protocol};
+use crate::model::{Cell, ChannelScales, Model, Protocol};
 use crate::units::Dimension::Temperature;
+use std::sync::Arc;
 
 /// The seed of a `[noise]` table that names none.
 const DEFAULT_SEED: i64 = 1;
@@ -51,9 +53,10 @@ impl Document {
         if let Some(potential) = written.find("simulation.initial_potential").filter(|_| start_from.is_some()) {
             return Err(potential.fault("a run starts from this or from `start_from`").help("keep one or the other"));
         }
+        let scales = self.with_scale_gates(read_scales(&written, &full, &mut inputs)?)?;
         let model = Model {
             cell: Cell { geometry, regions, counts_absent_materials: self.rules.keeps(OldWay::AbsentMaterialsCount) },
-            protocol: Protocol { stimuli, duration, ends, initial_potential, start_from, record, noise_seed },
+            protocol: Protocol { stimuli, duration, ends, initial_potential, start_from, scales, record, noise_seed },
             numerics,
             nerve,
             rules: self.rules,
@@ -94,6 +97,18 @@ impl Document {
         } else {
             built
         })
+    }
+
+    fn with_scale_gates(&self, scales: Vec<WrittenScale>) -> Result<Option<Arc<ChannelScales>>> {
+        if scales.is_empty() {
+            return Ok(None);
+        }
+        let mut gated = self.clone();
+        for (key, value) in scales.iter().flat_map(|scale| &scale.settings) {
+            gated.set("a scale:", key, value)?;
+        }
+        let signals = scales.into_iter().map(|scale| (scale.key, scale.timing)).collect();
+        Ok(Some(Arc::new(ChannelScales { signals, regions: gated.build()?.model.cell.regions })))
     }
 }
 

@@ -52,6 +52,8 @@ pub fn graded_step_sizes(model: &Model, scales: &Scales) -> StepSizes {
         dt = model.protocol.stimuli.iter().map(|stimulus| time_step_of_stimulus(&stimulus.timing)).fold(dt, f64::min);
         grading = 0.0;
     }
+    // No step is shortened for a scale alone, so all must be short enough.
+    dt = model.protocol.scale_timings().map(|timing| grading * timing.shortest_time_scale()).fold(dt, f64::min);
     if let Some(duration) = model.protocol.duration {
         dt = dt.min(duration / LEAST_STEPS_IN_A_RUN);
     }

@@ -153,6 +153,16 @@ const TRANSITION: Kind = Table(&[
     key("backward", Expression, "Rate of the way back; by default none"),
 ]);
 
+const SCALE: Kind = Table(&[
+    key("start", DELAY, "When it begins"),
+    key("duration", TIME_SPAN, "Length of a pulse; by default to the end of the run"),
+    key("shape", Choice(&["monophasic", "ramp"]), "The course of a pulse"),
+    key("waveform", File, "CSV file of time and the factor"),
+    key("count", Whole(Positive), "Pulses in a train"),
+    key("period", TIME_SPAN, "From the start of one pulse to the start of the next"),
+    TIMES,
+]);
+
 /// `[membrane.channels.NAME]`.
 pub const CHANNEL: Kind = Table(&[
     key("use", Text, "A channel of the library"),
@@ -176,6 +186,7 @@ pub const CHANNEL: Kind = Table(&[
     )
     .label("{} permeability")
     .words(&["{}", "{} channels", "p{}"]),
+    key("scale", SCALE, "A signal that multiplies the conductance in a run, and is zero while it is off"),
     key("conductance_factor", Expression, "A formula of `temperature` that multiplies the conductance"),
     key("reversal", Graded(&Reversal), "Reversal potential, or \"nernst\" to take it from [ions]")
         .label("{} reversal potential")

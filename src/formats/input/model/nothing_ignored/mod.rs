@@ -31,13 +31,14 @@ struct Outcome {
 }
 
 fn experiment(model: &Model) -> String {
-    let crate::model::Protocol { stimuli, duration, record, start_from, .. } = &model.protocol;
+    let crate::model::Protocol { stimuli, duration, record, start_from, scales, .. } = &model.protocol;
+    let signals = scales.as_ref().map(|scales| &scales.signals);
     let crate::model::WrittenNumerics { dx, dt, dx_grading, dt_grading, longest_dt, rest_tolerance, only_level: _ } =
         &model.numerics;
     let grid = (duration, dx, dt, dx_grading, dt_grading, longest_dt, rest_tolerance);
     let nerve = model.nerve.as_ref().map(|nerve| (&nerve.groups, nerve.length));
     format!(
-        "{stimuli:?} {grid:?} {record:?} {:?} {:?} {nerve:?} {start_from:?}",
+        "{stimuli:?} {grid:?} {record:?} {:?} {:?} {nerve:?} {start_from:?} {signals:?}",
         model.protocol.ends, model.protocol.initial_potential
     )
 }

@@ -74,6 +74,9 @@ fn values_of(name: &str, kind: &Kind) -> [String; 2] {
         Kind::Quantity(dimensions, _) => return quantities(dimensions[0]),
         Kind::TimeOrFile => ["0 ms, 1 ms", "0 ms, 1.2 ms"],
         Kind::Table(_) if name == "bursts" => ["{ count = 2, period = '40 ms' }", "{ count = 3, period = '45 ms' }"],
+        Kind::Table(_) if name == "scale" => {
+            ["{ duration = '1 ms' }", "{ duration = '1 ms', count = 2, period = '3 ms' }"]
+        }
         Kind::Table(_) => ["{ frequency = '10 Hz' }", "{ frequency = '10 Hz', depth = '30 %' }"],
         Kind::Reversal => return quantities(Voltage),
         Kind::Choice(choices) => [choices[choices.len() - 2], choices[choices.len() - 1]],
@@ -95,8 +98,8 @@ fn collect(kind: &Kind, [key, place]: [&str; 2], name: &str, trials: &mut Vec<Tr
         collect(inner, [key.trim_start_matches('.'), place.trim_start_matches('.')], name, trials);
     };
     match kind {
-        // The keys of these two tables need each other.
-        Kind::Table(keys) if !["bursts", "modulation"].contains(&name) => {
+        // The keys of these tables need each other.
+        Kind::Table(keys) if !["bursts", "modulation", "scale"].contains(&name) => {
             keys.iter().for_each(|own| enter(&own.kind, own.name, own.name, own.name))
         }
         Kind::List(member) => enter(member, "0", "0", name),

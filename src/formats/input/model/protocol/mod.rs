@@ -2,6 +2,7 @@
 
 pub mod field;
 pub mod record;
+pub mod scales;
 pub mod shape;
 pub mod simulation;
 pub mod stimuli;
