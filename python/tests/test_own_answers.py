@@ -60,7 +60,8 @@ def test_a_point_of_a_sweep_gives_its_own_model(squid):
     for point in (table.isel(point=2), table.isel(point=[2, 1, 0]), xr.load_dataset("t.h5").isel(point=2)):
         assert loligo.load(point).velocity().velocity_m_per_s == pytest.approx(12.142, abs=1e-3)
     both = xr.concat([table, squid.set({"temperature": "6 degC"}).sweep("velocity", radii)], "point")
-    for other in (both.isel(point=5), table.isel(point=2, drop=True), table[["velocity_m_per_s"]].isel(point=2)):
+    assert loligo.load(table[["velocity_m_per_s"]].isel(point=2))["axon.radius"] == "100 um"
+    for other in (both.isel(point=5), table.isel(point=2, drop=True), table.drop_vars("axon.radius_um").isel(point=2)):
         with pytest.raises(loligo.InputError):
             loligo.load(other)
 

@@ -103,20 +103,20 @@ impl StoredSweep {
         if output.extension == "csv" {
             return csv::write(&sweep.table, output);
         }
-        write_hdf5(output, &sweep.table, |file| self.write_attributes(file))
+        write_hdf5(output, |file| self.write_into(file))
     }
 
-    fn write_attributes(&self, file: &mut dyn Writer) -> Hdf5Result<()> {
+    fn write_into(&self, file: &mut dyn Writer) -> Hdf5Result<()> {
         self.provenance.write(file, Content::Sweep.name())?;
         file.whole_attribute("complete", self.sweep.is_complete().into())?;
-        file.text_attribute(ROOT, "sweep", &serde_json::to_string(&StoredHeader::of(&self.sweep))?)
+        file.text_attribute(ROOT, "sweep", &serde_json::to_string(&StoredHeader::of(&self.sweep))?)?;
+        write_columns(file, &self.sweep.table, self.sweep.header.parameters)
     }
 
     /// What its HDF5 file would hold.
     pub fn to_dataset(&self) -> Dataset {
         let mut dataset = Dataset::default();
-        let written = self.write_attributes(&mut dataset).and_then(|()| write_columns(&mut dataset, &self.sweep.table));
-        written.expect("memory takes every write");
+        self.write_into(&mut dataset).expect("memory takes every write");
         with_witness(dataset)
     }
 

@@ -78,6 +78,16 @@ fn create_coordinates(file: &mut dyn Writer, layout: &RunLayout) -> Hdf5Result<(
     file.attach_scale("branch", 0, "site")
 }
 
+/// What xarray writes on an axis.
+fn long_name(variable: &str) -> String {
+    match variable {
+        "v" => "membrane potential".into(),
+        "ca" => "calcium inside".into(),
+        "extracellular" => "extracellular potential".into(),
+        _ => variable.replace(['.', '_'], " "),
+    }
+}
+
 fn create_variable(file: &mut dyn Writer, layout: &RunLayout, variable: &RecordedVariable) -> Hdf5Result<()> {
     let dimension = match variable.columns {
         Columns::Sites => layout.site_dimension(),
@@ -93,6 +103,7 @@ fn create_variable(file: &mut dyn Writer, layout: &RunLayout, variable: &Recorde
     file.attach_scale(name, 0, "time")?;
     file.attach_scale(name, 1, dimension)?;
     file.text_attribute(name, "units", &variable.unit)?;
+    file.text_attribute(name, "long_name", &long_name(name))?;
     if dimension == "site" {
         file.text_attribute(name, "coordinates", "x branch")?;
     }
@@ -134,6 +145,8 @@ impl<W: Writer> RunWriter<W> {
         for (dataset, unit) in [("time", "ms"), ("x", "um"), (SPIKE_TIME, "ms"), (SPIKE_X, "um")] {
             file.text_attribute(dataset, "units", unit)?;
         }
+        file.text_attribute("time", "long_name", "time")?;
+        file.text_attribute("x", "long_name", "position")?;
         Ok(RunWriter { file, layout, spikes_written: 0, waiting_spikes: Vec::new() })
     }
 
