@@ -99,13 +99,20 @@ def _values_of(variable: xarray.Variable) -> Any:
     return variable.values.astype(float).reshape(-1)
 
 
+def _array_of(name: str, dataset: xarray.Dataset) -> _Array:
+    variable = dataset.variables[name]
+    dimensions = [str(dimension) for dimension in variable.transpose("time", ..., missing_dims="ignore").dims]
+    attributes = {str(key): str(text) for key, text in variable.attrs.items()}
+    labels = [str(label) for label in dataset[name].coords if label not in dataset.dims]
+    if labels and name in dataset.data_vars:
+        attributes["coordinates"] = " ".join(labels)
+    return name, dimensions, _values_of(variable), attributes
+
+
 def to_contents(dataset: xarray.Dataset, *, with_arrays: bool = True) -> _Contents:
     """What the file of `dataset` would hold."""
     _check(dataset)
-    arrays: list[_Array] = [
-        (str(name), [], _values_of(variable), {str(key): str(text) for key, text in variable.attrs.items()})
-        for name, variable in (dataset.variables.items() if with_arrays else ())
-    ]
+    arrays = [_array_of(name, dataset) for name in dataset.variables if with_arrays and isinstance(name, str)]
     return dict(dataset.attrs), arrays + [array for array in _groups(dataset) if not array[0].startswith("witness/")]
 
 

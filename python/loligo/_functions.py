@@ -28,6 +28,12 @@ def merge(shards: Iterable[xarray.Dataset | Path], *, output: Path | None = None
     return _datasets.to_xarray(contents)
 
 
+def save(result: xarray.Dataset, path: Path) -> None:
+    """Store a whole run or a sweep in a file that ends in .h5, as the command would have, with its spikes and files."""
+    with Watcher() as watcher:
+        _native.save(_datasets.to_contents(result), _values.scalar_text(path), watcher)
+
+
 @described
 def nernst(
     model: Model | None = None,

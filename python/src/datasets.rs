@@ -76,7 +76,7 @@ impl Lender for LentRows {
     }
 }
 
-fn array_from_python((name, _, values, attributes): PythonArray<'_>) -> PyResult<Array> {
+fn array_from_python((name, dimensions, values, attributes): PythonArray<'_>) -> PyResult<Array> {
     let array = if values.is_instance_of::<PyList>() {
         Array::new(&name, None, Values::Texts(values.extract()?))
     } else if values.hasattr("read")? {
@@ -87,7 +87,7 @@ fn array_from_python((name, _, values, attributes): PythonArray<'_>) -> PyResult
         let width = numbers.shape().get(1).copied();
         Array::new(&name, width, Values::Double(numbers.as_array().iter().copied().collect()))
     };
-    Ok(Array { attributes: attributes.into_iter().collect(), ..array })
+    Ok(Array { dimensions, attributes: attributes.into_iter().collect(), ..array })
 }
 
 pub fn from_python((attributes, arrays): PythonDataset<'_>) -> PyResult<Dataset> {

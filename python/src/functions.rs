@@ -1,6 +1,6 @@
 //! What needs no model.
 
-use crate::datasets::{PathOrDataset, PythonDataset, results_from_python, to_python, with_warnings};
+use crate::datasets::{PathOrDataset, PythonDataset, from_python, results_from_python, to_python, with_warnings};
 use crate::job::{Drawn, at_once, draw_in_background, in_background, keyword};
 use crate::options::Arguments;
 use crate::printed::Printed;
@@ -20,6 +20,12 @@ pub fn plot(
     let (results, figure) = (results_from_python(results)?, options.figure()?);
     let shown = options.into_options()?;
     draw_in_background(watcher, to_bytes, |control| in_memory::plot(results, &figure, &shown, control))
+}
+
+#[pyfunction]
+pub fn save(result: PythonDataset<'_>, path: PathBuf, watcher: &Bound<'_, PyAny>) -> PyResult<()> {
+    let result = from_python(result)?;
+    in_background(watcher, |_| in_memory::save(result, &path))
 }
 
 #[pyfunction]

@@ -3,10 +3,11 @@
 
 use super::model::Model;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, list_in_words};
+use crate::formats::output::file::OutputFile;
 use crate::formats::stored::dataset;
 use crate::formats::stored::sweep::StoredSweep;
-use crate::formats::stored::table::TABLE_FORMATS;
+use crate::formats::stored::table::{TABLE_FORMATS, write_columns};
 use crate::jobs::completed::Completed;
 use crate::jobs::figure_file::FigureFile;
 use crate::jobs::job::Job;
@@ -15,7 +16,7 @@ use crate::jobs::plot::{PlotOptions, StoredResult};
 use crate::jobs::sweep::SweepOptions;
 use crate::jobs::{self, packed};
 use crate::measure::AnyMeasure;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use crate::formats::hdf5::memory::{Array, Attribute, Dataset, Lender, Values};
 pub use crate::formats::stored::dataset::read_groups;
@@ -32,6 +33,11 @@ pub enum Plotted {
 /// What [`Model::simulate`] would store.
 pub fn run(model: &Model, control: &Control) -> Result<Completed<Dataset>> {
     jobs::run::run_to_dataset(&model.source, Job::new(control))
+}
+
+/// Stores a whole run or a sweep as HDF5.
+pub fn save(result: Dataset, path: &Path) -> Result<()> {
+    dataset::save(result, &OutputFile::new(path, &["h5"], &[])?)
 }
 
 /// What [`Model::sweep`] would store.
