@@ -56,7 +56,7 @@ pub struct PlannedStep {
     /// It is free of the rounding in the step's length.
     end: f64,
     /// How many beats it completes.
-    beats: u64,
+    pub beats: u64,
 }
 
 /// The time that a run has reached.

@@ -13,7 +13,7 @@ use crate::mesh::sheath::Layer;
 const SLOPE_SPAN: f64 = 1e-3;
 
 /// Measures the currents across the membrane of some nodes. The default one serves no node.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct CurrentMeter {
     /// In rising order.
     nodes: Vec<usize>,

@@ -387,6 +387,11 @@ impl TiledCable {
         self.sleep_rule = sleep_rule;
     }
 
+    /// After a change of what rest is.
+    pub fn wake(&mut self) {
+        self.tiles.iter_mut().for_each(|tile| tile.asleep_for = None);
+    }
+
     /// Brings the [`Self::excursion`] up to date, and lets the tiles that are at rest fall asleep.
     pub fn review(&mut self) {
         for tile in self.tiles.iter_mut().filter(|tile| tile.asleep_for.is_none()) {

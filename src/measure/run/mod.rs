@@ -1,5 +1,7 @@
 //! A whole run: stepping, recording, and the summary at its end.
 
+mod steered;
+
 use crate::compat::{OldWay, StatePart};
 use crate::control::Cancel;
 use crate::error::Result;
@@ -142,6 +144,7 @@ pub enum Sampling {
 }
 
 /// A run in progress.
+#[derive(Clone)]
 pub struct Run {
     pub setup: Setup,
     pub recorder: Recorder,
@@ -149,6 +152,8 @@ pub struct Run {
     block: Option<BlockWatch>,
     /// The nodes at the ends of the stretch of a sweep.
     stretch: Option<[usize; 2]>,
+    /// Whether anything has been set since it began.
+    has_been_changed: bool,
 }
 
 /// With a gate for each scale of a channel.
@@ -183,7 +188,7 @@ impl Run {
     fn timed_between(setup: Setup, ends: Option<[Position; 2]>, cancel: &Cancel) -> Result<Run> {
         let refinement = 1 << setup.model.numerics.only_level.unwrap_or(0);
         let cell = meshed_for_a_run(&setup.model, Grid { refinement, ..setup.numerics.step_sizes.grid() }, cancel)?;
-        Run::of_cell(setup, cell, ends)
+        Run::of_cell(setup, cell, ends, false)
     }
 
     /// This run at its start, with steps and samples that are `factor` times as far apart.
@@ -193,11 +198,11 @@ impl Run {
         if cell.geometry().follows_the_grid() {
             Run::new(setup, &cell.cancel)
         } else {
-            Run::of_cell(setup, cell.clone(), None)
+            Run::of_cell(setup, cell.clone(), None, false)
         }
     }
 
-    fn of_cell(setup: Setup, cell: Arc<MeshedCell>, ends: Option<[Position; 2]>) -> Result<Run> {
+    fn of_cell(setup: Setup, cell: Arc<MeshedCell>, ends: Option<[Position; 2]>, is_open_ended: bool) -> Result<Run> {
         let Numerics { step_sizes, rest_tolerance, steps, steps_per_sample, .. } = setup.numerics;
         let stretch = ends.and_then(|ends| nodes_of_window(&cell, ends).ok());
         let simulation = Simulation::for_a_run(&cell, step_sizes.on_the_beat())?;
@@ -205,23 +210,22 @@ impl Run {
         let mut recorder = Recorder::new(&trial.simulation, steps_per_sample)?;
         let longest_stride = setup.numerics.longest_stride();
         let mut appointments = Appointments { every: steps_per_sample, last: steps };
-        if steps_over_samples(&setup) {
+        if is_open_ended {
+            appointments.last = Appointments::NONE.last;
+        } else if steps_over_samples(&setup) {
             recorder.allow_steps_over_samples(longest_stride);
             appointments.every = Appointments::NONE.every;
         }
         trial.simulation.allow(Shortcuts { rest_tolerance, appointments, ..setup.scales.long_steps(longest_stride) });
         recorder.observe(&trial.simulation);
-        let duration = Some(setup.duration).filter(|_| !setup.model.rules.keeps(OldWay::SimpleSpikeWatch));
+        let duration =
+            Some(setup.duration).filter(|_| !setup.model.rules.keeps(OldWay::SimpleSpikeWatch) && !is_open_ended);
         let block = duration.and_then(|duration| BlockWatch::find(&trial, duration));
-        Ok(Run { setup, recorder, trial, block, stretch })
+        Ok(Run { setup, recorder, trial, block, stretch, has_been_changed: false })
     }
 
     pub fn time(&self) -> f64 {
         self.trial.time()
-    }
-
-    pub fn simulation(&self) -> &Simulation {
-        &self.trial.simulation
     }
 
     pub fn steps_taken(&self) -> u64 {
@@ -257,22 +261,26 @@ impl Run {
 
     /// Steps for some milliseconds at most, or until the run is finished or the recorder's block is full.
     pub fn advance(&mut self, sampling: Sampling) -> Result<()> {
-        if self.trial.simulation.is_parallel() {
-            // From inside the pool, a step need not wake it and then be woken in turn.
-            rayon::scope(|_| self.take_a_batch_of_steps(sampling))
-        } else {
-            self.take_a_batch_of_steps(sampling)
-        }
+        self.within_the_pool(|run| run.take_a_batch_of_steps(sampling))
     }
 
-    fn take_a_batch_of_steps(&mut self, sampling: Sampling) -> Result<()> {
+    /// From inside the pool, a step that is shared among threads need not wake it and then be woken in turn.
+    fn within_the_pool<T: Send>(&mut self, step: impl FnOnce(&mut Run) -> T + Send) -> T {
+        if self.trial.simulation.is_parallel() { rayon::scope(|_| step(self)) } else { step(self) }
+    }
+
+    fn steps_in_a_batch(&self) -> usize {
         // Work is counted in steps of one smooth compartment.
         const WORK_OF_A_BATCH: usize = 1_000_000;
         const WORK_OF_A_NOISY_COMPARTMENT: usize = 30;
         const OVERHEAD_OF_A_STEP: usize = 100;
         let each = if self.setup.model.protocol.noise_seed.is_some() { WORK_OF_A_NOISY_COMPARTMENT } else { 1 };
         let work_of_a_step = each * self.trial.cell().mesh.len() + OVERHEAD_OF_A_STEP;
-        for _ in 0..=WORK_OF_A_BATCH / work_of_a_step {
+        1 + WORK_OF_A_BATCH / work_of_a_step
+    }
+
+    fn take_a_batch_of_steps(&mut self, sampling: Sampling) -> Result<()> {
+        for _ in 0..self.steps_in_a_batch() {
             if self.is_finished() || (sampling == Sampling::On && self.recorder.is_full()) {
                 break;
             }
@@ -398,6 +406,11 @@ impl Run {
 
     /// Of a finished run.
     pub fn summary(&self) -> Result<RunSummary> {
+        if self.has_been_changed {
+            let summary = self.brief_summary()?;
+            let explanation = format!("{} The cell was changed while it ran.", summary.explanation);
+            return Ok(RunSummary { explanation: explanation.trim_start().into(), ..summary });
+        }
         let origin = find_origins(&self.trial).first().map(|&station| origin_near(&self.trial, station)).transpose()?;
         let origin_um = origin.filter(|_| self.trial.cell().mesh.len() > 1).map(|origin| Length.to_unit(origin.x));
         Ok(RunSummary { origin_um, origin_ms: origin.map(|origin| origin.y), ..self.brief_summary()? })
@@ -415,7 +428,7 @@ impl Run {
                 format!("The velocity is the mean speed of the first spike, timed from {from} to {to}.");
             verdict.front = Some(front);
         }
-        let verdict = judge_train(&self.trial, verdict)?;
+        let verdict = if self.has_been_changed { verdict } else { judge_train(&self.trial, verdict)? };
         Ok(RunSummary {
             setup: self.describe_setup(),
             outcome: verdict.outcome,

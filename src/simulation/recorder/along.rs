@@ -9,7 +9,7 @@ use crate::simulation::drive::{Drive, Target};
 use crate::simulation::time_step::Simulation;
 
 /// The default one serves a run that records neither.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct AxialMeter {
     links: Vec<LinkParts>,
     /// The node outside which the potential is zero.

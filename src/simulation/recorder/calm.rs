@@ -14,7 +14,7 @@ pub struct StepEnd {
     pub values: Vec<Vec<f64>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct CalmSamples {
     /// The most samples that one step can hold.
     pub most_in_a_step: usize,

@@ -13,7 +13,7 @@ use crate::simulation::time_step::Simulation;
 use crate::solver::Spread;
 
 /// A recording contact in the medium, on the mesh.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct ExtracellularProbe {
     /// The probe's potential for each mV in each layer of each node.
     weights: Spread,

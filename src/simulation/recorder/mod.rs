@@ -14,7 +14,7 @@ pub use block::{Block, Columns, RecordedVariable, SpikeTime};
 use super::currents::CurrentMeter;
 use super::time_step::Simulation;
 use crate::compat::OldWay;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::model::geometry::Position;
 use crate::model::record::{Record, Variable};
@@ -39,7 +39,7 @@ const BLOCK_SPIKES: usize = 4096;
 const DISTANCE_FIGURES: usize = 13;
 
 /// Samples a run, as the model's `[record]` table says. It allocates nothing while the run steps.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Recorder {
     /// The recorded positions, which are the sites.
     pub positions: Vec<Position>,
@@ -89,7 +89,7 @@ impl Recorder {
             earlier_voltages: vec![0.0; probes.len()],
             spike_log: SpikeLog::new(simulation, &probes),
             meters: Meters {
-                across: current_meter(simulation, &probes, &clamps),
+                across: current_meter(simulation, &record.variables, &probes, &clamps),
                 along: AxialMeter::new(&simulation.cell),
             },
             contacts: ExtracellularProbe::all(simulation),
@@ -239,6 +239,30 @@ impl Recorder {
     }
 }
 
+/// One `variable` at some `places` at this moment, whether or not the run records it. A clamp's current has no place, and
+/// there is one for each clamp.
+pub fn read_now(simulation: &Simulation, variable: &Variable, places: &[Position]) -> Result<Vec<f64>> {
+    let probes: Vec<Probe> = places.iter().map(|&place| Probe::at(&simulation.cell, place)).collect();
+    if *variable == Variable::Voltage {
+        return Ok(probes.iter().map(|probe| probe.voltage(simulation)).collect());
+    }
+    let is_along = matches!(variable, Variable::AxialCurrent | Variable::OutsidePotential);
+    if is_along && !simulation.cell.model.protocol.record.follows_axial_current() {
+        return Err(Error::input(format!("{} can be read only if record.variables has it", variable.name())));
+    }
+    let clamps: Vec<usize> = (0..simulation.drives.len()).filter(|&i| simulation.drives[i].is_clamp()).collect();
+    let across = current_meter(simulation, std::slice::from_ref(variable), &probes, &clamps);
+    let (mut meters, mut states) =
+        (Meters { across, along: AxialMeter::new(&simulation.cell) }, NodeStates::new(simulation));
+    meters.along.update(simulation);
+    Ok(match variable {
+        Variable::ClampCurrent => {
+            clamps.iter().map(|&clamp| meters.across.clamp_current(simulation, clamp, &mut states.spare)).collect()
+        }
+        _ => probes.iter().map(|probe| probe.read(simulation, &meters, variable, &mut states)).collect(),
+    })
+}
+
 /// The datasets that `record` asks for, given the number of `sites` and of `clamps`.
 fn list_variables(record: &Record, sites: usize, clamps: usize) -> Vec<RecordedVariable> {
     let mut variables = Vec::new();
@@ -262,14 +286,14 @@ fn list_variables(record: &Record, sites: usize, clamps: usize) -> Vec<RecordedV
 }
 
 /// A meter for the nodes beside the probes and under the clamps, if anything that is recorded needs their currents.
-fn current_meter(simulation: &Simulation, probes: &[Probe], clamps: &[usize]) -> CurrentMeter {
+fn current_meter(simulation: &Simulation, variables: &[Variable], probes: &[Probe], clamps: &[usize]) -> CurrentMeter {
     let mesh = &simulation.cell.mesh;
     let record = &simulation.cell.model.protocol.record;
     let is_current = |variable: &Variable| {
         use Variable::*;
         matches!(variable, MembraneCurrent | CapacitiveCurrent | AxialCurrent | ClampCurrent)
     };
-    if !record.variables.iter().any(is_current) && record.contacts.is_empty() {
+    if !variables.iter().any(is_current) && record.contacts.is_empty() {
         return CurrentMeter::default();
     }
     let mut nodes: Vec<usize> = clamps.iter().map(|&clamp| simulation.drives[clamp].focus()).collect();

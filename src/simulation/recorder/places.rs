@@ -22,7 +22,7 @@ pub struct PlaceLog {
     pub latest: [Point; 2],
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct PlaceLogs {
     pub all: Vec<PlaceLog>,
     most_times: usize,

@@ -19,14 +19,14 @@ pub struct Probe {
 }
 
 /// What measures the currents. Each serves only a run that records some.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Meters {
     pub across: CurrentMeter,
     pub along: AxialMeter,
 }
 
 /// The states of the two nodes that were last asked for. Bringing one up to date takes far longer than reading a variable from it.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct NodeStates {
     known: [(Option<usize>, Vec<f64>); 2],
     /// Room for any other work on a state.

@@ -23,7 +23,7 @@ fn upward_crossing(simulation: &Simulation, before: f64, after: f64, level: f64)
 }
 
 /// A recorded position that can fire.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct WatchedSite {
     /// Its index among the probes.
     site: usize,
@@ -45,7 +45,7 @@ impl WatchedSite {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum SpikeLog {
     /// The upward crossings of a written voltage, whatever causes them.
     Crossings { threshold: f64 },

@@ -57,7 +57,7 @@ impl Simulation {
     /// Whether a scale or a setting makes a jump in `step`, or so shortly before it that the step must still be damped.
     pub(super) fn jumps_without_a_stimulus(&self, step: StepTimes) -> bool {
         let (from, to) = (step.start - step.dt + step.instant(), step.start + step.dt - step.instant());
-        self.beginning.scales.iter().any(|scale| scale.timing.jumps(from, to))
+        self.changed_at > from || self.beginning.scales.iter().any(|scale| scale.timing.jumps(from, to))
     }
 
     /// All that another run needs to go on from here.
@@ -81,5 +81,62 @@ impl Simulation {
             columns.insert(name, nodes.clone().map(|node| now(self.cable.concentration(species, node))).collect());
         }
         CellState { columns }
+    }
+
+    /// Whether the next step would end after this `beat`.
+    pub fn would_pass(&self, beat: u64) -> bool {
+        let left = beat.saturating_sub(self.steps());
+        let long = self.long_steps.filter(|long| long.stride > left);
+        left == 0
+            || long
+                .and_then(|long| self.clock.plan_long(&self.drives, long.stride, long.appointments))
+                .is_some_and(|step| step.beats > left)
+    }
+
+    /// No long step is to pass this `beat`.
+    pub fn end_a_step_at(&mut self, beat: u64) {
+        self.long_steps.iter_mut().for_each(|long| long.appointments.last = beat);
+    }
+
+    fn note_change(&mut self) {
+        self.changed_at = self.time();
+        self.long_steps.iter_mut().for_each(|long| long.reset());
+    }
+
+    /// From now on, the drive with this `index` has the amplitude and the timing of `stimulus`.
+    pub fn change_drive(&mut self, index: usize, stimulus: &Stimulus) {
+        let (now, mut timing) = (self.time(), stimulus.timing.clone());
+        // As a pulse that begins now, it gets the short steps that its jump needs.
+        if timing.count == 1 && timing.shape == Shape::Monophasic && timing.is_on(now) {
+            timing = Timing::pulse(now, timing.end() - now);
+        }
+        (self.drives[index].amplitude, self.drives[index].timing) = (stimulus.amplitude.unwrap_or(0.0), timing);
+        self.note_change();
+    }
+
+    /// Goes on in another `cell`, which has the same compartments. If it has other states, nothing changes.
+    pub fn move_to(&mut self, cell: &Arc<MeshedCell>) -> Result<()> {
+        let beginning = Beginning { scales: scale_gates(cell), ..self.beginning.clone() };
+        let mut moved = Simulation::begin(cell, self.clock.stepping, beginning);
+        self.beginning.shortcuts.into_iter().for_each(|shortcuts| moved.allow(shortcuts));
+        let mut saved = Snapshot::saving();
+        self.cable.visit_state(&mut saved);
+        let mut restored = Snapshot::restoring(saved.into_parts());
+        moved.cable.visit_state(&mut restored);
+        let has_same_states = cell.mesh.kinds[0].state_names() == self.cell.mesh.kinds[0].state_names();
+        if restored.finish().is_err() || !has_same_states {
+            let fault = Error::input("this would change the states of the membrane, which a running cell keeps");
+            return Err(fault.help("give the model each channel from the start, with a conductance of zero"));
+        }
+        moved.cable.tiles.wake();
+        moved.clock = self.clock.clone();
+        for (own, old) in moved.drives.iter_mut().zip(&self.drives) {
+            (own.amplitude, own.timing) = (old.amplitude, old.timing.clone());
+        }
+        let now = moved.time();
+        moved.set_scales(|timing| timing.value(now));
+        moved.note_change();
+        *self = moved;
+        Ok(())
     }
 }

@@ -41,6 +41,8 @@ pub struct Simulation {
     /// It is there if any shortcuts are allowed.
     long_steps: Option<LongSteps>,
     beginning: Beginning,
+    /// When a stimulus or the membrane was last set to something else.
+    changed_at: f64,
 }
 
 /// What it takes, besides the cell and the stimuli, to make a run again.
@@ -111,8 +113,9 @@ impl Simulation {
         let mut cable = CellSolver::new((mesh, condensed.as_ref()), &start, stepping.dt, beginning.seed, beginning.set);
         let drives = Drive::all(cell);
         cable.reserve_injections(drives.iter().flat_map(|drive| drive.nodes(mesh)));
-        let clock = Clock::new(stepping);
-        let mut simulation = Simulation { cell: cell.clone(), drives, clock, cable, long_steps: None, beginning };
+        let (clock, changed_at) = (Clock::new(stepping), f64::NEG_INFINITY);
+        let mut simulation =
+            Simulation { cell: cell.clone(), drives, clock, cable, long_steps: None, beginning, changed_at };
         simulation.set_scales(|timing| timing.value(0.0));
         simulation
     }

@@ -36,6 +36,7 @@ pub fn last_pulse_by(timing: &Timing, time: f64) -> Option<f64> {
 }
 
 /// Follows the last test pulse of a run that has time to get past a blocker.
+#[derive(Clone)]
 pub struct BlockWatch {
     test_start: f64,
     /// When the blocker or the run ends.
