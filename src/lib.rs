@@ -22,7 +22,7 @@
 //! | command | library |
 //! |---|---|
 //! | `velocity`, `length-constant`, `threshold` and the other measures | [`Model::measure`], [`Model::measure_and_draw`] |
-//! | `run` | [`Model::simulate`] into a file, which [`Recording::open`] reads; [`Model::run`] into memory |
+//! | `run` | [`Model::simulate`] into a file, which [`Recording::open`] reads; [`Model::run`] into memory; [`Model::start`] a piece at a time |
 //! | `sweep`, `merge` | [`Model::sweep`], [`merge`]; [`Sweep::open`] reads the file |
 //! | `fit`, `sensitivity`, `boundary` | [`Model::fit`], [`Model::sensitivity`], [`Model::boundary`] |
 //! | `plot`, `report` | [`plot`], [`compare`], [`Model::report`] |
@@ -86,7 +86,7 @@ pub use jobs::parts::BuiltPart;
 pub use jobs::plot::{PlotKind, PlotOptions};
 pub use jobs::presets::{Preset, Presets, presets, write_preset};
 pub use jobs::report::ReportOptions;
-pub use jobs::run::{Recording, RunOptions};
+pub use jobs::run::{Recording, RunOptions, RunningCell};
 pub use jobs::sensitivity::SensitivityOptions;
 pub use jobs::sweep::SweepOptions;
 #[doc(hidden)]

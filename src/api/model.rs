@@ -13,7 +13,7 @@ use crate::jobs::job::Job;
 use crate::jobs::measure::measure;
 use crate::jobs::outputs::Outputs;
 use crate::jobs::report::{ReportOptions, write_report};
-use crate::jobs::run::{self, Recording, RunOptions};
+use crate::jobs::run::{self, Recording, RunOptions, RunningCell};
 use crate::jobs::sensitivity::{SensitivityOptions, sensitivity};
 use crate::jobs::source::Source;
 use crate::jobs::sweep::{self, SweepOptions};
@@ -286,6 +286,11 @@ impl Model {
     /// Simulates the model, and keeps what its `[record]` asks for in memory, in double precision.
     pub fn run(&self) -> Result<Recording> {
         Ok(self.record(&Control::default())?.result)
+    }
+
+    /// The cell at time zero, to be advanced, read and changed.
+    pub fn start(&self) -> Result<RunningCell> {
+        run::start(&self.source, Job::new(&Control::default()))
     }
 
     /// As [`Self::run`], under `control`, and with the run's warnings.

@@ -38,6 +38,7 @@ mod reconstructions;
 mod reference;
 mod regions;
 mod releases;
+mod running_cell;
 mod scales;
 mod schemes;
 mod sensitivities;

@@ -94,6 +94,11 @@ impl Dataset {
         self.attributes.iter().find(|(own, _)| own == name).map(|(_, value)| value)
     }
 
+    pub(crate) fn replace_attribute(&mut self, name: &str, text: String) {
+        self.attributes.retain(|(own, _)| own != name);
+        self.attributes.push((name.into(), Attribute::Text(text)));
+    }
+
     /// Makes room for so many `rows` along the axis `dimension`, so that no array has to move as it grows.
     pub(crate) fn reserve(&mut self, dimension: &str, rows: usize) -> Hdf5Result<()> {
         for array in

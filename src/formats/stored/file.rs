@@ -7,7 +7,19 @@ use crate::formats::hdf5::{self, FileReader, Hdf5Result, ROOT, Reader, blaming_d
 use crate::formats::input::model::{Document, Files, InputFile};
 use crate::formats::input::text::unreadable;
 use crate::model::Model;
+use serde::{Deserialize, Serialize};
 use std::path::Path;
+
+/// The attribute of a run that lists, as JSON, what was set while it ran.
+pub const CHANGES: &str = "changes";
+
+/// One entry of that list.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Setting {
+    pub time_ms: f64,
+    pub key: String,
+    pub value: String,
+}
 
 /// What a result file holds.
 #[derive(Debug, Clone, PartialEq)]
@@ -138,9 +150,20 @@ impl ResultFile {
         Ok(self.document(Path::new(""))?.under(self.provenance.rules).build()?.model)
     }
 
+    /// What was set while it ran.
+    pub fn changes(&self) -> Vec<Setting> {
+        self.read(|reader| Ok(serde_json::from_str(&reader.text_attribute(ROOT, CHANGES)?)?)).unwrap_or_default()
+    }
+
     /// Its model, with the embedded files in place of those that it names. Any others are looked for in `folder`.
     pub fn document(&self, folder: &Path) -> Result<Document> {
         let files = Files::new(folder.to_owned(), self.provenance.inputs.clone());
-        Document::parse(&self.name, &self.provenance.model, files)
+        let mut document = Document::parse(&self.name, &self.provenance.model, files)?;
+        if !self.changes().is_empty() {
+            document
+                .remarks
+                .push(format!("{} was changed while it ran, and this is the model that it began with", self.name));
+        }
+        Ok(document)
     }
 }

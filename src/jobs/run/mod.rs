@@ -3,6 +3,8 @@
 mod checkpoint;
 mod dataset;
 mod recording;
+mod running;
+mod running_changes;
 mod simulate;
 mod spool;
 mod start;
@@ -10,5 +12,6 @@ mod store;
 
 pub use dataset::run_to_dataset;
 pub use recording::{Recording, record};
+pub use running::{RunningCell, start};
 pub use simulate::{RunOptions, simulate, with_scratch_file};
 pub use start::{check_size, start_run};

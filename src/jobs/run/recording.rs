@@ -87,7 +87,11 @@ impl Recording {
     /// # Ok::<(), loligo::Error>(())
     /// ```
     pub fn open(path: impl AsRef<Path>) -> Result<Recording> {
-        let run = StoredRun::new(ResultFile::open(path.as_ref())?, &Cancel::default())?;
+        Recording::of_file(ResultFile::open(path.as_ref())?)
+    }
+
+    pub(super) fn of_file(file: ResultFile) -> Result<Recording> {
+        let run = StoredRun::new(file, &Cancel::default())?;
         let mut variables = Vec::new();
         for variable in &run.variables {
             let mut samples = Samples::with_room(&variable.name, run.rows, variable.width)?;

@@ -9,6 +9,7 @@ use super::items::item::{Item, Origin, Value};
 use super::items::{keys, print, schema, toml};
 use crate::compat::Rules;
 use crate::error::{Error, Place, Result, excerpt};
+use crate::units::Quantity;
 use std::sync::Arc;
 
 /// A model as the user wrote it, checked key by key. Whether the keys fit together shows in [`Document::build`].
@@ -20,6 +21,8 @@ pub struct Document {
     pub files: Arc<Files>,
     /// By which its files are read and its open values chosen.
     pub rules: Rules,
+    /// What its user should know of where it came from.
+    pub remarks: Vec<String>,
     /// The keys that the user wrote or set, with no defaults.
     pub(super) written: Item,
     /// Those that were lost when their table was set as a whole.
@@ -33,8 +36,16 @@ impl Document {
     pub fn parse(name: &str, text: &str, files: Files) -> Result<Document> {
         let mut written = conform(toml::parse(name, text)?, &schema::MODEL, "")?;
         let files = take_inline_tables(&mut written, files);
-        let (dropped, only_copies) = (Vec::new(), Vec::new());
-        Ok(Document { text: text.into(), files: Arc::new(files), rules: Rules::TODAY, written, dropped, only_copies })
+        let (remarks, dropped, only_copies) = Default::default();
+        Ok(Document {
+            text: text.into(),
+            files: Arc::new(files),
+            rules: Rules::TODAY,
+            remarks,
+            written,
+            dropped,
+            only_copies,
+        })
     }
 
     /// Another text that names the same files, and is read by the same rules.
@@ -102,12 +113,18 @@ impl Document {
             format!("{key} was dropped when its table was set as a whole; set dotted keys to keep the others")
         });
         let copies = self.only_copies.iter().map(|name| self.files.path(name));
-        lost.chain(copies.map(|path| format!("there is no file {}, so the model's own copy is used", path.display())))
+        let copies = copies.map(|path| format!("there is no file {}, so the model's own copy is used", path.display()));
+        self.remarks.iter().cloned().chain(lost).chain(copies)
     }
 
     /// Whether the user wrote or set this dotted key.
     pub fn has(&self, key: &str) -> bool {
         self.written.find(key).is_some()
+    }
+
+    /// That which the user wrote or set at this dotted key.
+    pub fn quantity(&self, key: &str) -> Option<Quantity> {
+        self.written.find(key)?.as_quantity()
     }
 
     /// What the user wrote and set, as TOML.

@@ -76,7 +76,7 @@ impl StoredRun {
         if file.content != Content::Run {
             return Err(Error::input(format!("{} holds a {}, not a run", file.name, excerpt(file.content.name()))));
         }
-        let model = file.model()?;
+        let mut model = file.model()?;
         let x = read_in_unit(&file, "x", "um")?;
         let rows = file.read(|reader| count_rows(reader, x.len()))?;
         let Times { first: first_time, interval } = read_times(&file, &model, rows)?;
@@ -90,6 +90,12 @@ impl StoredRun {
             None if has_spikes && model.rules.earlier_version().is_some() => (0..x.len()).map(Some).collect(),
             None => return Err(foreign_positions(&file)),
         };
+        // The model does not tell when a stimulus was on that was set while it ran.
+        let changes = file.changes();
+        let is_changed = |key: &str| {
+            changes.iter().any(|change| change.key.starts_with(&format!("{key}.")) || key.starts_with(&change.key))
+        };
+        model.protocol.stimuli.retain(|stimulus| !is_changed(&stimulus.key));
         let (sites_of_spikes, cancel) = (has_spikes.then_some(sites), cancel.clone());
         Ok(StoredRun {
             file,

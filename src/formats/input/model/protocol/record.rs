@@ -46,7 +46,7 @@ fn has_double_cable(regions: &Regions) -> bool {
 }
 
 /// Everything that this model has to record.
-fn recordable_variables(geometry: &Geometry, regions: &Regions, stimuli: &[Stimulus]) -> Vec<Variable> {
+pub fn recordable_variables(geometry: &Geometry, regions: &Regions, stimuli: &[Stimulus]) -> Vec<Variable> {
     let membranes = || regions.materials.iter().map(|entry| &entry.material.membrane);
     let mut variables = vec![Variable::Voltage, Variable::MembraneCurrent, Variable::CapacitiveCurrent];
     if !geometry.is_patch() {
