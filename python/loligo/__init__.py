@@ -12,7 +12,7 @@ unit. Runs and sweeps are `xarray.Dataset`s, and `plot` draws them.
 from loligo._datasets import spikes
 from loligo._errors import InputError, LoligoWarning, SolverError
 from loligo._figure import Figure, plot
-from loligo._functions import channels, ghk, merge, model_schema, nernst, preset_text, presets, save
+from loligo._functions import channels, ghk, merge, model_schema, nernst, power_laws, preset_text, presets, save
 from loligo._jobs import configure
 from loligo._lab import Lab, lab
 from loligo._model import Model, load, report
@@ -73,6 +73,7 @@ __all__ = [
     "model_schema",
     "nernst",
     "plot",
+    "power_laws",
     "preset_text",
     "presets",
     "report",

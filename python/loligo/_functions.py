@@ -34,6 +34,17 @@ def save(result: xarray.Dataset, path: Path) -> None:
         _native.save(_datasets.to_contents(result), _values.scalar_text(path), watcher)
 
 
+def power_laws(sweep: xarray.Dataset, key: str | None = None) -> xarray.Dataset:
+    """The `exponent` with which the result of a sweep follows one key, at each value of the other keys.
+
+    It is NaN where the points follow no power law.
+
+    Args:
+        key: One of those that were varied; by default the first.
+    """
+    return _datasets.to_xarray(_native.power_laws(_datasets.to_contents(sweep), key))
+
+
 @described
 def nernst(
     model: Model | None = None,

@@ -29,6 +29,12 @@ pub fn save(result: PythonDataset<'_>, path: PathBuf, watcher: &Bound<'_, PyAny>
 }
 
 #[pyfunction]
+pub fn power_laws<'py>(py: Python<'py>, sweep: PythonDataset<'_>, key: Option<&str>) -> PyResult<PythonDataset<'py>> {
+    let sweep = from_python(sweep)?;
+    to_python(py, at_once(|| in_memory::power_laws(sweep, key))?)
+}
+
+#[pyfunction]
 pub fn read_table(path: PathBuf) -> PyResult<String> {
     at_once(|| doors::read_table(&path))
 }

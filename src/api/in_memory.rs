@@ -16,6 +16,7 @@ use crate::jobs::plot::{PlotOptions, StoredResult};
 use crate::jobs::sweep::SweepOptions;
 use crate::jobs::{self, packed};
 use crate::measure::AnyMeasure;
+use crate::units::split_key;
 use std::path::{Path, PathBuf};
 
 pub use crate::formats::hdf5::memory::{Array, Attribute, Dataset, Lender, Values};
@@ -38,6 +39,19 @@ pub fn run(model: &Model, control: &Control) -> Result<Completed<Dataset>> {
 /// Stores a whole run or a sweep as HDF5.
 pub fn save(result: Dataset, path: &Path) -> Result<()> {
     dataset::save(result, &OutputFile::new(path, &["h5"], &[])?)
+}
+
+/// A table of the power law that a `sweep` follows in the parameter `key`, at each value of the others.
+pub fn power_laws(sweep: Dataset, key: Option<&str>) -> Result<Dataset> {
+    let sweep = StoredSweep::of_file(dataset::open("the result", sweep)?)?.sweep;
+    let keys: Vec<&str> = sweep.parameters().iter().map(|parameter| &*parameter.key).collect();
+    let is_meant = |own: &&str| key.is_none_or(|key| key == *own || key == split_key(own).name);
+    let Some(varied) = keys.iter().position(is_meant) else {
+        return Err(Error::input(format!("this sweep varies {}", list_in_words(&keys))));
+    };
+    let mut table = Dataset::default();
+    write_columns(&mut table, &sweep.power_laws(varied), keys.len() - 1).expect("memory takes every write");
+    Ok(table)
 }
 
 /// What [`Model::sweep`] would store.

@@ -7,7 +7,6 @@ use crate::measure::result::{Datum, Heading};
 use crate::measure::sweep::Sweep;
 use crate::numerics::extent;
 use crate::units::{Dimension, Unit};
-use std::collections::HashMap;
 
 /// Values are never on a logarithmic axis unless the greatest is this many times the least.
 pub const LEAST_RATIO_FOR_LOGARITHMS: f64 = 6.0;
@@ -82,18 +81,11 @@ pub struct Family {
 
 /// In the order in which they first come.
 pub fn families(sweep: &Sweep) -> Vec<Family> {
-    let mut families: Vec<Family> = Vec::new();
-    let mut index_by_values = HashMap::new();
-    for row in 0..sweep.len() {
-        let others: Vec<(&Heading, &Datum)> = sweep.table.row(row).take(sweep.parameters().len()).skip(1).collect();
-        let values: Vec<String> = others.iter().map(|(_, datum)| format!("{datum:?}")).collect();
-        let index = *index_by_values.entry(values).or_insert(families.len());
-        if index == families.len() {
-            families.push(Family { label: family_label(&others, index), rows: Vec::new() });
-        }
-        families[index].rows.push(row);
-    }
-    families
+    let labelled = |(index, rows): (usize, Vec<usize>)| {
+        let others: Vec<(&Heading, &Datum)> = sweep.table.row(rows[0]).take(sweep.parameters().len()).skip(1).collect();
+        Family { label: family_label(&others, index), rows }
+    };
+    sweep.families(0).into_iter().enumerate().map(labelled).collect()
 }
 
 /// The values of a family's `parameters`, each with its name. Where a unit says enough, only the first family has it.

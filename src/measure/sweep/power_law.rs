@@ -2,11 +2,11 @@
 
 use super::shard::Shard;
 use super::table::Sweep;
-use crate::measure::result::{Heading, label, result};
+use crate::measure::result::{Defined, Describe, Heading, Row, Table, label, result};
 use crate::numerics::fit::Line;
 use crate::numerics::{Point, extent};
 use crate::units::{Dimension, Unit};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// A straight line fits any two points, however often each is repeated.
 const LEAST_POINTS: usize = 3;
@@ -55,18 +55,53 @@ fn straight_line(logarithms: &[Point]) -> Option<Line> {
 impl Sweep {
     /// The power law of the main result in the parameter, if there is one parameter and the points follow such a law.
     pub fn power_law(&self) -> Option<PowerLaw> {
-        let [parameter] = self.parameters() else { return None };
-        let headline = self.headline()?;
+        self.power_law_of(&Vec::from_iter(0..self.len()), 0).filter(|_| self.parameters().len() == 1)
+    }
+
+    /// The rows that share all parameters but the one in the column `varied`, in the order in which they first come.
+    pub(crate) fn families(&self, varied: usize) -> Vec<Vec<usize>> {
+        let (mut families, mut index_by_values) = (Vec::new(), HashMap::new());
+        for row in 0..self.len() {
+            let others = (0..self.parameters().len()).filter(|&column| column != varied);
+            let values: Vec<String> = others.map(|column| format!("{:?}", self.table.cell(row, column))).collect();
+            let index = *index_by_values.entry(values).or_insert(families.len());
+            families.resize(families.len().max(index + 1), Vec::new());
+            families[index].push(row);
+        }
+        families
+    }
+
+    /// A row for each family: its other parameters, and the power law in the one that is `varied`, if it follows one.
+    pub(crate) fn power_laws(&self, varied: usize) -> Table {
+        let mut laws = Table::default();
+        for rows in self.families(varied) {
+            let mut row = Row::default();
+            let parameters = self.table.row(rows[0]).take(self.parameters().len()).enumerate();
+            parameters
+                .filter(|&(column, _)| column != varied)
+                .for_each(|(_, (heading, value))| row.push(heading.clone(), value.clone()));
+            row.extend(
+                self.power_law_of(&rows, varied)
+                    .map_or_else(|| Row::unknown(&PowerLaw::columns()), |law| law.facts().to_row()),
+            );
+            laws.push(&row.columns, row.values);
+        }
+        laws
+    }
+
+    fn power_law_of(&self, rows: &[usize], varied: usize) -> Option<PowerLaw> {
+        let (parameter, headline) = (self.parameters().get(varied)?, self.headline()?);
         let result = &self.table.columns[headline];
         if !has_true_zero(parameter) || !has_true_zero(result) || self.header.shard != Shard::WHOLE {
             return None;
         }
-        let points = self.table.points(0, headline);
+        let (all_points, bars) = (self.table.points(varied, headline), self.error_bars(headline));
+        let points = rows.iter().map(|&row| (all_points[row], bars[row])).filter(|(point, _)| !point.y.is_nan());
         // A cathodic threshold is negative throughout.
-        let sign = points.iter().find(|point| !point.y.is_nan())?.y.signum();
+        let sign = points.clone().next()?.0.y.signum();
         let mut logarithms = Vec::new();
         let mut greatest_relative_error = 0.0f64;
-        for (point, bar) in points.iter().zip(self.error_bars(headline)).filter(|(point, _)| !point.y.is_nan()) {
+        for (point, bar) in points {
             logarithms.push(Point::new(point.x.ln(), (sign * point.y).ln()));
             greatest_relative_error = greatest_relative_error.max(0.5 * bar.width() / point.y.abs());
         }
