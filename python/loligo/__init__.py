@@ -11,58 +11,84 @@ unit. Runs and sweeps are `xarray.Dataset`s, and `plot` draws them.
 
 from loligo._datasets import spikes
 from loligo._errors import InputError, LoligoWarning, SolverError
-from loligo._figure import Figure, plot
+from loligo._figure import Figure, FigureOptions, Plotted, plot
 from loligo._functions import channels, ghk, merge, model_schema, nernst, power_laws, preset_text, presets, save
 from loligo._jobs import configure
 from loligo._lab import Lab, lab
-from loligo._model import Model, load, report
+from loligo._model import FreeKeys, MeasureName, Model, Windows, load, report
 from loligo._native import __version__
+from loligo._records import Record, Row, SpikeShape
 from loligo._results import (
     Boundary,
+    ClampFamily,
     CompoundPotential,
+    ConstantField,
     Electrotonus,
+    Firing,
     Fit,
     Following,
+    GateCurves,
     Impedance,
+    Inspection,
     LengthConstant,
-    Record,
+    Listing,
+    Measured,
+    NernstPotentials,
     RecoveryCycle,
     RefractoryPeriod,
     Result,
     RunSummary,
     Sensitivities,
-    SpikeShape,
     SpontaneousRate,
     StrengthDuration,
     Threshold,
     Velocity,
 )
+from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 __all__ = [
     "Boundary",
+    "ClampFamily",
     "CompoundPotential",
+    "ConstantField",
     "Electrotonus",
     "Figure",
+    "FigureOptions",
+    "Firing",
     "Fit",
     "Following",
+    "FreeKeys",
+    "GateCurves",
     "Impedance",
     "InputError",
+    "Inspection",
     "Lab",
     "LengthConstant",
+    "Listing",
     "LoligoWarning",
+    "MeasureName",
+    "Measured",
     "Model",
+    "NernstPotentials",
+    "Path",
+    "Plotted",
+    "QuantitiesLike",
+    "QuantityLike",
     "Record",
     "RecoveryCycle",
     "RefractoryPeriod",
     "Result",
+    "Row",
     "RunSummary",
     "Sensitivities",
     "SolverError",
     "SpikeShape",
     "SpontaneousRate",
     "StrengthDuration",
+    "TableLike",
     "Threshold",
     "Velocity",
+    "Windows",
     "__version__",
     "channels",
     "configure",

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 from loligo import _native, _options, _tables, _values
 from loligo._datasets import for_native
 from loligo._errors import InputError, warn
 from loligo._jobs import Watcher
 from loligo._results import Result, _ThresholdChanges
+from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 if TYPE_CHECKING:
     import xarray
     from typing_extensions import Unpack
 
-    from loligo._values import Path, Quantities, Quantity
-
-    _Plotted = xarray.Dataset | Path | Result
+Plotted: TypeAlias = "xarray.Dataset | Path | Result"
+"""A run or a sweep, in memory or stored, or the result of a measure."""
 
 # A figure is shown in a notebook at half the size of its pixels, so that it is sharp.
 PIXELS_PER_SCREEN_PIXEL = 2
@@ -28,14 +28,14 @@ class FigureOptions(TypedDict, total=False):
 
     kind: str
     variable: str
-    time: Quantities
-    position: Quantities
-    range: Quantities
-    at: Quantities
-    times: Quantities
+    time: QuantitiesLike
+    position: QuantitiesLike
+    range: QuantitiesLike
+    at: QuantitiesLike
+    times: QuantitiesLike
     branch: str
     title: str
-    width: Quantity
+    width: QuantityLike
     dpi: int
     seconds: float
     colormap: str
@@ -43,8 +43,8 @@ class FigureOptions(TypedDict, total=False):
     size: Literal["radius", "diameter"]
     x_scale: Literal["linear", "log", "sqrt"]
     y_scale: Literal["linear", "log", "sqrt"]
-    x_range: Quantities
-    y_range: Quantities
+    x_range: QuantitiesLike
+    y_range: QuantitiesLike
     x_label: str
     y_label: str
     x_unit: str
@@ -75,7 +75,7 @@ def _overlay(
 class Figure:
     """A figure that `plot` has made. It shows itself in a notebook, and can be saved in any format and at any size."""
 
-    def __init__(self, results: Sequence[_Plotted], data: Any, options: Mapping[str, Any]) -> None:
+    def __init__(self, results: Sequence[Plotted], data: TableLike, options: Mapping[str, Any]) -> None:
         self._results, self._data, self._options = list(results), data, dict(options)
         self._warned: set[str] = set()
         self._preview_format = "gif" if options.get("kind") == "animation" else "png"
@@ -131,9 +131,9 @@ class Figure:
 
 
 def plot(
-    *results: _Plotted | Sequence[_Plotted],
+    *results: Plotted | Sequence[Plotted],
     labels: str | Sequence[str] | None = None,
-    data: Any = None,
+    data: TableLike = None,
     **options: Unpack[FigureOptions],
 ) -> Figure:
     """Draw runs or sweeps, as `loligo plot` does, or the figure that explains the result of a measure.

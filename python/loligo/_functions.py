@@ -11,12 +11,12 @@ from loligo._errors import warn
 from loligo._jobs import Watcher
 from loligo._model import Model, bench
 from loligo._options import described
-from loligo._results import Result
+from loligo._results import ConstantField, Listing, NernstPotentials
 
 if TYPE_CHECKING:
     import xarray
 
-    from loligo._values import Path, Quantities, Quantity
+    from loligo._values import Path, QuantitiesLike, QuantityLike
 
 
 def merge(shards: Iterable[xarray.Dataset | Path], *, output: Path | None = None) -> xarray.Dataset:
@@ -51,41 +51,41 @@ def nernst(
     *,
     ion: str | None = None,
     valence: int | None = None,
-    inside: Quantity | Mapping[str, Quantity] = None,
-    outside: Quantity | Mapping[str, Quantity] = None,
-    temperature: Quantity = None,
+    inside: QuantityLike | Mapping[str, QuantityLike] = None,
+    outside: QuantityLike | Mapping[str, QuantityLike] = None,
+    temperature: QuantityLike = None,
     preparation: str | None = None,
-) -> Result:
+) -> NernstPotentials:
     """Nernst potentials. With a `model`, its temperature and ions hold. Concentrations may be as `{"k": "140 mM"}`."""
-    return bench(model, "nernst", locals())
+    return bench(NernstPotentials, model, "nernst", locals())
 
 
 @described
 def ghk(
     model: Model | None = None,
     *,
-    permeability: Mapping[str, Quantity] | None = None,
-    voltages: Quantities = None,
-    inside: Mapping[str, Quantity] | None = None,
-    outside: Mapping[str, Quantity] | None = None,
-    temperature: Quantity = None,
+    permeability: Mapping[str, QuantityLike] | None = None,
+    voltages: QuantitiesLike = None,
+    inside: Mapping[str, QuantityLike] | None = None,
+    outside: Mapping[str, QuantityLike] | None = None,
+    temperature: QuantityLike = None,
     preparation: str | None = None,
-) -> Result:
+) -> ConstantField:
     """The Goldman-Hodgkin-Katz resting potential, and the constant-field currents.
 
     With a `model`, its temperature and ions hold. A `permeability` may be as `{"k": 1, "na": 0.03}`.
     """
-    return bench(model, "ghk", locals())
+    return bench(ConstantField, model, "ghk", locals())
 
 
-def channels(name: str | None = None) -> Result:
+def channels(name: str | None = None) -> Listing:
     """The channels and membranes that come with loligo, or the `definition` of the one called `name`."""
-    return bench(None, "channels", locals())
+    return bench(Listing, None, "channels", locals())
 
 
-def presets() -> Result:
+def presets() -> Listing:
     """The presets that `load` knows, with a line on each."""
-    return Result(_native.presets())
+    return Listing(_native.presets())
 
 
 def preset_text(name: str) -> str:

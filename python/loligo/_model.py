@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 from loligo import _datasets, _native, _options, _results, _sweeps, _tables, _values
 from loligo._errors import InputError, warn
 from loligo._figure import Figure
 from loligo._jobs import Watcher
 from loligo._options import described
+from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -19,10 +20,29 @@ if TYPE_CHECKING:
     import xarray
 
     from loligo._native import _Contents, _Options, _Printed
-    from loligo._values import Path, Quantities, Quantity
 
-    _Free = str | Sequence[str] | Mapping[str, Quantities] | None
-    _Windows = str | Sequence[Any] | None
+FreeKeys: TypeAlias = str | Sequence[str] | Mapping[str, QuantitiesLike] | None
+"""A dotted key, a list of them, or a dictionary that gives each its bounds."""
+Windows: TypeAlias = str | Sequence[Any] | None
+"""A span of time as "FROM:TO" or as a pair, or a list of those."""
+MeasureName: TypeAlias = Literal[
+    "run",
+    "velocity",
+    "length_constant",
+    "length-constant",
+    "impedance",
+    "threshold",
+    "strength_duration",
+    "strength-duration",
+    "refractory",
+    "recovery_cycle",
+    "recovery-cycle",
+    "electrotonus",
+    "following",
+    "spontaneous",
+    "compound",
+]
+"""The name of a method that measures, or "run" for the summary of a run."""
 
 Found = TypeVar("Found", bound=_results.Result)
 
@@ -49,7 +69,7 @@ def _boundary(model: Model, name: str, options: _Options, watcher: Watcher) -> _
     return model._native.boundary(name, options, watcher)
 
 
-def _free_keys(free: _Free) -> list[str] | None:
+def _free_keys(free: FreeKeys) -> list[str] | None:
     """Each as the command takes it."""
     if not isinstance(free, Mapping):
         return None if free is None else _values.texts([free] if isinstance(free, str) else free)
@@ -57,7 +77,7 @@ def _free_keys(free: _Free) -> list[str] | None:
     return [f"{key}={':'.join(ends)}" if ends else key for key, ends in ranges.items()]
 
 
-def _windows(windows: _Windows) -> list[str] | None:
+def _windows(windows: Windows) -> list[str] | None:
     """Each as FROM:TO. One pair of times is one window."""
     if windows is None or isinstance(windows, str):
         return None if windows is None else [windows]
@@ -69,7 +89,7 @@ def _bench(model: Model | None, name: str, options: _Options, watcher: Watcher) 
     return _native.bench(name, None if model is None else model._native, options, watcher)
 
 
-def bench(model: Model | None, name: str, arguments: Mapping[str, Any]) -> _results.Result:
+def bench(kind: type[Found], model: Model | None, name: str, arguments: Mapping[str, Any]) -> Found:
     """One of the experiments of `loligo membrane`."""
     if not isinstance(model, Model | None):
         example = "ion='k'" if name == "nernst" else "permeability={'k': 1, 'na': 0.03}"
@@ -158,10 +178,10 @@ class Model:
                 native = native.with_table(curve_key, csv)
         return Model._of(native)
 
-    def check(self) -> _results.Result:
+    def check(self) -> _results.Inspection:
         """Check the whole model, and show its `parts` and every default. `loligo.plot` of the result draws the cell."""
         with Watcher() as watcher:
-            return _results.Result(_check(self, watcher), partial(_check, self))
+            return _results.Inspection(_check(self, watcher), partial(_check, self))
 
     def run(self) -> xarray.Dataset:
         """Simulate the model. The result is what `xarray.open_dataset` gives for the file that `simulate` stores.
@@ -175,7 +195,7 @@ class Model:
 
     @described
     def simulate(
-        self, output: Path | None = None, *, resume: bool = False, checkpoint_every: Quantity = None
+        self, output: Path | None = None, *, resume: bool = False, checkpoint_every: QuantityLike = None
     ) -> _results.RunSummary:
         """Simulate the model into an HDF5 file of any size, as `loligo run` does, and give its summary."""
         options = _options.given(locals())
@@ -185,11 +205,11 @@ class Model:
     @described
     def sweep(
         self,
-        measure: str | Sequence[str],
-        vary: Mapping[str, Quantities] | None = None,
+        measure: MeasureName | list[MeasureName] | tuple[MeasureName, ...],
+        vary: Mapping[str, QuantitiesLike] | None = None,
         *,
         executor: Executor | None = None,
-        points: Path | None = None,
+        points: TableLike = None,
         output: Path | None = None,
         shard: str | None = None,
         resume: bool = False,
@@ -223,11 +243,11 @@ class Model:
     @described
     def fit(
         self,
-        data: Any,
-        free: _Free = None,
+        data: TableLike,
+        free: FreeKeys = None,
         *,
-        window: _Windows = None,
-        skip: _Windows = None,
+        window: Windows = None,
+        skip: Windows = None,
         starts: int | None = None,
         output: Path | None = None,
     ) -> _results.Fit:
@@ -250,7 +270,12 @@ class Model:
 
     @described
     def sensitivity(
-        self, measure: str, keys: str | Sequence[str] | None = None, *, result: str | None = None, **options: Any
+        self,
+        measure: MeasureName,
+        keys: str | Sequence[str] | None = None,
+        *,
+        result: str | None = None,
+        **options: Any,
     ) -> _results.Sensitivities:
         """How much the result of a measure depends on each key. `loligo.plot` of it draws the bar chart.
 
@@ -265,7 +290,7 @@ class Model:
 
     @described
     def boundary(
-        self, measure: str, between: _Free, *, precision: float | None = None, **options: Any
+        self, measure: MeasureName, between: FreeKeys, *, precision: float | None = None, **options: Any
     ) -> _results.Boundary:
         """The value of a key at which a measure's outcome changes. `between` may be `{key: (low, high)}`.
 
@@ -278,7 +303,7 @@ class Model:
         with Watcher() as watcher:
             return _results.Boundary(work(watcher), work)
 
-    def report(self, path: Path, *, data: Any = None, free: _Free = None, **options: Any) -> None:
+    def report(self, path: Path, *, data: TableLike = None, free: FreeKeys = None, **options: Any) -> None:
         """Write one self-contained .html page on the model: its findings, figures and methods.
 
         `data` are measured velocities or length constants against the radius or the diameter, as for `loligo.plot`.
@@ -297,8 +322,8 @@ class Model:
         tolerance: float | None = None,
         *,
         method: Literal["cable", "wave"] | None = None,
-        from_: Quantity = None,
-        to: Quantity = None,
+        from_: QuantityLike = None,
+        to: QuantityLike = None,
         trials: int | None = None,
         each_spike: bool = False,
     ) -> _results.Velocity:
@@ -306,13 +331,13 @@ class Model:
         return self._measure(_results.Velocity, "velocity", locals())
 
     @described
-    def length_constant(self, *, at: Quantity = None, frequency: Quantity = None) -> _results.LengthConstant:
+    def length_constant(self, *, at: QuantityLike = None, frequency: QuantityLike = None) -> _results.LengthConstant:
         """The length constants, the time constant and the input resistance."""
         return self._measure(_results.LengthConstant, "length-constant", locals())
 
     @described
     def impedance(
-        self, *, at: Quantity = None, to: Quantity = None, frequency: Quantities = None
+        self, *, at: QuantityLike = None, to: QuantityLike = None, frequency: QuantitiesLike = None
     ) -> _results.Impedance:
         """Input and transfer impedance and phase against frequency, and any resonance."""
         return self._measure(_results.Impedance, "impedance", locals())
@@ -326,7 +351,11 @@ class Model:
 
     @described
     def strength_duration(
-        self, tolerance: float | None = None, *, target: str | Sequence[str] | None = None, duration: Quantities = None
+        self,
+        tolerance: float | None = None,
+        *,
+        target: str | Sequence[str] | None = None,
+        duration: QuantitiesLike = None,
     ) -> _results.StrengthDuration:
         """The threshold against the duration of a pulse, with the rheobase and the chronaxie."""
         return self._measure(_results.StrengthDuration, "strength-duration", locals())
@@ -341,8 +370,8 @@ class Model:
         self,
         tolerance: float | None = None,
         *,
-        conditioning: Quantity = None,
-        interval: Quantities = None,
+        conditioning: QuantityLike = None,
+        interval: QuantitiesLike = None,
         target: str | Sequence[str] | None = None,
     ) -> _results.RecoveryCycle:
         """The change of threshold at intervals after a spike."""
@@ -353,9 +382,9 @@ class Model:
         self,
         tolerance: float | None = None,
         *,
-        polarising: Quantities = None,
-        delay: Quantities = None,
-        polarising_duration: Quantity = None,
+        polarising: QuantitiesLike = None,
+        delay: QuantitiesLike = None,
+        polarising_duration: QuantityLike = None,
         target: str | Sequence[str] | None = None,
     ) -> _results.Electrotonus:
         """The change of threshold during and after a long, weak current."""
@@ -377,31 +406,31 @@ class Model:
 
     @described
     def gates(
-        self, *, voltages: Quantities = None, calcium: Quantity = None, output: Path | None = None
-    ) -> _results.Result:
+        self, *, voltages: QuantitiesLike = None, calcium: QuantityLike = None, output: Path | None = None
+    ) -> _results.GateCurves:
         """The rates, steady state and time constant of every gate."""
-        return bench(self, "gates", locals())
+        return bench(_results.GateCurves, self, "gates", locals())
 
     @described
     def clamp(
         self,
         *,
-        holding: Quantity = None,
-        steps: Quantities = None,
-        duration: Quantity = None,
-        prepulse: Quantities = None,
-        prepulse_duration: Quantity = None,
+        holding: QuantityLike = None,
+        steps: QuantitiesLike = None,
+        duration: QuantityLike = None,
+        prepulse: QuantitiesLike = None,
+        prepulse_duration: QuantityLike = None,
         block: str | Sequence[str] | None = None,
         output: Path | None = None,
         traces: Path | None = None,
-    ) -> _results.Result:
+    ) -> _results.ClampFamily:
         """A family of voltage steps on the model's membrane."""
-        return bench(self, "clamp", locals())
+        return bench(_results.ClampFamily, self, "clamp", locals())
 
     @described
-    def firing(self, *, currents: Quantities = None, output: Path | None = None) -> _results.Result:
+    def firing(self, *, currents: QuantitiesLike = None, output: Path | None = None) -> _results.Firing:
         """The firing rate of the model's membrane under steady currents, and its bifurcations."""
-        return bench(self, "firing", locals())
+        return bench(_results.Firing, self, "firing", locals())
 
 
 @described
@@ -409,8 +438,8 @@ def report(
     models: Sequence[Model],
     path: Path,
     *,
-    data: Any = None,
-    free: _Free = None,
+    data: TableLike = None,
+    free: FreeKeys = None,
     title: str | None = None,
     sections: str | Sequence[str] | None = None,
     labels: Sequence[str] | None = None,

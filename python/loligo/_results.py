@@ -1,57 +1,21 @@
-"""Results as objects, whose attributes are the keys of the command's JSON."""
+"""Results as objects, whose attributes are the keys of the command's JSON.
+
+A key that only some results of a class have is declared under `if TYPE_CHECKING`.
+"""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from loligo._errors import warn
+from loligo._records import Record, Row, SpikeShape
 
 if TYPE_CHECKING:
     from loligo._jobs import Watcher
     from loligo._model import Model
     from loligo._native import Drawing, _Printed
-
-
-def _wrapped(key: str, value: Any) -> Any:
-    if isinstance(value, dict):
-        return SpikeShape(value) if key == "spike" else Record(value)
-    return [_wrapped("", member) for member in value] if isinstance(value, list) else value
-
-
-class Record(Mapping[str, Any]):
-    """Named values, which read as attributes or as keys. A name ends in its unit, and what is unknown is None."""
-
-    def __init__(self, values: dict[str, Any]) -> None:
-        self._values = values
-
-    def __getitem__(self, key: str) -> Any:
-        return _wrapped(key, self._values[key])
-
-    def __getattr__(self, name: str) -> Any:
-        # Unpickling asks for special names before there are any values.
-        if name.startswith("_"):
-            raise AttributeError(name)
-        if name not in self._values:
-            raise AttributeError(f"this result has no `{name}`; it has {', '.join(self._values)}")
-        return self[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._values]
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self.items())})"
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain dictionaries and lists, as `json.loads` gives for the command's `--json`."""
-        return dict(json.loads(json.dumps(self._values)))
 
 
 class Result(Record):
@@ -89,19 +53,9 @@ class Measured(Result):
     temperature_degc: float
     unused_settings: list[str]
 
-
-class SpikeShape(Record):
-    """The shape of a travelling spike, and what it costs."""
-
-    position_um: float | None
-    peak_mv: float | None
-    trough_mv: float | None
-    max_rise_v_per_s: float | None
-    half_width_ms: float | None
-    sodium_entry_pmol_per_cm2: float | None
-    potassium_exit_pmol_per_cm2: float | None
-    sodium_entry_over_minimum: float | None
-    atp_per_cm: float | None
+    if TYPE_CHECKING:
+        region_temperature_degc: float | None
+        geometry: str
 
 
 class Velocity(Measured):
@@ -115,7 +69,21 @@ class Velocity(Measured):
     window_um: list[float] | None
     blocked_at_um: float | None
     spike: SpikeShape | None
-    grids: list[Record]
+    grids: list[Row]
+
+    if TYPE_CHECKING:
+        rows: list[Row]
+        trials: int
+        conducting_trials: int
+        pulses: int
+        conducted: int
+        jitter_ms: float | None
+        deviation_m_per_s: float | None
+        latency_ms: float | None
+        latency_error_ms: float | None
+        velocity_change_percent: float | None
+        velocity_change_error_percent: float | None
+        resting_potential_mv: float | None
 
 
 class LengthConstant(Measured):
@@ -131,13 +99,20 @@ class LengthConstant(Measured):
     slowest_time_constant_error_ms: float | None
     time_constants_ms: list[float]
     time_constant_errors_ms: list[float]
-    tips: list[Record]
-    equivalent_cylinder: Record | None
+    tips: list[Row]
+    equivalent_cylinder: Row | None
     electrotonic_length: float | None
     input_resistance_ohm: float | None
     input_resistance_error_ohm: float | None
     semi_infinite_input_resistance_ohm: float | None
     resting_potential_mv: float
+
+    if TYPE_CHECKING:
+        frequency_hz: float | None
+        ac_length_constant_um: float | None
+        input_impedance_ohm: float | None
+        input_impedance_error_ohm: float | None
+        input_phase_degrees: float | None
 
 
 class Threshold(Measured):
@@ -148,7 +123,19 @@ class Threshold(Measured):
     duration_ms: float | None
     origin_um: float | None
     starts_at_end: bool | None
-    grids: list[Record]
+    grids: list[Row]
+
+    if TYPE_CHECKING:
+        threshold_ua: float | None
+        threshold_ua_per_cm2: float | None
+        threshold_mv: float | None
+        error_ua: float | None
+        error_ua_per_cm2: float | None
+        error_mv: float | None
+        resolution_ua: float | None
+        resolution_ua_per_cm2: float | None
+        resolution_mv: float | None
+        resting_potential_mv: float | None
 
 
 class RefractoryPeriod(Measured):
@@ -160,13 +147,19 @@ class RefractoryPeriod(Measured):
     resolution_ms: float | None
     duration_ms: float | None
     target: str
-    grids: list[Record]
+    grids: list[Row]
+
+    if TYPE_CHECKING:
+        amplitude_ua: float | None
+        amplitude_ua_per_cm2: float | None
+        amplitude_mv: float | None
+        resting_potential_mv: float | None
 
 
 class StrengthDuration(Measured):
     """Thresholds against duration. It has `rheobase_ua`; or, as the stimulus needs, `_ua_per_cm2` or `_mv`."""
 
-    rows: list[Record]
+    rows: list[Row]
     outcome: str
     chronaxie_ms: float | None
     chronaxie_error_ms: float | None
@@ -174,9 +167,18 @@ class StrengthDuration(Measured):
     weiss_time_constant_error_ms: float | None
     target: str
 
+    if TYPE_CHECKING:
+        rheobase_ua: float | None
+        rheobase_ua_per_cm2: float | None
+        rheobase_mv: float | None
+        rheobase_error_ua: float | None
+        rheobase_error_ua_per_cm2: float | None
+        rheobase_error_mv: float | None
+        resting_potential_mv: float | None
+
 
 class _ThresholdChanges(Measured):
-    rows: list[Record]
+    rows: list[Row]
     outcome: str
     least_change_percent: float | None
     least_change_error_percent: float | None
@@ -185,9 +187,23 @@ class _ThresholdChanges(Measured):
     duration_ms: float | None
     target: str
 
+    if TYPE_CHECKING:
+        control_ua: float | None
+        control_ua_per_cm2: float | None
+        control_mv: float | None
+        control_error_ua: float | None
+        control_error_ua_per_cm2: float | None
+        control_error_mv: float | None
+        resting_potential_mv: float | None
+
 
 class RecoveryCycle(_ThresholdChanges):
     """Thresholds after a spike. It has `control_ua`, and each of `rows` has `interval_ms` and `change_percent`."""
+
+    if TYPE_CHECKING:
+        conditioning_ua: float | None
+        conditioning_ua_per_cm2: float | None
+        conditioning_mv: float | None
 
 
 class Electrotonus(_ThresholdChanges):
@@ -206,6 +222,12 @@ class Following(Measured):
     duration_ms: float | None
     target: str
 
+    if TYPE_CHECKING:
+        amplitude_ua: float | None
+        amplitude_ua_per_cm2: float | None
+        amplitude_mv: float | None
+        resting_potential_mv: float | None
+
 
 class Boundary(Measured):
     """Where an outcome changes. `value` and `error` are in `unit`."""
@@ -218,17 +240,33 @@ class Boundary(Measured):
     outcome_above: str
     changes: int
 
+    if TYPE_CHECKING:
+        safety_factor: float | None
+        safety_factor_error: float | None
+
 
 class Impedance(Measured):
     """Input and transfer impedance, with a row for each frequency."""
 
-    rows: list[Record]
+    rows: list[Row]
     resonance_hz: float | None
     resonance_error_hz: float | None
     input_resistance_ohm: float | None
     input_resistance_error_ohm: float | None
     at_um: float
     to_um: float
+
+    if TYPE_CHECKING:
+        frequency_hz: float | None
+        input_impedance_ohm: float | None
+        input_impedance_error_ohm: float | None
+        input_phase_deg: float | None
+        input_phase_error_deg: float | None
+        transfer_impedance_ohm: float | None
+        transfer_impedance_error_ohm: float | None
+        transfer_phase_deg: float | None
+        transfer_phase_error_deg: float | None
+        resting_potential_mv: float | None
 
 
 class SpontaneousRate(Measured):
@@ -240,25 +278,31 @@ class SpontaneousRate(Measured):
     duration_ms: float
     seed: int
 
+    if TYPE_CHECKING:
+        resting_potential_mv: float | None
+
 
 class CompoundPotential(Measured):
     """The compound action potential of a nerve, with a row for each recording contact."""
 
-    rows: list[Record]
+    rows: list[Row]
     outcome: str
     amplitude_mv: float | None
     error_mv: float | None
     fibres: int
     conducting_fibres: int
     interpolated_fibres: int
-    recruitment: list[Record]
-    samples: list[Record]
+    recruitment: list[Row]
+    samples: list[Row]
+
+    if TYPE_CHECKING:
+        resting_potential_mv: float | None
 
 
 class Sensitivities(Measured):
     """How much a result depends on each key. Each of `rows` has `key`, `sensitivity`, `error` and `kind`."""
 
-    rows: list[Record]
+    rows: list[Row]
     result: str
     value: float
 
@@ -266,33 +310,135 @@ class Sensitivities(Measured):
 class Fit(Result):
     """The values that best explain some data. Each of `rows` has `key`, `value`, `error`, `unit`, `low` and `high`."""
 
-    rows: list[Record]
+    rows: list[Row]
     outcome: str
     explanation: str
     reduced_chi_square: float | None
     correlation: list[list[float | None]]
-    combinations: list[Record]
-    residuals: list[Record]
+    combinations: list[Row]
+    residuals: list[Row]
     settings: list[str]
     model: Model | None
     """The fitted model, if every free key has a value."""
 
+    if TYPE_CHECKING:
+        length_constant_um: float | None
+        length_constant_error_um: float | None
+        data_columns: Any
+        files: list[str]
+        unused_settings: list[str]
 
-class RunSummary(Result):
+
+class _RunSetup(Result):
+    radius_um: float | None
+    diameter_um: float | None
+    length_um: float | None
+    membrane_area_um2: float
+    temperature_degc: float
+    resting_potential_mv: float
+    compartments: int
+    dx_um: float | None
+    steps: int
+    dt_ms: float
+    duration_ms: float
+    unused_settings: list[str]
+
+    if TYPE_CHECKING:
+        seed: int
+        geometry: str
+        files: list[str]
+
+
+class RunSummary(_RunSetup):
     """What `loligo run` prints of a run."""
 
     outcome: str
     velocity_m_per_s: float | None
+    window_um: list[float] | None
+    window_ms: list[float] | None
     blocked_at_um: float | None
     spikes: int
-    compartments: int
-    steps: int
-    dx_um: float | None
-    dt_ms: float
-    duration_ms: float
-    resting_potential_mv: float
     origin_um: float | None
     origin_ms: float | None
-    arrivals: list[Record]
+    arrivals: list[Row]
     explanation: str
-    files: list[str]
+
+
+class Inspection(_RunSetup):
+    """What `loligo check` prints. Its `model` has every key, and is read as `model["axon"]["radius"]`."""
+
+    uncompressed_bytes: int
+    parts: list[Row]
+    model: Any
+
+    if TYPE_CHECKING:
+        tables: list[Row]
+        morphology: Row
+        histogram: Row
+
+
+class _Experiment(Result):
+    """One on a membrane."""
+
+    rows: list[Row]
+    temperature_degc: float
+
+    if TYPE_CHECKING:
+        files: list[str]
+        unused_settings: list[str]
+
+
+class GateCurves(_Experiment):
+    """A row for each voltage. Those of a gate are read by its name, as `row["na"]["m"]["steady"]`."""
+
+    membrane: str
+
+
+class ClampFamily(_Experiment):
+    """A row for each step of a voltage clamp, and the samples of its `traces`."""
+
+    membrane: str
+    holding_mv: float
+    blocked: list[str]
+    traces: list[Row]
+
+
+class Firing(_Experiment):
+    """A row for each steady current, with the currents at which firing begins and ends."""
+
+    membrane: str
+    hopf_ua_per_cm2: list[float]
+    onset_ua_per_cm2: float | None
+    onset_frequency_hz: float | None
+    bistable_ua_per_cm2: list[float] | None
+    unstable_cycles: list[Row]
+
+
+class NernstPotentials(_Experiment):
+    """A row for each ion. If there is one ion, it has its `potential_mv`."""
+
+    preparation: str
+
+    if TYPE_CHECKING:
+        potential_mv: float
+
+
+class ConstantField(_Experiment):
+    """The resting potential of Goldman, Hodgkin and Katz, with a row of currents for each voltage."""
+
+    resting_potential_mv: float
+    preparation: str
+    ions: list[Row]
+
+
+class Listing(Result):
+    """Presets or channels, a row for each; or the `definition` of one channel."""
+
+    if TYPE_CHECKING:
+        rows: list[Row]
+        name: str
+        kind: str
+        about: str
+        source: str
+        definition: str
+        files: list[str]

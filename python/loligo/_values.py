@@ -10,11 +10,14 @@ from typing import Any, TypeAlias
 
 from loligo._errors import InputError
 
-# A string with its unit, such as "10 um", or a pint quantity.
-Quantity: TypeAlias = Any
-# A range such as "1um:500um:20:log", a list of quantities, a pint array, or a pair of an array and its unit.
-Quantities: TypeAlias = Any
+QuantityLike: TypeAlias = Any
+"""A string with its unit such as "10 um", a pair such as (10, "um"), a `Quantity`, or a quantity of pint."""
+QuantitiesLike: TypeAlias = Any
+"""A range such as "1um:500um:20:log", a list of quantities, an array of pint, or a pair of an array and its unit."""
+TableLike: TypeAlias = Any
+"""A CSV file, or a DataFrame or a dictionary of columns whose headings give their units."""
 Path: TypeAlias = str | os.PathLike[str]
+"""The name of a file."""
 
 DEEPEST_NESTING = 100
 MICRO = str.maketrans("\u00b5\u03bc", "uu")
@@ -57,6 +60,8 @@ def refuse_other_unit(array: Any, key: str, unit: str) -> None:
 
 def plain(value: Any) -> Any:
     """`value` with arrays as lists, and quantities and paths as strings."""
+    if type(value) in (str, float, int):
+        return value
     if converted := numbers_and_unit(value):
         return with_unit(*converted)
     if hasattr(value, "filled") and value.mask.any():
