@@ -10,13 +10,14 @@ unit. Runs and sweeps are `xarray.Dataset`s, and `plot` draws them.
 """
 
 from loligo._datasets import spikes
-from loligo._errors import InputError, LoligoWarning, SolverError
+from loligo._errors import InputError, LoligoWarning, MissingKeyError, SolverError
 from loligo._figure import Figure, FigureOptions, Plotted, plot
 from loligo._functions import channels, ghk, merge, model_schema, nernst, power_laws, preset_text, presets, save
 from loligo._jobs import configure
 from loligo._lab import Lab, lab
 from loligo._model import FreeKeys, MeasureName, Model, Windows, load, report
 from loligo._native import __version__
+from loligo._quantity import Quantity
 from loligo._records import Record, Row, SpikeShape
 from loligo._results import (
     Boundary,
@@ -68,11 +69,13 @@ __all__ = [
     "LoligoWarning",
     "MeasureName",
     "Measured",
+    "MissingKeyError",
     "Model",
     "NernstPotentials",
     "Path",
     "Plotted",
     "QuantitiesLike",
+    "Quantity",
     "QuantityLike",
     "Record",
     "RecoveryCycle",

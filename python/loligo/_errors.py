@@ -11,6 +11,13 @@ class InputError(ValueError):
     __module__ = "loligo"
 
 
+class MissingKeyError(InputError, KeyError):
+    """A model has no value for this key."""
+
+    __module__ = "loligo"
+    __str__ = InputError.__str__
+
+
 class SolverError(RuntimeError):
     """The input was good, but no answer was found, as when a solution stops being finite."""
 
@@ -25,6 +32,8 @@ class LoligoWarning(UserWarning):
 
 def warn(messages: Iterable[str]) -> None:
     """Warn of each message, as from the user's own line."""
+    if not messages:
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("loligo."):
         frame, level = frame.f_back, level + 1

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from numbers import Integral
 
 from loligo._errors import InputError
 
@@ -36,9 +37,10 @@ def configure(
         decimal_comma: Whether CSV files are written with semicolons and decimal commas, as 18,7;0,3.
     """
     global _threads, _progress, _decimal_comma
-    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= MOST_THREADS):
+    if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MOST_THREADS):
         raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}")
-    _threads, _progress, _decimal_comma = threads, progress, bool(decimal_comma)
+    _threads, _decimal_comma = threads, bool(decimal_comma)
+    _progress = progress if progress is None or callable(progress) else bool(progress)
 
 
 def _granted_threads() -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import sys
 import time
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 from loligo import _native
@@ -56,7 +57,7 @@ def lab(model: Model | Path = "squid", *, port: int = 0, no_open: bool = False, 
         no_open: Whether only to print the address, and open no browser.
         wait: Whether to serve it until Ctrl-C. By default a script waits, and a notebook or a prompt goes on.
     """
-    if not (isinstance(port, int) and 0 <= port <= LAST_PORT):
+    if not (isinstance(port, Integral) and 0 <= port <= LAST_PORT):
         raise InputError(f"port must be a whole number from 0 to {LAST_PORT}")
     served = _native.Lab(model._native if isinstance(model, Model) else model, port)
     started = Lab(served)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 from loligo import _datasets, _native, _options, _results, _sweeps, _tables, _values
-from loligo._errors import InputError, warn
+from loligo._errors import InputError, MissingKeyError, warn
 from loligo._figure import Figure
 from loligo._jobs import Watcher
 from loligo._options import described
+from loligo._quantity import with_quantities
 from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 if TYPE_CHECKING:
@@ -158,6 +160,32 @@ class Model:
         if type(self) is Model and not name.startswith("_"):
             raise AttributeError(f"a Model never changes; write model = model.set({{{name!r}: {value!r}}})")
         super().__setattr__(name, value)
+
+    def __getitem__(self, key: str) -> Any:
+        """The value of a dotted key: that which was written, its default, or that which a run would choose.
+
+        One with a unit is a `Quantity`, a table is a dictionary, and the others are numbers, strings and lists.
+        """
+        try:
+            value = self._native.value(_values.scalar_text(key), Watcher(is_worker=True))
+        except InputError as error:
+            raise MissingKeyError(str(error)) from None
+        if value is None:
+            raise MissingKeyError(f"this model has no value for {key}; `check` shows all that it has")
+        return with_quantities(json.loads(value))
+
+    # Without this, Python would count its way through `__getitem__`.
+    __iter__: None = None
+
+    def __eq__(self, other: object) -> bool:
+        """Whether they describe one experiment, in whatever units and order, and whichever defaults they spell out."""
+        return self._identity() == other._identity() if isinstance(other, Model) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> str:
+        return self._native.identity(Watcher(is_worker=True))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpack, (self._native.pack(Watcher(is_worker=True)),)

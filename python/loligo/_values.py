@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any, TypeAlias
 
 from loligo._errors import InputError
+from loligo._quantity import Quantity, of_pint
 
 QuantityLike: TypeAlias = Any
 """A string with its unit such as "10 um", a pair such as (10, "um"), a `Quantity`, or a quantity of pint."""
@@ -24,21 +26,25 @@ MICRO = str.maketrans("\u00b5\u03bc", "uu")
 
 
 def is_quantity(value: object) -> bool:
-    """Whether it is one of pint's. That is told without importing pint."""
+    """Whether it is one of ours, or of pint's. That is told without importing pint."""
     return hasattr(type(value), "magnitude") and hasattr(type(value), "units")
 
 
-def unit_of(quantity: Any) -> str:
-    """As a model file would write it."""
-    return format(quantity.units, "~C").replace("**", "^")
+def is_pair_with_unit(value: object) -> bool:
+    """Whether it is as (10, "um") or (array, "um"), and no two values such as (0, "5 ms")."""
+    if not (isinstance(value, tuple) and len(value) == 2 and isinstance(value[1], str)):
+        return False
+    return not (isinstance(value[0], str) or is_quantity(value[0]) or re.match(r"\s*[-+.]?\d(?!/)", value[1]))
 
 
 def numbers_and_unit(value: Any) -> tuple[Any, str] | None:
-    """If `value` is one of pint's quantities or a span of time: its bare numbers, and their unit."""
+    """If `value` is a quantity or a span of time: its bare numbers, and their unit."""
+    if isinstance(value, Quantity):
+        return value.magnitude, value.units
     if is_quantity(value):
-        # A ratio such as nA/pA is a plain number.
-        value = value.to("dimensionless") if value.dimensionless and unit_of(value) != "%" else value
-        return value.magnitude, unit_of(value)
+        return of_pint(value)
+    if is_pair_with_unit(value):
+        return value[0], value[1]
     if isinstance(value, timedelta):
         return value / timedelta(milliseconds=1), "ms"
     kind = getattr(getattr(value, "dtype", None), "kind", "")
@@ -64,6 +70,9 @@ def plain(value: Any) -> Any:
         return value
     if converted := numbers_and_unit(value):
         return with_unit(*converted)
+    if getattr(value, "dtype", None) == "float32":
+        # Its shortest digits are what was meant; those of the nearest double are not.
+        value = value.astype(str).astype(float) if not hasattr(value, "attrs") else value
     if hasattr(value, "filled") and value.mask.any():
         raise InputError("a value is masked; leave it out, or fill it")
     if hasattr(value, "attrs") and hasattr(value, "values"):
@@ -97,6 +106,8 @@ def scalar_text(value: Any) -> str:
         return checked(value)
     if isinstance(value, int | float):
         return repr(value)
+    if hasattr(value, "__float__"):
+        return repr(float(value))
     raise InputError(f"a {type(value).__name__} cannot stand here; give a number, a string or a quantity")
 
 
@@ -110,8 +121,6 @@ def checked(text: str) -> str:
 
 def texts(values: Any) -> list[str]:
     """One value or several, each as text."""
-    if isinstance(values, tuple) and len(values) == 2 and isinstance(values[1], str) and is_list(plain(values[0])):
-        values = with_unit(*values)
     values = plain(values)
     if isinstance(values, Mapping):
         return [f"{name}={scalar_text(value)}" for name, value in values.items()]

@@ -35,6 +35,16 @@ pub fn power_laws<'py>(py: Python<'py>, sweep: PythonDataset<'_>, key: Option<&s
 }
 
 #[pyfunction]
+pub fn units() -> Vec<&'static str> {
+    doors::units()
+}
+
+#[pyfunction]
+pub fn convert(number: f64, unit: &str, other_unit: &str) -> Option<f64> {
+    doors::convert(number, unit, other_unit)
+}
+
+#[pyfunction]
 pub fn read_table(path: PathBuf) -> PyResult<String> {
     at_once(|| doors::read_table(&path))
 }

@@ -22,7 +22,7 @@ mod native {
     #[pymodule_export]
     use super::functions::{command_line, merge, model_schema, options_of, plot, preset_text, presets};
     #[pymodule_export]
-    use super::functions::{power_laws, read_groups, read_table, save};
+    use super::functions::{convert, power_laws, read_groups, read_table, save, units};
     #[pymodule_export]
     use super::lab::Lab;
     #[pymodule_export]

@@ -63,6 +63,14 @@ impl Model {
         at_once(|| in_memory::with_table(&self.0, key, csv)).map(Model)
     }
 
+    fn value(&self, key: &str, watcher: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
+        in_background(watcher, |_| in_memory::value_of(&self.0, key))
+    }
+
+    fn identity(&self, watcher: &Bound<'_, PyAny>) -> PyResult<String> {
+        in_background(watcher, |_| Ok(in_memory::identity(&self.0)))
+    }
+
     fn to_toml(&self) -> String {
         self.0.to_toml()
     }

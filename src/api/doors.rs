@@ -14,6 +14,7 @@ use crate::limits;
 use crate::measure::compound::CompoundOptions;
 use crate::measure::{AnyMeasure, AnyResult};
 use crate::spelling::Spelling;
+use crate::units::{Conversion, Dimension};
 use std::path::{Path, PathBuf};
 
 pub use crate::control::Door;
@@ -97,6 +98,16 @@ pub fn draw(drawing: &Drawing, figure: &FigureFile, control: &Control) -> Result
 /// The text of a table, to be handed to a process that may not see its file.
 pub fn read_table(path: &Path) -> Result<String> {
     text::read(path, limits::DATA_BYTES)
+}
+
+/// A unit of each kind of quantity that a model has.
+pub fn units() -> Vec<&'static str> {
+    Dimension::ALL.map(Dimension::unit).into()
+}
+
+/// A `number` of one unit in another, if they are of one kind.
+pub fn convert(number: f64, from: &str, to: &str) -> Option<f64> {
+    Some(Conversion::as_typed(from, to)?.apply(number))
 }
 
 /// The message of `error`, for a caller who writes options in this way.

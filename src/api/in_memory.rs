@@ -144,6 +144,16 @@ pub fn with_table(model: &Model, key: &str, csv: &str) -> Result<Model> {
     Ok(Model { source: model.source.with_table("set", key, csv)? })
 }
 
+/// As JSON, what the dotted `key` has in `model`, whether that was written, is a default, or is chosen for a run.
+pub fn value_of(model: &Model, key: &str) -> Result<Option<String>> {
+    Ok(jobs::check::value_of(&model.source, key)?.map(|value| value.to_string()))
+}
+
+/// A text that two models share if they are equal.
+pub fn identity(model: &Model) -> String {
+    model.source.original().document.identity()
+}
+
 /// `model` with the files that it names, for another process.
 pub fn pack(model: &Model) -> Result<Dataset> {
     packed::pack(&model.source)

@@ -37,6 +37,13 @@ pub struct Model {
     pub(super) source: Source,
 }
 
+/// Two models are equal if they describe one experiment, in whatever units and order, and whichever defaults they spell out.
+impl PartialEq for Model {
+    fn eq(&self, other: &Model) -> bool {
+        self.source.original().document.identity() == other.source.original().document.identity()
+    }
+}
+
 /// Reading and changing.
 impl Model {
     /// Reads a model file or a result file, or takes the preset of that name. `-` is standard input.

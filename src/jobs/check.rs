@@ -13,6 +13,7 @@ use crate::control::Cancel;
 use crate::error::Result;
 use crate::figure::cell::cell_figure;
 use crate::figure::recipe::Recipe;
+use crate::formats::input::model::items::keys::resolve;
 use crate::formats::output::print::{Format, Printable};
 use crate::formats::output::{html, json, text};
 use crate::measure::experiment::setup::Setup;
@@ -47,6 +48,15 @@ pub struct Inspection {
     pub files: Vec<PathBuf>,
     model_as_json: serde_json::Value,
     pub(crate) drawing: Option<Drawing>,
+}
+
+/// That which a run has for the dotted `key`, whether it was written or not.
+pub fn value_of(source: &Source, key: &str) -> Result<Option<serde_json::Value>> {
+    let (key, mut built) = (resolve(key)?.dotted, source.document.build()?);
+    if built.value(&key).is_none() {
+        built.adopt_choices(&source.locate(Setup::choose(built.model.clone(), &Cancel::default()))?);
+    }
+    Ok(built.value(&key))
 }
 
 /// Checks the model without building its mesh.

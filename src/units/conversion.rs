@@ -43,7 +43,19 @@ impl Conversion {
     const NONE: Conversion = Conversion { factor: 1.0, power: 0, offset: 0.0 };
 
     /// There is none unless both are units of one kind. An empty one is that of a pure number.
+    ///
+    /// Capitals are taken as they were typed if that makes sense.
     pub fn between(from: &str, to: &str) -> Option<Conversion> {
+        let cases = [(Case::Exact, Case::Exact), (Case::Ignored, Case::Exact), (Case::Exact, Case::Ignored)];
+        Conversion::in_any_of(&cases, from, to)
+    }
+
+    /// The same where nothing else tells the kind of quantity, so that `mM` is never a length.
+    pub fn as_typed(from: &str, to: &str) -> Option<Conversion> {
+        Conversion::in_any_of(&[(Case::Exact, Case::Exact)], from, to)
+    }
+
+    fn in_any_of(cases: &[(Case, Case)], from: &str, to: &str) -> Option<Conversion> {
         if from == to {
             return Some(Conversion::NONE);
         }
@@ -57,7 +69,7 @@ impl Conversion {
         if let (Some(from), Some(to)) = (pure(&from), pure(&to)) {
             return Some(Conversion { power: from - to, ..Conversion::NONE });
         }
-        Conversion::of_temperatures(&from, &to).or_else(|| Conversion::of_si_units(&from, &to))
+        Conversion::of_temperatures(&from, &to).or_else(|| Conversion::of_si_units(cases, &from, &to))
     }
 
     fn of_temperatures(from: &str, to: &str) -> Option<Conversion> {
@@ -67,13 +79,11 @@ impl Conversion {
         Some(Conversion { factor: from_degree / to_degree, power: 0, offset: (from_zero - to_zero) / to_degree })
     }
 
-    /// Capitals are taken as they were typed if that makes sense.
-    fn of_si_units(from: &str, to: &str) -> Option<Conversion> {
+    fn of_si_units(cases: &[(Case, Case)], from: &str, to: &str) -> Option<Conversion> {
         if from.is_empty() || to.is_empty() {
             return None;
         }
-        let cases = [(Case::Exact, Case::Exact), (Case::Ignored, Case::Exact), (Case::Exact, Case::Ignored)];
-        cases.into_iter().find_map(|(from_case, to_case)| {
+        cases.iter().find_map(|&(from_case, to_case)| {
             let targets = SiProduct::readings(to, to_case);
             SiProduct::readings(from, from_case).into_iter().find_map(|from| {
                 let to = targets.iter().find(|to| to.powers == from.powers)?;

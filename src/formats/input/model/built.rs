@@ -43,6 +43,19 @@ impl Built {
         print::to_json(&self.in_schema_order())
     }
 
+    /// That of one dotted `key`, as JSON. A radius also gives the diameter, and the reverse.
+    pub fn value(&self, key: &str) -> Option<serde_json::Value> {
+        let of_other_size = || {
+            let (other, factor) = match key.rsplit_once('.')? {
+                (table, "radius") => (format!("{table}.diameter"), 0.5),
+                (table, "diameter") => (format!("{table}.radius"), 2.0),
+                _ => return None,
+            };
+            Some(Item::quantity(factor * self.full.find(&other)?.as_quantity()?.value, Length))
+        };
+        self.full.find(key).cloned().or_else(of_other_size).as_ref().map(print::to_json)
+    }
+
     fn in_schema_order(&self) -> Item {
         let mut full = self.full.clone();
         full.entries_mut().sort_by_key(|entry| TOP_LEVEL_KEYS.iter().position(|key| key.name == entry.name));

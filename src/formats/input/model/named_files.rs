@@ -6,6 +6,7 @@ use super::files::held::{Files, InputFile};
 use super::items::item::{Item, Value};
 use super::items::keys::resolve;
 use super::items::kind::Kind;
+use super::items::print;
 use super::membrane::parse_file_of_channel;
 use crate::compat::Rules;
 use std::path::Path;
@@ -60,6 +61,18 @@ impl Document {
             }
         }
         moved
+    }
+
+    /// Its keys with their defaults, in one order and in the same units, and the files that it names.
+    pub fn identity(&self) -> String {
+        let in_full = self.build().and_then(|built| self.with_text("", &built.to_toml()));
+        let mut keys = print::to_json(&in_full.as_ref().unwrap_or(self).written);
+        keys.sort_all_objects();
+        let names = texts_within(&self.written);
+        let included: Vec<InputFile> = names.iter().filter_map(|name| self.files.kept_for(name)).flatten().collect();
+        let mut files = self.files.all_held();
+        files.retain(|file| names.contains(&file.name) || included.contains(file));
+        format!("{keys} {:?}", Vec::from_iter(files.iter().map(|file| (&file.name, file.text.trim()))))
     }
 
     /// The texts that stand at the dotted `key`, or anywhere within it.
