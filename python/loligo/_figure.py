@@ -13,6 +13,7 @@ from loligo._results import Result, _ThresholdChanges
 from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 if TYPE_CHECKING:
+    import pandas  # type: ignore[import-untyped,unused-ignore]
     import xarray
     from typing_extensions import Unpack
 
@@ -90,6 +91,10 @@ class Figure:
         if not format.isalpha():
             raise InputError("the format is png, svg, pdf, gif or csv")
         return self._write(f"figure.{format}", options, to_bytes=True)
+
+    def curves(self) -> pandas.DataFrame:
+        """The numbers that it draws. The column `series` names each curve, and the other headings give their units."""
+        return _tables.to_frame(self.to_bytes("csv"))
 
     def _write(self, path: Path, options: Mapping[str, Any], *, to_bytes: bool) -> bytes:
         chosen = {**self._options, **options}

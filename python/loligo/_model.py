@@ -102,7 +102,13 @@ def bench(kind: type[Found], model: Model | None, name: str, arguments: Mapping[
         _bench, model, name, {key: texts for key, texts in given.items() if key not in ("output", "traces")}
     )
     with Watcher() as watcher:
-        return _results.Result(_bench(model, name, given, watcher), again)
+        return kind(_bench(model, name, given, watcher), again)
+
+
+def _with_one_region_key(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """A DataFrame is all the regions, and so may be called that."""
+    is_renamed = _tables.is_frame(tables.get("regions")) and "region" not in tables
+    return {"region" if is_renamed and key == "regions" else key: value for key, value in tables.items()}
 
 
 def _unpack(packed: _Contents) -> Model:
@@ -130,7 +136,8 @@ class Model:
                 "Model takes a dictionary; for a file or a preset use loligo.load, for text Model.from_toml"
             )
         curves: dict[str, str] = {}
-        self._native = _native.parse("\n".join(_values.toml_entries(_tables.take_tables(tables, "", curves))) + "\n")
+        tables = _tables.take_tables(_with_one_region_key(tables), "", curves)
+        self._native = _native.parse("\n".join(_values.toml_entries(tables)) + "\n")
         for key, csv in curves.items():
             self._native = self._native.with_table(key, csv)
 
@@ -195,11 +202,12 @@ class Model:
 
         A key may give the unit of a bare number, as in `{"axon.radius (um)": 100}`. A `waveform` may be a pair of
         arrays, of times in ms and of factors; `potentials` likewise, in um and mV. Arrays of pint have their own units.
+        Those two, and a `diameter`, may also be a Series or a DataFrame. `region` may be a DataFrame of regions.
         """
         if not isinstance(settings, Mapping):
             raise InputError("give the settings as a dictionary, such as {'axon.radius': '10 um'}")
         native = self._native
-        for key, value in (_values.split_unit(*entry) for entry in settings.items()):
+        for key, value in (_values.split_unit(*entry) for entry in _with_one_region_key(settings).items()):
             curves: dict[str, str] = {}
             native = native.with_setting(key, _values.setting(_tables.take_tables(value, key, curves)))
             for curve_key, csv in curves.items():
@@ -249,22 +257,27 @@ class Model:
             measure: The name of a measure, such as "velocity" or "length_constant", or "run" for a run's summary.
                 Or a list of names: the keys of all but the first then start with their name, as "threshold.outcome".
             vary: Values for each dotted key; several keys make a grid. Values are a range such as "1um:500um:20:log", a
-                list of quantities, a pint array, or a pair of an array and its unit.
+                list of quantities, a pint array, or a pair of an array and its unit. Waveforms are a list, or a
+                dictionary that names them.
+            points: In place of a grid: a CSV file, a DataFrame or a dictionary of columns, with a row for each point.
             executor: Any of `concurrent.futures`, or Dask's `client.get_executor()`, to spread the points over.
             options: Those of the measure, such as `tolerance`.
         """
-        if isinstance(measure, (list, tuple)) and all(isinstance(name, str) for name in measure):
-            measure = ",".join(measure)
-        if not isinstance(measure, str):
+        names = measure if isinstance(measure, list | tuple) else [measure]
+        if not all(isinstance(name, str) for name in names):
             raise InputError("name the measure first, as in sweep('velocity', {'axon.radius': '1um:500um:20:log'})")
-        axes = _sweeps.axes({} if vary is None else vary)
-        given = _values.options(**options, vary=axes, points=points, output=output, shard=shard, resume=resume or None)
-        name = _values.scalar_text(measure)
+        name, native = _values.scalar_text(",".join(names)), self._native
+        curves: dict[str, str] = {}
+        axes = _sweeps.axes({} if vary is None else vary, curves)
+        for file, csv in curves.items():
+            native = native.with_file(file, csv)
         with Watcher() as watcher:
+            options |= {"vary": axes, "points": _sweeps.hand_over_points(points, watcher)}
+            given = _values.options(**options, output=output, shard=shard, resume=resume or None)
             if executor is None:
-                contents, warnings = self._native.sweep(name, given, watcher)
+                contents, warnings = native.sweep(name, given, watcher)
             else:
-                contents, warnings = _sweeps.spread(self._native, name, given, executor, watcher)
+                contents, warnings = _sweeps.spread(native, name, given, executor, watcher)
         warn(warnings)
         return _datasets.to_xarray(contents)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from loligo import _native, _values
+from loligo import _native, _tables, _values
 from loligo._errors import InputError, SolverError
 from loligo._jobs import Watcher
 
@@ -24,11 +25,45 @@ MOST_SHARDS = 256
 SECONDS_BETWEEN_LOOKS = 0.1
 
 
-def axes(vary: Mapping[str, Any]) -> list[str]:
-    """Each key with its values, as it would follow `--vary`."""
+POINTS = "<points>"
+
+
+def hand_over_points(points: Any, watcher: Watcher) -> Any:
+    """The name under which the sweep reads them."""
+    if not hasattr(points, "keys"):
+        return points
+    watcher.tables[POINTS] = _tables.to_csv(_tables.with_named_index(points))
+    return POINTS
+
+
+def _name_curves(key: str, values: Any, files: dict[str, str]) -> tuple[str, Any]:
+    """`values` with each curve moved to `files`. Curves are a list, or a dictionary or a DataFrame that names them."""
+    if _tables.is_frame(values) or isinstance(values, Mapping):
+        labelled = [(label, values[label]) for label in values.keys()]
+    elif isinstance(values, list | tuple) and not _values.is_pair_with_unit(values):
+        labelled = [(f"table-{number}", member) for number, member in enumerate(values, len(files) + 1)]
+    else:
+        return key, values
+    file_key = next(filter(None, (_tables.key_of_table(key, member) for _, member in labelled)), None)
+    if file_key is None:
+        return key, values
+    names = []
+    for label, member in labelled:
+        if isinstance(member, str | os.PathLike):
+            names.append(member)
+            continue
+        name, csv = _tables.name_of(file_key, label), _tables.curve_to_csv(file_key, member)
+        if files.setdefault(name, csv) != csv:
+            raise InputError(f"two different curves are called {label}")
+        names.append(name)
+    return file_key, names
+
+
+def axes(vary: Mapping[str, Any], files: dict[str, str]) -> list[str]:
+    """Each key with its values, as it would follow `--vary`. The curves among them are added to `files`."""
     if not isinstance(vary, Mapping):
         raise InputError("give what to vary as a dictionary, such as {'axon.radius': ['1 um', '10 um']}")
-    entries = (_values.split_unit(key, values) for key, values in vary.items())
+    entries = (_name_curves(*_values.split_unit(key, values), files) for key, values in vary.items())
     return [f"{key}={_as_list(values)}" for key, values in entries]
 
 
@@ -56,7 +91,7 @@ def spread(
     if "shard" in options:
         raise InputError("an executor shares out the points itself, so it takes no `shard`")
     # A worker may be in another folder, or on another machine.
-    watcher.tables.update({path: _native.read_table(path) for path in options.get("points", [])})
+    watcher.tables.update({path: _native.read_table(path) for path in options.get("points", []) if path != POINTS})
     sweep = model.open_sweep(measure, options, watcher)
     of_workers = {name: texts for name, texts in options.items() if name not in ("output", "resume")}
     try:

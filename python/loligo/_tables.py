@@ -1,4 +1,4 @@
-"""Arrays in place of CSV files: waveforms, electrode potentials and measured points."""
+"""Arrays in place of CSV files: waveforms, electrode potentials, diameters and measured points."""
 
 from __future__ import annotations
 
@@ -7,23 +7,50 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from loligo import _values
+from loligo import _jobs, _values
 from loligo._errors import InputError
 
 if TYPE_CHECKING:
+    import pandas  # type: ignore[import-untyped,unused-ignore]
+
     from loligo._jobs import Watcher
 
 # The keys of a model that name a table, and the names and default units of its two columns.
 COLUMNS = {
     "waveform": (("time", "ms"), ("factor", "")),
     "potentials": (("position", "um"), ("potential", "mV")),
+    "diameter.file": (("position", "um"), ("diameter", "um")),
+    "radius.file": (("position", "um"), ("radius", "um")),
 }
 
 
-def is_table(key: object, value: object) -> bool:
-    """Whether `value` stands for the file that the dotted `key` would name."""
-    is_file_name = value is None or isinstance(value, str | os.PathLike)
-    return isinstance(key, str) and key.rpartition(".")[2] in COLUMNS and not is_file_name
+def is_frame(value: object) -> bool:
+    return hasattr(type(value), "columns") and hasattr(type(value), "iloc")
+
+
+def is_series(value: object) -> bool:
+    return hasattr(type(value), "to_frame") and hasattr(type(value), "iloc")
+
+
+def kind_of_table(key: str) -> str | None:
+    return next((kind for kind in COLUMNS if f".{key}".endswith(f".{kind}")), None)
+
+
+def is_profile(value: Any) -> bool:
+    """Whether a size is a table, and no number, taper or formula."""
+    if isinstance(value, Mapping):
+        return not {"formula", "file", "unit"} & set(value)
+    if isinstance(value, tuple | list):
+        columns = [member for member in value if _values.is_list(_values.plain(member))]
+        return len(columns) == len(value) == 2
+    return is_frame(value) or (is_series(value) and (len(value) > 2 or value.index.name is not None))
+
+
+def key_of_table(key: str, value: object) -> str | None:
+    """The dotted key that would name a file, if `value`, at `key`, stands for that file."""
+    if kind_of_table(f"{key}.file"):
+        return f"{key}.file" if is_profile(value) else None
+    return key if kind_of_table(key) and not (value is None or isinstance(value, str | os.PathLike)) else None
 
 
 def headed(name: str, column: Any, default_unit: str = "") -> tuple[str, Any]:
@@ -46,6 +73,8 @@ def to_csv(columns: Any) -> str:
     import csv
     import io
 
+    if is_frame(columns) and not columns.columns.is_unique:
+        raise InputError("two columns have one heading")
     named = dict(headed(str(name), columns[name]) for name in columns.keys())
     cells = [_values.texts(column) for column in named.values()]
     if len({len(column) for column in cells}) != 1:
@@ -53,6 +82,33 @@ def to_csv(columns: Any) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([list(named), *zip(*cells, strict=True)])
     return text.getvalue()
+
+
+def to_frame(csv: bytes) -> pandas.DataFrame:
+    """A table as loligo writes it."""
+    import io
+
+    import pandas
+
+    marks = {"sep": ";", "decimal": ","} if _jobs.Watcher().decimal_comma else {}
+    missing = {"keep_default_na": False, "na_values": [""]}
+    return pandas.read_csv(io.BytesIO(csv), float_precision="round_trip", **marks, **missing)
+
+
+def with_named_index(table: Any) -> Any:
+    """An index that has a name was once a column."""
+    return table.reset_index() if is_frame(table) and any(table.index.names) else table
+
+
+def _columns_of_series(key: str, series: Any, axes: tuple[tuple[str, str], tuple[str, str]]) -> dict[str, Any]:
+    """A name that says more than what the column is, such as `time (s)`, is its heading."""
+    if type(series.index).__name__ == "RangeIndex" and series.index.name is None:
+        raise InputError(f"{key}: the index of this Series only counts its rows; it should be the {axes[0][0]}")
+    columns = []
+    for column, (name, unit) in zip([series.index, series], axes, strict=True):
+        is_plain = not isinstance(column.name, str) or column.name.lower() in (name, "t", "x", "")
+        columns.append(headed(name, column.to_numpy(), unit) if is_plain else headed(column.name, column.to_numpy()))
+    return dict(columns)
 
 
 def _two_by_two(key: str, curve: Any) -> Any:
@@ -64,8 +120,12 @@ def _two_by_two(key: str, curve: Any) -> Any:
 
 
 def curve_to_csv(key: str, curve: Any) -> str:
-    """A waveform, or potentials: a pair of arrays, an array of two columns, a DataArray, or headed columns."""
-    (x_name, x_unit), (y_name, y_unit) = COLUMNS[key.rpartition(".")[2]]
+    """A pair of arrays, an array of two columns, a Series, a DataArray, or headed columns."""
+    (x_name, x_unit), (y_name, y_unit) = axes = COLUMNS[str(kind_of_table(key))]
+    if is_series(curve):
+        return to_csv(_columns_of_series(key, curve, axes))
+    if is_frame(curve) and len(curve.columns) == 1:
+        curve = with_named_index(curve)
     if getattr(curve, "ndim", 0) == 1 and hasattr(curve, "coords") and curve.dims[0] in curve.coords:
         curve = (curve[curve.dims[0]], curve)
     elif hasattr(curve, "keys") and getattr(curve, "ndim", 2) == 2:
@@ -82,18 +142,39 @@ def curve_to_csv(key: str, curve: Any) -> str:
     return to_csv(dict([headed(x_name, curve[0], x_unit), headed(y_name, curve[1], y_unit)]))
 
 
+def _rows_of(frame: Any) -> list[dict[str, Any]]:
+    """Each as a table of a model. An empty cell is a key that is left out."""
+    import pandas
+
+    def as_written(cell: Any) -> Any:
+        # A column of whole numbers with a gap is one of floats.
+        return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15 else cell
+
+    if not frame.columns.is_unique:
+        raise InputError("two columns have one heading")
+    rows = with_named_index(frame).to_dict("records")
+    return [{key: as_written(cell) for key, cell in row.items() if pandas.isna(cell) is not True} for row in rows]
+
+
 def take_tables(value: Any, key: str, tables: dict[str, str]) -> Any:
     """`value`, which stands at the dotted `key`, with each curve in it moved to `tables` as CSV."""
     if key.count(".") > _values.DEEPEST_NESTING:
         return value
-    if is_table(key, value):
-        tables[key] = curve_to_csv(key, value)
+    if file_key := key_of_table(key, value):
+        tables[file_key] = curve_to_csv(file_key, value)
         return None
+    if is_frame(value):
+        value = _rows_of(value)
     if isinstance(value, Mapping):
         return {name: take_tables(member, f"{key}.{name}".lstrip("."), tables) for name, member in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple) and not _values.is_pair_with_unit(value):
         return [take_tables(member, f"{key}.{index}", tables) for index, member in enumerate(value)]
     return value
+
+
+def name_of(file_key: str, label: object) -> str:
+    """That of a table which has no file, and is one of several for its key."""
+    return f"{label}.{kind_of_table(file_key)}.csv"
 
 
 def hand_over(data: Any, watcher: Watcher) -> list[str]:

@@ -63,6 +63,10 @@ impl Model {
         at_once(|| in_memory::with_table(&self.0, key, csv)).map(Model)
     }
 
+    fn with_file(&self, name: &str, text: &str) -> Model {
+        Model(in_memory::with_file(&self.0, name, text))
+    }
+
     fn value(&self, key: &str, watcher: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
         in_background(watcher, |_| in_memory::value_of(&self.0, key))
     }

@@ -4,6 +4,7 @@
 use super::model::Model;
 use crate::control::Control;
 use crate::error::{Error, Result, list_in_words};
+use crate::formats::input::model::InputFile;
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::dataset;
 use crate::formats::stored::sweep::StoredSweep;
@@ -142,6 +143,14 @@ pub fn outline(model: &Model) -> String {
 /// `model` with the text of a CSV file for `key`, in place of the name of one.
 pub fn with_table(model: &Model, key: &str, csv: &str) -> Result<Model> {
     Ok(Model { source: model.source.with_table("set", key, csv)? })
+}
+
+/// `model`, which also holds this `text` for any key that names the file `name`.
+pub fn with_file(model: &Model, name: &str, text: &str) -> Model {
+    let mut source = model.source.original();
+    source.document.files =
+        source.document.files.with_file(InputFile { name: name.into(), text: text.to_owned().into() }).into();
+    Model { source }
 }
 
 /// As JSON, what the dotted `key` has in `model`, whether that was written, is a default, or is chosen for a run.
