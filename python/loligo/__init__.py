@@ -45,6 +45,7 @@ from loligo._results import (
     Threshold,
     Velocity,
 )
+from loligo._running_cell import RunningCell
 from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 __all__ = [
@@ -83,6 +84,7 @@ __all__ = [
     "Result",
     "Row",
     "RunSummary",
+    "RunningCell",
     "Sensitivities",
     "SolverError",
     "SpikeShape",

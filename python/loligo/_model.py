@@ -14,6 +14,7 @@ from loligo._figure import Figure
 from loligo._jobs import Watcher
 from loligo._options import described
 from loligo._quantity import with_quantities
+from loligo._running_cell import RunningCell
 from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 if TYPE_CHECKING:
@@ -228,6 +229,13 @@ class Model:
             contents, warnings = self._native.run(watcher)
         warn(warnings)
         return _datasets.to_xarray(contents)
+
+    def start(self) -> RunningCell:
+        """The cell at time zero, to be advanced, read and changed."""
+        with Watcher() as watcher:
+            cell, warnings = self._native.start(watcher)
+        warn(warnings)
+        return RunningCell(cell)
 
     @described
     def simulate(

@@ -10,6 +10,7 @@ mod model;
 mod open_sweep;
 mod options;
 mod printed;
+mod running_cell;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
@@ -30,6 +31,8 @@ mod native {
 
     #[pymodule_export]
     use super::open_sweep::OpenSweep;
+    #[pymodule_export]
+    use super::running_cell::RunningCell;
 
     #[pymodule_init]
     fn start(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -5,6 +5,7 @@ use crate::job::{at_once, in_background};
 use crate::open_sweep::OpenSweep;
 use crate::options::Arguments;
 use crate::printed::Printed;
+use crate::running_cell::RunningCell;
 use loligo::{RunOptions, in_memory};
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -73,6 +74,12 @@ impl Model {
 
     fn identity(&self, watcher: &Bound<'_, PyAny>) -> PyResult<String> {
         in_background(watcher, |_| Ok(in_memory::identity(&self.0)))
+    }
+
+    fn start(&self, watcher: &Bound<'_, PyAny>) -> PyResult<(RunningCell, Vec<String>)> {
+        let mut cell = in_background(watcher, |_| self.0.start())?;
+        let warnings = cell.take_warnings();
+        Ok((RunningCell(cell), warnings))
     }
 
     fn to_toml(&self) -> String {

@@ -14,6 +14,7 @@ use crate::jobs::figure_file::FigureFile;
 use crate::jobs::job::Job;
 use crate::jobs::outputs::Outputs;
 use crate::jobs::plot::{PlotOptions, StoredResult};
+use crate::jobs::run::RunningCell;
 use crate::jobs::sweep::SweepOptions;
 use crate::jobs::{self, packed};
 use crate::measure::AnyMeasure;
@@ -35,6 +36,23 @@ pub enum Plotted {
 /// What [`Model::simulate`] would store.
 pub fn run(model: &Model, control: &Control) -> Result<Completed<Dataset>> {
     jobs::run::run_to_dataset(&model.source, Job::new(control))
+}
+
+/// The same of a running `cell`, as far as it has come.
+pub fn run_so_far(cell: &RunningCell, control: &Control) -> Result<Completed<Dataset>> {
+    let (job, (dataset, warnings)) = (Job::new(control), cell.to_dataset()?);
+    job.warn(warnings);
+    Ok(job.complete(dataset, Vec::new()))
+}
+
+/// As [`with_file`].
+pub fn hand_to_cell(cell: &mut RunningCell, name: &str, text: &str) {
+    cell.hold_file(InputFile { name: name.into(), text: text.to_owned().into() });
+}
+
+/// Whether the steps of a `cell` are shared among threads.
+pub fn needs_threads(cell: &RunningCell) -> bool {
+    cell.is_parallel()
 }
 
 /// Stores a whole run or a sweep as HDF5.

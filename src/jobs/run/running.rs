@@ -7,6 +7,7 @@ use super::start::start_run;
 use crate::control::{Control, Event, Progress};
 use crate::error::{Error, Result, excerpt, suggest};
 use crate::formats::hdf5::memory::Dataset;
+use crate::formats::input::model::InputFile;
 use crate::formats::input::model::protocol::record::recordable_variables;
 use crate::formats::output::file::OutputFile;
 use crate::formats::stored::dataset;
@@ -221,6 +222,15 @@ impl RunningCell {
         let mut dataset = self.samples.clone().finish(&mut run)?.0;
         self.description.describe(&run.setup, &mut dataset)?;
         Ok((dataset, run.warnings()))
+    }
+
+    /// For any key that is later set to its name.
+    pub(crate) fn hold_file(&mut self, file: InputFile) {
+        self.description.hold_file(file);
+    }
+
+    pub(crate) fn is_parallel(&self) -> bool {
+        self.run.simulation().is_parallel()
     }
 }
 

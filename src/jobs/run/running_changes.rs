@@ -76,6 +76,10 @@ impl Description {
         Description { beginning, source, known_warnings, settings: Vec::new() }
     }
 
+    pub fn hold_file(&mut self, file: InputFile) {
+        self.source.document.files = self.source.document.files.with_file(file).into();
+    }
+
     pub fn input_paths(&self) -> Vec<PathBuf> {
         self.source.input_paths()
     }
