@@ -21,7 +21,10 @@ def crossings(times: list[float], volts: list[float]) -> list[float]:
 
 
 def neuron_cable(settings: Settings) -> Settings:
-    """The squid axon by Crank-Nicolson, with or without rate tables, or on CoreNEURON. With `atol`, by CVODE."""
+    """The squid axon by Crank-Nicolson, with or without rate tables, or on CoreNEURON. With `atol`, by CVODE.
+
+    With `decision_ms`, a loop in Python reads a voltage and sets a current at such intervals.
+    """
     from neuron import coreneuron, h
 
     h.load_file("stdrun.hoc")
@@ -48,7 +51,14 @@ def neuron_cable(settings: Settings) -> Settings:
     context.set_maxstep(10)
     h.finitialize(-64.999722)
     start = time.perf_counter()
-    context.psolve(settings["duration_ms"])
+    if "decision_ms" in settings:
+        watched = axon(places[0])
+        for _ in range(round(settings["duration_ms"] / settings["decision_ms"])):
+            for _ in range(round(settings["decision_ms"] / settings["dt_ms"])):
+                h.fadvance()
+            pulses[0].amp = 1e3 * settings["current_ua"] * (watched.v < 0)
+    else:
+        context.psolve(settings["duration_ms"])
     seconds = time.perf_counter() - start
     times = list(clock) if clock is not None else [i * settings["dt_ms"] for i in range(len(traces[0]))]
     spikes = [crossings(times, list(trace)) for trace in traces]
