@@ -15,8 +15,9 @@ from loligo._figure import Figure, FigureOptions, Plotted, plot
 from loligo._functions import channels, ghk, merge, model_schema, nernst, power_laws, preset_text, presets, save
 from loligo._jobs import configure
 from loligo._lab import Lab, lab
-from loligo._model import FreeKeys, MeasureName, Model, Windows, load, report
+from loligo._model import Model, load, report
 from loligo._native import __version__
+from loligo._options import FreeKeys, MeasureName, Windows
 from loligo._quantity import Quantity
 from loligo._records import Record, Row, SpikeShape
 from loligo._results import (

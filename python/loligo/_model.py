@@ -6,13 +6,13 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from loligo import _datasets, _native, _options, _results, _sweeps, _tables, _values
 from loligo._errors import InputError, MissingKeyError, warn
 from loligo._figure import Figure
 from loligo._jobs import Watcher
-from loligo._options import described
+from loligo._options import FreeKeys, MeasureName, Windows, described
 from loligo._quantity import with_quantities
 from loligo._running_cell import RunningCell
 from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
@@ -23,29 +23,6 @@ if TYPE_CHECKING:
     import xarray
 
     from loligo._native import _Contents, _Options, _Printed
-
-FreeKeys: TypeAlias = str | Sequence[str] | Mapping[str, QuantitiesLike] | None
-"""A dotted key, a list of them, or a dictionary that gives each its bounds."""
-Windows: TypeAlias = str | Sequence[Any] | None
-"""A span of time as "FROM:TO" or as a pair, or a list of those."""
-MeasureName: TypeAlias = Literal[
-    "run",
-    "velocity",
-    "length_constant",
-    "length-constant",
-    "impedance",
-    "threshold",
-    "strength_duration",
-    "strength-duration",
-    "refractory",
-    "recovery_cycle",
-    "recovery-cycle",
-    "electrotonus",
-    "following",
-    "spontaneous",
-    "compound",
-]
-"""The name of a method that measures, or "run" for the summary of a run."""
 
 Found = TypeVar("Found", bound=_results.Result)
 
@@ -70,22 +47,6 @@ def _sensitivity(model: Model, name: str, options: _Options, watcher: Watcher) -
 
 def _boundary(model: Model, name: str, options: _Options, watcher: Watcher) -> _Printed:
     return model._native.boundary(name, options, watcher)
-
-
-def _free_keys(free: FreeKeys) -> list[str] | None:
-    """Each as the command takes it."""
-    if not isinstance(free, Mapping):
-        return None if free is None else _values.texts([free] if isinstance(free, str) else free)
-    ranges = {key: [] if bounds is None else _values.options(bounds=bounds)["bounds"] for key, bounds in free.items()}
-    return [f"{key}={':'.join(ends)}" if ends else key for key, ends in ranges.items()]
-
-
-def _windows(windows: Windows) -> list[str] | None:
-    """Each as FROM:TO. One pair of times is one window."""
-    if windows is None or isinstance(windows, str):
-        return None if windows is None else [windows]
-    texts = [":".join(_values.options(window=window)["window"]) for window in windows]
-    return texts if all(":" in text for text in texts) else [":".join(texts)]
 
 
 def _bench(model: Model | None, name: str, options: _Options, watcher: Watcher) -> _Printed:
@@ -307,9 +268,9 @@ class Model:
             free: A dotted key, a list of them, or a dictionary that gives each its bounds, such as ("10 um", "1 mm").
         """
         with Watcher() as watcher:
-            files, keys = _tables.hand_over(data, watcher), _free_keys(free)
+            files, keys = _tables.hand_over(data, watcher), _options.free_keys(free)
             options = _values.options(
-                data=files, free=keys, window=_windows(window), skip=_windows(skip), starts=starts
+                data=files, free=keys, window=_options.windows(window), skip=_options.windows(skip), starts=starts
             )
             # Drawing it again must not write its model again.
             again = partial(_fit, self, options, watcher.tables)
@@ -347,7 +308,7 @@ class Model:
             measure: The name of a measure, such as "velocity" or "run".
             options: Those of the measure.
         """
-        given = _values.options(**options, between=_free_keys(between), precision=precision)
+        given = _values.options(**options, between=_options.free_keys(between), precision=precision)
         work = partial(_boundary, self, _values.scalar_text(measure), given)
         with Watcher() as watcher:
             return _results.Boundary(work(watcher), work)
@@ -510,7 +471,7 @@ def report(
             files.append(f"<figure {number}>" if isinstance(figure, Figure) else figure)
         words = {"title": title, "sections": sections, "labels": labels, "captions": captions}
         options = _values.options(
-            data=_tables.hand_over(data, watcher), free=_free_keys(free), figures=files or None, **words
+            data=_tables.hand_over(data, watcher), free=_options.free_keys(free), figures=files or None, **words
         )
         warnings = _native.report([model._native for model in models], _values.scalar_text(path), options, watcher)
     warn(warnings)
