@@ -2,7 +2,8 @@
 
 use super::keys::{Address, resolve};
 use super::kind::Kind;
-use super::schema::{MODEL, substance};
+use super::schema::MODEL;
+use super::substances::substance;
 use crate::measure::result::Heading;
 use crate::units::split_key;
 

@@ -11,6 +11,7 @@ pub mod labels;
 pub mod plausible;
 pub mod print;
 pub mod schema;
+mod substances;
 pub mod toml;
 pub mod unused;
 pub mod usage;

@@ -3,7 +3,8 @@
 //! The words stand beside each key in the schema. In them, `{}` stands for the ion or the channel that the key is of.
 
 use super::kind::{Key, Kind};
-use super::schema::{MODEL, SUBSTANCES, substance};
+use super::schema::MODEL;
+use super::substances::{SUBSTANCES, substance};
 
 /// A channel of some model.
 pub struct ChannelName {
