@@ -1,4 +1,4 @@
-//! The validated description of one experiment. It knows nothing of files or grids.
+//! The validated description of one experiment. It reads no files, and of the grid it holds only what the user wrote.
 //!
 //! Every number is in the internal units that `crate::units` sets out: mV, ms, cm, uA, uF, mS and kohm.
 //! A setting that is `None` or "open" is left to choose; the set-up of a measurement fills those in.

@@ -1,4 +1,4 @@
-//! What does not change in a tile: the sizes of its slots, and the densities in their membranes.
+//! What a step reads of a tile and does not change: the sizes of its slots, their membranes, and how they are joined.
 
 use super::layout::Occupant;
 use crate::mesh::Mesh;

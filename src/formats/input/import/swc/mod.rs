@@ -1,4 +1,4 @@
-//! SWC reconstructions, read as NEURON reads them. `docs/fibres.md` gives the rules.
+//! SWC reconstructions, read as NEURON reads them. `docs/swc.md` gives the rules.
 //!
 //! A file lists points, each with a radius and a parent. `file` reads them, `tree` joins them, and `sizes` checks their
 //! radii. Then `rows` puts them in order, `runs` applies the rules, `cones` gives the shapes, and `sections` names them

@@ -1,4 +1,4 @@
-//! NEURON's rules for cutting the rows into runs, and for joining each run to its parent. `docs/fibres.md` states them.
+//! NEURON's rules for cutting the rows into runs, and for joining each run to its parent. `docs/swc.md` states them.
 
 use super::file::distance;
 use super::rows::Rows;
