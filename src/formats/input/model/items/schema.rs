@@ -39,13 +39,19 @@ const DIAMETER: Key = key("diameter", Graded(&OneOrList(&SIZE)), "Diameter, in p
     "thickness",
     "size",
 ]);
-const RESISTIVITY: Key =
-    key("axial_resistivity", Graded(&Quantity(&[Resistivity], Positive)), "Resistivity of the axoplasm")
-        .label("axial resistivity")
-        .words(&["ra", "ri", "rl", "resistivity"]);
-const OUTSIDE_RESISTANCE: Key =
-    key("extracellular_resistance", Quantity(&[ResistancePerLength], NotNegative), "Of a narrow bath, per length")
-        .label("extracellular resistance");
+const RESISTIVITY: Key = key(
+    "axial_resistivity",
+    Graded(&Quantity(&[Resistivity], Positive)),
+    "Of the axoplasm; by default 35.4 ohm*cm, or as published",
+)
+.label("axial resistivity")
+.words(&["ra", "ri", "rl", "resistivity"]);
+const OUTSIDE_RESISTANCE: Key = key(
+    "extracellular_resistance",
+    Quantity(&[ResistancePerLength], NotNegative),
+    "Of a narrow bath, per length; by default 0",
+)
+.label("extracellular resistance");
 const Q10: Key = key("q10", Number(Positive), "Factor on the rates for each 10 degC");
 const REFERENCE_TEMPERATURE: Key =
     key("reference_temperature", TEMPERATURE, "Temperature at which the rates hold as written");
@@ -56,7 +62,8 @@ const BRANCH: Key = key("branch", Text, "The branch along which positions count"
 const FROM: Key = key("from", Position, "Where it begins").label("start");
 const TO: Key = key("to", Position, "Where it ends").label("end");
 const SWC_TYPE: Key = key("swc_type", Whole(Any), "Only sections of this SWC type");
-const START: Key = key("start", DELAY, "When it begins").label("start").words(&["del", "delay", "onset"]);
+const START: Key =
+    key("start", DELAY, "When it begins; by default at 0").label("start").words(&["del", "delay", "onset"]);
 const DURATION: Key =
     key("duration", TIME_SPAN, "Length of a pulse, or of one phase; by default to the end of the run")
         .label("duration")
@@ -89,20 +96,24 @@ const MODULATION: Key = key(
 const SHAPE: Key = key(
     "shape",
     Choice(&["monophasic", "biphasic", "sine", "square", "ramp", "noise"]),
-    "The course of a pulse; a biphasic one has a second, opposite phase",
+    "The course of a pulse, by default monophasic; a biphasic one has a second, opposite phase",
 );
 const FREQUENCY: Key =
     key("frequency", Quantity(&[Frequency], Positive), "Of a sine or a square wave; of noise, how often it changes")
         .label("frequency");
 const PHASE: Key =
     key("phase", Quantity(&[Angle], Any), "Angle at which a sine or a square wave starts, in deg or rad");
-const SEED: Key = key("seed", Whole(NotNegative), "Seed of the random numbers");
+const SEED: Key =
+    key("seed", Whole(NotNegative), "Chooses the random numbers; by default 1, or a stimulus's place among them");
 const GAP: Key = key("gap", DELAY, "Pause between the phases of a biphasic pulse");
 const WAVEFORM: Key =
     key("waveform", File, "CSV file of time and a factor on the amplitude; or of time and a voltage to clamp to");
 const DISTANCE: Key = key("distance", SIZE, "Distance from the fibre's axis").label("distance");
-const CONDUCTIVITY: Key =
-    key("conductivity", OneOrList(&Quantity(&[Conductivity], Positive)), "Of the medium; or three, along x, y and z");
+const CONDUCTIVITY: Key = key(
+    "conductivity",
+    OneOrList(&Quantity(&[Conductivity], Positive)),
+    "Of the medium, by default 0.2 S/m; or three, along x, y and z",
+);
 
 /// `[membrane.channels.NAME.gates.NAME]`.
 const GATE: Kind = Table(&[
@@ -121,13 +132,13 @@ const GATE: Kind = Table(&[
 /// A member of a channel's `transitions`.
 const TRANSITION: Kind = Table(&[
     key("from", Name, "A state of the kinetic scheme"),
-    key("to", Name, "Another"),
+    key("to", Name, "The state that it leads to"),
     key("forward", Expression, "Rate from the one to the other, in 1/ms"),
     key("backward", Expression, "Rate of the way back; by default none"),
 ]);
 
 const SCALE: Kind = Table(&[
-    key("start", DELAY, "When it begins"),
+    key("start", DELAY, "When it begins; by default at 0"),
     key("duration", TIME_SPAN, "Length of a pulse; by default to the end of the run"),
     key("shape", Choice(&["monophasic", "ramp"]), "The course of a pulse"),
     key("waveform", File, "CSV file of time and the factor"),
@@ -187,14 +198,14 @@ const CALCIUM_POOL: Kind = Table(&[
 
 /// `[membrane]`, at the top or in a region.
 pub const MEMBRANE: Kind = Table(&[
-    key("model", Text, "hh, passive, custom, or a membrane of the library"),
-    key("capacitance", Graded(&Quantity(&[SpecificCapacitance], Positive)), "Capacitance per area")
+    key("model", Text, "hh (the default), passive, custom, or a membrane of the library"),
+    key("capacitance", Graded(&Quantity(&[SpecificCapacitance], Positive)), "Per area; 1 uF/cm2 for hh")
         .label("membrane capacitance")
         .words(&["cm"]),
-    key("resistance", Graded(&Quantity(&[SpecificResistance], Positive)), "Of a passive membrane")
+    key("resistance", Graded(&Quantity(&[SpecificResistance], Positive)), "Of a passive one, by default 700 ohm*cm2")
         .label("membrane resistance")
         .words(&["rm", "g_pas"]),
-    key("resting_potential", Graded(&VOLTAGE), "Of a passive membrane")
+    key("resting_potential", Graded(&VOLTAGE), "Of a passive membrane, by default -65 mV")
         .label("resting potential")
         .words(&["rest", "e_pas"]),
     key("calcium", CALCIUM_POOL, "The calcium pool"),
@@ -203,12 +214,9 @@ pub const MEMBRANE: Kind = Table(&[
 ]);
 
 const ION: Kind = Table(&[
-    key("inside", Graded(&CONCENTRATION), "Concentration inside").label("inside {}").words(&[
-        "inside {}",
-        "internal {}",
-        "intracellular {}",
-        "{}i",
-    ]),
+    key("inside", Graded(&CONCENTRATION), "Concentration inside; by default a squid's or a mammal's")
+        .label("inside {}")
+        .words(&["inside {}", "internal {}", "intracellular {}", "{}i"]),
     key("outside", Graded(&CONCENTRATION), "Concentration in the bath").label("outside {}").words(&[
         "{}",
         "outside {}",
@@ -244,11 +252,11 @@ const MYELINATED: Kind = Table(&[
     key(
         "model",
         Choice(&["mrg", "sweeney", "pena", "gaines-motor", "gaines-sensory", "simple"]),
-        "A published fibre, or one cable of your own",
+        "A published fibre (by default mrg), or one cable of your own",
     ),
     key("diameter", SIZE, "Outer diameter").label("fibre diameter").words(&["diam", "thickness", "size"]),
     key("radius", SIZE, "Outer radius, in place of the diameter").label("fibre radius"),
-    key("nodes", Whole(Positive), "Nodes of Ranvier").label("number of nodes"),
+    key("nodes", Whole(Positive), "Nodes of Ranvier, by default 41").label("number of nodes"),
     key("geometry", Choice(&["auto", "tabulated", "interpolated"]), "Where an MRG fibre's dimensions come from"),
     key("internode_length", SIZE, "Between the edges of two nodes").label("internode length"),
     key("g_ratio", Number(Positive), "Of a simple fibre: the axon's diameter over the outer one").label("g-ratio"),
@@ -259,7 +267,7 @@ const MYELINATED: Kind = Table(&[
         SHEATH_CAPACITANCE,
         "Of a simple fibre's sheath and axolemma, per area of axon or per length",
     ),
-    key("myelin_resistance", SHEATH_RESISTANCE, "Likewise, times area or times length"),
+    key("myelin_resistance", SHEATH_RESISTANCE, "Of the same, times area or times length"),
     END_NODES,
 ]);
 
@@ -277,7 +285,7 @@ const SHEATH: Kind = Table(&[
     key("outer_diameter", SIZE, "In place of a g-ratio"),
     key("lamellae", Number(Positive), "Each is two membranes in series, with the area of the outside"),
     key("membrane_capacitance", Quantity(&[SpecificCapacitance], Positive), "Of one such membrane"),
-    key("membrane_resistance", Quantity(&[SpecificResistance], Positive), "Likewise"),
+    key("membrane_resistance", Quantity(&[SpecificResistance], Positive), "Of one such membrane"),
     key("perfect_insulator", Flag, "Whether no current at all crosses it"),
 ]);
 
@@ -310,7 +318,7 @@ const MYELIN: Kind = Table(&[
 const MORPHOLOGY: Kind = Table(&[
     key("file", File, "An SWC file"),
     RESISTIVITY,
-    key("unit", Text, "The length that 1 in the file stands for, such as nm or 8 nm"),
+    key("unit", Text, "The length that 1 in the file stands for, such as nm or 8 nm; by default um"),
     key("roots", Choice(&["one", "largest"]), "Of a file in pieces: refuse it, or keep the tree that has most points"),
     key("minimum_radius", SIZE, "Smaller radii in the file are raised to this"),
 ]);
@@ -413,7 +421,7 @@ const SIMULATION: Kind = Table(&[
     key("initial_potential", VOLTAGE, "In place of the computed resting state")
         .label("initial potential")
         .words(&["v_init", "vinit"]),
-    key("start_from", File, "In place of that: the last state of a run that was stored with record.final_state"),
+    key("start_from", File, "Start from the last state of this run, which was stored with record.final_state"),
 ]);
 
 const RECORD: Kind = Table(&[
@@ -421,7 +429,7 @@ const RECORD: Kind = Table(&[
     key("interval", TIME_SPAN, "Time between samples"),
     key("spacing", SIZE, "Distance between recorded positions"),
     key("at", List(&Position), "In place of a spacing: exactly these positions"),
-    key("precision", Choice(&["single", "double"]), "Of the stored data"),
+    key("precision", Choice(&["single", "double"]), "Of the stored data; by default single"),
     key("spike_threshold", VOLTAGE, "In place of the spikes, store the upward crossings of this voltage"),
     key("final_state", Flag, "Whether to store the last state too, for simulation.start_from"),
     key("extracellular", List(&Table(&[AT, BRANCH, DISTANCE, CONDUCTIVITY])), "Points in the medium to record at"),
@@ -441,7 +449,7 @@ const SOMA: Kind = Table(&[
 
 const SIDE_BRANCH: Kind = Table(&[
     key("name", Text, "Its name"),
-    key("parent", Text, "\"axon\", \"soma\" or the branch that it leaves"),
+    key("parent", Text, "\"axon\" (the default), \"soma\" or the branch that it leaves"),
     key("at", Position, "Where it leaves its parent; by default at the end"),
     key("length", SIZE, "Its length"),
     RADIUS,
@@ -464,7 +472,8 @@ pub const MODEL: Kind = Table(TOP_LEVEL_KEYS);
 
 /// The keys outside every table, in the order in which a full model is printed.
 pub const TOP_LEVEL_KEYS: &[Key] = &[
-    key("temperature", Graded(&TEMPERATURE), "By default the membrane's own").words(&["celsius", "temp", "tempk"]),
+    key("temperature", Graded(&TEMPERATURE), "By default the membrane's own: 6.3 degC for hh")
+        .words(&["celsius", "temp", "tempk"]),
     key("axon", AXON, "A cylinder or a taper"),
     key("soma", SOMA, "An isopotential sphere at the start of the axon"),
     key("branch", List(&SIDE_BRANCH), "Branches of the axon"),
@@ -476,8 +485,9 @@ pub const TOP_LEVEL_KEYS: &[Key] = &[
     key("membrane", MEMBRANE, "The membrane; of a myelinated fibre, that of its nodes"),
     IONS,
     key("region", List(&REGION), "Stretches that differ; later ones override earlier ones"),
-    key("stimulus", List(&STIMULUS), "Injected currents and voltage clamps").words(&["iclamp", "seclamp", "stimuli"]),
-    key("electrode", List(&ELECTRODE), "Extracellular electrodes"),
+    key("stimulus", List(&STIMULUS), "Injected currents and voltage clamps, by default at the root")
+        .words(&["iclamp", "seclamp", "stimuli"]),
+    key("electrode", List(&ELECTRODE), "Extracellular electrodes, by default at 50 %"),
     key("noise", Table(&[SEED]), "Discrete, noisy channels"),
     key("simulation", SIMULATION, "Duration and grid"),
     key("record", RECORD, "What a run stores"),
