@@ -135,7 +135,7 @@ fn a_request_past_a_limit_is_refused_by_name_within_a_gigabyte() {
     for (line, name) in cases {
         let script = format!("ulimit -v 1000000; exec \"$0\" {line}");
         let output = std::process::Command::new("sh")
-            .args(["-c", &script, env!("CARGO_BIN_EXE_loligo")])
+            .args(["-c", &script, &program()])
             .current_dir(folder.path(""))
             .output()
             .unwrap();

@@ -155,7 +155,7 @@ fn a_hangup_saves_a_checkpoint_unless_it_is_ignored() {
     for (disposition, status) in [("--default-signal=HUP", 130), ("--ignore-signal=HUP", 0)] {
         let folder = Folder::new();
         let mut command = Command::new("env");
-        command.args([disposition, env!("CARGO_BIN_EXE_loligo")]).args(NOISY.split(' ')).current_dir(folder.path(""));
+        command.args([disposition, &program()]).args(NOISY.split(' ')).current_dir(folder.path(""));
         let child = spawn_until(command, &folder, "r.h5.checkpoint", 0);
         send("HUP", &child);
         assert_eq!(child.wait_with_output().unwrap().status.code(), Some(status));
@@ -260,7 +260,7 @@ fn resuming_keeps_a_finished_shard_of_the_same_sweep() {
 #[test]
 fn a_sweep_that_the_memory_cannot_hold_is_refused_at_once() {
     let script = "ulimit -v 250000; exec \"$0\" sweep length-constant sphere --vary temperature=0degC:9degC:400000";
-    let output = Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_loligo")]).output().unwrap();
+    let output = Command::new("sh").args(["-c", script, &program()]).output().unwrap();
     assert!(
         output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("--shard"),
         "{output:?}"
@@ -274,11 +274,7 @@ fn a_full_disk_leaves_the_old_result_and_the_checkpoint_whole() {
     folder.json(NOISY);
     let (old, whole) = (folder.bytes("r.h5"), folder.recording("r.h5"));
     let script = format!("ulimit -f 200; exec \"$0\" {NOISY}");
-    let output = Command::new("sh")
-        .args(["-c", &script, env!("CARGO_BIN_EXE_loligo")])
-        .current_dir(folder.path(""))
-        .output()
-        .unwrap();
+    let output = Command::new("sh").args(["-c", &script, &program()]).current_dir(folder.path("")).output().unwrap();
     assert!(
         output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("cannot write r.h5"),
         "{output:?}"

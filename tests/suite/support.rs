@@ -26,6 +26,11 @@ gates.n = { power = 4, alpha = "0.01*(v+55)/(1-exp(-(v+55)/10))", beta = "0.125*
 "#;
 pub const SQUID: &str = "temperature = '18.5 degC'\naxon = { radius = '238 um', length = '10 cm' }\n";
 
+/// The command under test. One for another processor is reached through the wrapper that `LOLIGO_PROGRAM` names.
+pub fn program() -> String {
+    std::env::var("LOLIGO_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_loligo").into())
+}
+
 /// An empty folder to run commands in.
 pub struct Folder(tempfile::TempDir);
 
@@ -75,7 +80,7 @@ impl Folder {
 
     /// `line` is split at spaces.
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_loligo"));
+        let mut command = Command::new(program());
         command.current_dir(self.0.path()).args(line.split_whitespace());
         command
     }
