@@ -56,7 +56,7 @@ def value_in_words(schema: Schema) -> str:
     elif "examples" in one:
         words = f"as `{one['examples'][0]}`"
     else:
-        kind = one["type"][0] if isinstance(one["type"], list) else one["type"]
+        kind: str = one["type"][0] if isinstance(one["type"], list) else one["type"]
         words = {"string": "text", "boolean": "true or false", "integer": "whole number", "object": "table"}.get(
             kind, kind
         )
