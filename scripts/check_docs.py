@@ -1,6 +1,6 @@
 """Runs the commands of the README and the manual, and checks their links. `--redraw` also renews the pictures.
 
-Usage: python scripts/check_docs.py [--redraw], with a release build, and these installed: the Python package with its
+Usage: python scripts/check_docs.py [--redraw], with a release build, mdBook, and these: the Python package with its
 `test` extra, matplotlib, neuron and pillow; Octave, gnuplot, and R with hdf5r.
 
 Each page runs in an empty folder. A block whose first line is the comment `# NAME.ending` is saved under that name, a
@@ -14,11 +14,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from html.parser import HTMLParser
 from pathlib import Path
 
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[1]
+BOOK = ROOT / "target/manual"
 IMAGES = ROOT / "docs/images"
 ENVIRONMENT = {**os.environ, "PATH": f"{ROOT / 'target/release'}{os.pathsep}{os.environ['PATH']}"}
 INTERPRETERS = {
@@ -59,7 +61,41 @@ def store(picture: Path) -> None:
     )
 
 
+class BookPage(HTMLParser):
+    """The anchors and the links of one page of the built book."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.anchors: set[str | None] = {""}
+        self.links: list[str] = []
+        self.feed(path.read_text())
+
+    def handle_starttag(self, tag: str, attributes: list[tuple[str, str | None]]) -> None:
+        self.anchors.add(dict(attributes).get("id"))
+        self.links += [link for name, link in attributes if name in ("href", "src") and link and ":" not in link]
+
+
+def check_book() -> None:
+    """Each page is in the contents, and each link leads to a file of the book, and to a heading there."""
+    built = subprocess.run(["mdbook", "build"], cwd=ROOT, capture_output=True, text=True, check=False)
+    if built.returncode or "WARN" in built.stderr or not any(BOOK.glob("searchindex*")):
+        sys.exit(built.stderr)
+    names = {page.with_suffix(".html").name for page in (ROOT / "docs").glob("*.md")} - {"README.html", "SUMMARY.html"}
+    if unlisted := [name for name in names if not (BOOK / name).exists()]:
+        sys.exit(f"docs/SUMMARY.md lacks {unlisted}")
+    pages = {name: BookPage(BOOK / name) for name in [*names, "index.html"]}
+    links = [(name, link) for name, page in pages.items() for link in page.links]
+    from_readme = re.findall(r"\]\(docs/([\w-]+)\.md(#[^)]+)\)", (ROOT / "README.md").read_text())
+    for name, link in links + [("README.md", f"{page}.html{anchor}") for page, anchor in from_readme]:
+        file, _, anchor = link.partition("#")
+        is_there = anchor in pages[file or name].anchors if (file or name) in pages else (BOOK / file).exists()
+        if not is_there:
+            sys.exit(f"{name} links to {link}, which is not in the book")
+    print(f"the book has {len(pages)} pages, and its {len(links)} links hold", flush=True)
+
+
 def main(redraw: bool) -> None:
+    check_book()
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
         links = [page.parent / link for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
         with tempfile.TemporaryDirectory() as folder:

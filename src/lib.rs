@@ -131,5 +131,5 @@ pub fn command_line_with(arguments: Vec<std::ffi::OsString>) -> u8 {
 pub use formats::input::exercise;
 
 #[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-struct Readme;
+#[doc = include_str!("../docs/rust.md")]
+struct ManualPage;
