@@ -68,4 +68,6 @@ pub enum OldWay {
     InternodesTakeOnlyMyelin,
     /// A run does not follow the places of `record.at` between its samples.
     PlacesNotLogged,
+    /// A node of Ranvier needs no greater height for a spike than a bare membrane does.
+    SmallResponsesOfNodesCount,
 }

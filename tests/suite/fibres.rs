@@ -213,3 +213,24 @@ fn a_measure_with_no_meaning_says_so() {
     let found = json("length-constant branch");
     assert!(found["length_constant_um"].is_null() && number(&found["input_resistance_ohm"]) > 0.0);
 }
+
+#[test]
+fn a_node_that_stays_below_its_threshold_has_no_spike_and_is_no_origin() {
+    let contact = |at: &str, current: f64| {
+        format!(
+            "{{ at = '{at}', distance = '1 mm', shape = 'biphasic', duration = '0.1 ms', current = '{current} uA' }}"
+        )
+    };
+    let pair = |ua: f64| {
+        let contacts = [contact("node 20", -ua), contact("25 mm", ua)].join(", ");
+        let fibre = "myelinated.diameter = '10 um'\nrecord.at = ['node 20', 'node 22']";
+        run(&format!("{fibre}\nelectrode = [{contacts}]"), "")
+    };
+    // Both nodes rise by over 25 mV.
+    let weak = pair(112.0);
+    assert!(trace(&weak, "v", 0).iter().any(|&v| v > -55.0));
+    assert_eq!([0, 1].map(|place| weak.spike_times_ms(place).len()), [0, 0]);
+    let strong = pair(115.0);
+    assert_eq!([0, 1].map(|place| strong.spike_times_ms(place).len()), [1, 1]);
+    assert_near(strong.summary().unwrap().origin_um.unwrap(), 22.0 * 1150.0, 1.0);
+}

@@ -117,7 +117,8 @@ fn equal_speeds_have_equal_slopes_unless_the_runs_are_unlike() {
 fn a_dying_spike_is_marked_as_blocked_and_has_no_speed() {
     let folder = Folder::new();
     let run = folder.json("run demyelination -o lesion.h5 --plot f.svg");
-    assert!(run["explanation"].as_str().unwrap().contains("less than half its height"));
+    let fading = folder.json("run squid --set region.0.from=4cm --set region.0.temperature=36degC");
+    assert!(fading["explanation"].as_str().unwrap().contains("less than half its height"));
     let line = paths(&folder, "f.svg").into_iter().find(|path| path.stroke == PINK).unwrap();
     assert_close(span(&line, 1)[0], number(&run["blocked_at_um"]) / 3016.5, 0.01);
 

@@ -18,6 +18,9 @@ use crate::solver::{Snapshot, VoltageTap};
 
 /// The least height of a spike, in mV above rest and above the trough before it.
 const LEAST_HEIGHT: f64 = 20.0;
+/// The same above rest, for a node of Ranvier. It has to charge its internodes too, so a response far below its threshold
+/// opens enough channels to fire its own small membrane.
+const LEAST_HEIGHT_OF_A_NODE: f64 = 45.0;
 /// The rise that begins an excursion, in mV.
 const FOOT: f64 = 4.0;
 /// With counted channels, a spike goes at least this share of the way to their highest reversal potential.
@@ -324,7 +327,9 @@ impl Station {
 /// so with them it is a share of the way to the highest reversal potential.
 fn least_spike_height(cell: &MeshedCell, node: usize) -> f64 {
     let rest = cell.rest.voltage(node);
-    let mut least = LEAST_HEIGHT;
+    let is_node_of_ranvier = cell.geometry().part_at(cell.mesh.position(node)).is_some_and(|part| part.kind.is_node());
+    let needs_more = is_node_of_ranvier && !cell.model.rules.keeps(OldWay::SmallResponsesOfNodesCount);
+    let mut least = if needs_more { LEAST_HEIGHT_OF_A_NODE } else { LEAST_HEIGHT };
     for channel in &cell.mesh.membrane(node).channels {
         if channel.unitary.is_some() {
             let driving_force = channel.reversal - rest;
