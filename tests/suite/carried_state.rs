@@ -35,6 +35,7 @@ fn a_result_keeps_the_state_that_it_started_from() {
     let folder = Folder::new();
     folder.ends(0, "run squid --set simulation.duration=2ms --set record.final_state=true -o first.h5");
     folder.ends(0, "run squid --set simulation.start_from=first.h5 --set stimulus=[] -o second.h5");
+    assert_close(number(&folder.json("run second.h5")["velocity_m_per_s"]), 18.732, 2e-3);
     std::fs::remove_file(folder.path("first.h5")).unwrap();
     folder.ends(0, "run second.h5 -o again.h5");
     assert!(identical(&folder.recording("second.h5"), &folder.recording("again.h5")));

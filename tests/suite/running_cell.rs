@@ -135,6 +135,16 @@ fn a_key_that_would_change_the_grid_or_the_states_is_refused_and_changes_nothing
 }
 
 #[test]
+fn a_spike_is_not_spontaneous_because_its_stimulus_has_been_set_anew() {
+    let pulse = [("stimulus.0.current", "11 uA"), ("stimulus.0.duration", "0.2 ms"), ("simulation.duration", "9 ms")];
+    let mut cell = model("squid", &pulse).start().unwrap();
+    cell.advance("10 ms").unwrap().set("stimulus.0.start", "12 ms").unwrap().advance("10 ms").unwrap();
+    let run = cell.result().unwrap();
+    assert_eq!((run.summary().unwrap().outcome, run.spike_times_ms(400).len()), (loligo::Outcome::Conducts, 2));
+    assert_eq!(cell.take_warnings(), [""; 0]);
+}
+
+#[test]
 fn what_has_no_effect_or_is_rounded_is_reported() {
     let mut cell = model("squid", &[("simulation.dt", "0.01 ms"), ("stimulus.0.duration", "1 ms")]).start().unwrap();
     cell.advance("3.004 ms").unwrap().set("stimulus.0.current", "50 uA").unwrap();

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::formats::hdf5::memory::Dataset;
 use crate::formats::input::model::items::keys::resolve;
+use crate::formats::input::model::items::plausible::STARTS_LATE;
 use crate::formats::input::model::{Built, Document, InputFile};
 use crate::formats::stored::file::{CHANGES, Setting};
 use crate::jobs::source::Source;
@@ -157,7 +158,7 @@ impl Description {
                 Time.show(timing.end())
             ));
         }
-        warnings.retain(|warning| !self.known_warnings.contains(warning));
+        warnings.retain(|warning| !self.known_warnings.contains(warning) && !warning.ends_with(STARTS_LATE));
         self.known_warnings.extend_from_slice(&warnings);
         self.settings.extend(settings.into_iter().map(|(key, value)| Setting { time_ms: now, key, value }));
         self.source = source;

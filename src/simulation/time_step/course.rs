@@ -100,12 +100,16 @@ impl Simulation {
 
     fn note_change(&mut self) {
         self.changed_at = self.time();
+        self.stirred_since = self.stirred_since.min(self.changed_at);
         self.long_steps.iter_mut().for_each(|long| long.reset());
     }
 
     /// From now on, the drive with this `index` has the amplitude and the timing of `stimulus`.
     pub fn change_drive(&mut self, index: usize, stimulus: &Stimulus) {
         let (now, mut timing) = (self.time(), stimulus.timing.clone());
+        if self.drives[index].has_effect() {
+            self.stirred_since = self.stirred_since.min(self.drives[index].timing.start);
+        }
         // As a pulse that begins now, it gets the short steps that its jump needs.
         if timing.count == 1 && timing.shape == Shape::Monophasic && timing.is_on(now) {
             timing = Timing::pulse(now, timing.end() - now);
@@ -126,10 +130,12 @@ impl Simulation {
         let has_same_states = cell.mesh.kinds[0].state_names() == self.cell.mesh.kinds[0].state_names();
         if restored.finish().is_err() || !has_same_states {
             let fault = Error::input("this would change the states of the membrane, which a running cell keeps");
-            return Err(fault.help("give the model each channel from the start, with a conductance of zero"));
+            return Err(
+                fault.help("give the model each channel and each `scale` from the start; a conductance may be zero")
+            );
         }
         moved.cable.tiles.wake();
-        moved.clock = self.clock.clone();
+        (moved.clock, moved.stirred_since) = (self.clock.clone(), self.stirred_since);
         for (own, old) in moved.drives.iter_mut().zip(&self.drives) {
             (own.amplitude, own.timing) = (old.amplitude, old.timing.clone());
         }

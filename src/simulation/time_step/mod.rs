@@ -43,6 +43,8 @@ pub struct Simulation {
     beginning: Beginning,
     /// When a stimulus or the membrane was last set to something else.
     changed_at: f64,
+    /// Since when it has been stirred by something that its drives do not tell of: a stored state, a scale, or a setting.
+    pub stirred_since: f64,
 }
 
 /// What it takes, besides the cell and the stimuli, to make a run again.
@@ -114,8 +116,18 @@ impl Simulation {
         let drives = Drive::all(cell);
         cable.reserve_injections(drives.iter().flat_map(|drive| drive.nodes(mesh)));
         let (clock, changed_at) = (Clock::new(stepping), f64::NEG_INFINITY);
-        let mut simulation =
-            Simulation { cell: cell.clone(), drives, clock, cable, long_steps: None, beginning, changed_at };
+        let of_scales = beginning.scales.iter().map(|scale| scale.timing.start).fold(f64::INFINITY, f64::min);
+        let stirred_since = if stored.is_some() { f64::NEG_INFINITY } else { of_scales };
+        let mut simulation = Simulation {
+            cell: cell.clone(),
+            drives,
+            clock,
+            cable,
+            long_steps: None,
+            beginning,
+            changed_at,
+            stirred_since,
+        };
         simulation.set_scales(|timing| timing.value(0.0));
         simulation
     }

@@ -48,6 +48,13 @@ fn judge_spikes(trial: &Trial) -> Result<Verdict> {
     })
 }
 
+/// Those of `tips` towards which a spike went that was already on its way at the start. It has passed the others.
+fn tips_ahead(trial: &Trial, routes: &Routes, tips: Vec<usize>) -> Vec<usize> {
+    let is_new = |&station: &usize| trial.fired_at(station) && trial.arrival_at(station) > trial.scales.time;
+    let ahead: Vec<usize> = tips.iter().copied().filter(|&tip| routes.path_to(tip).iter().any(is_new)).collect();
+    if ahead.is_empty() { tips } else { ahead }
+}
+
 /// How far the first spike spread.
 struct Propagation<'a> {
     trial: &'a Trial,
@@ -64,6 +71,9 @@ impl<'a> Propagation<'a> {
         let routes = trial.station_tree.routes_from(origin);
         let mut tips = trial.station_tree.tips(&routes);
         tips.retain(|&tip| !is_behind_launch(trial, &routes, tip));
+        if trial.cell().model.protocol.start_from.is_some() && trial.arrival_at(origin) <= trial.simulation.dt() {
+            tips = tips_ahead(trial, &routes, tips);
+        }
         let missed = routes.farthest(tips.iter().copied().filter(|&tip| !trial.fired_at(tip)));
         let path = routes.path_to(missed.or(routes.farthest(tips)).unwrap_or(origin));
         let reached = 1 + path.iter().rposition(|&station| trial.fired_at(station)).unwrap_or(0);

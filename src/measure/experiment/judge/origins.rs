@@ -65,6 +65,9 @@ fn is_stimulated(trial: &Trial, origin: usize) -> bool {
 
 /// Whether the spike at `origin` came before any stimulus or, in a noisy model, away from all of them.
 fn is_spontaneous(trial: &Trial, origin: usize) -> bool {
+    if trial.arrival_at(origin) >= trial.simulation.stirred_since {
+        return false;
+    }
     let is_noisy = trial.cell().model.protocol.noise_seed.is_some();
     causes_before(trial, origin).next().is_none() || (is_noisy && !is_stimulated(trial, origin))
 }

@@ -231,11 +231,14 @@ fn coarse_table_warning(stimulus: &Stimulus) -> Option<String> {
     ))
 }
 
+/// How a warning ends that is of no account for a run with no set end.
+pub const STARTS_LATE: &str = "starts after the run has ended";
+
 fn warn_of_late_stimuli(model: &Model, warnings: &mut Vec<String>) {
     let Some(end) = model.protocol.duration else { return };
     for stimulus in &model.protocol.stimuli {
         if stimulus.timing.start >= end {
-            warnings.push(format!("{} starts after the run has ended", stimulus.key));
+            warnings.push(format!("{} {STARTS_LATE}", stimulus.key));
         }
     }
 }
