@@ -5,6 +5,7 @@ use super::geometry::{Ends, Position};
 use super::record::Record;
 use super::regions::Regions;
 use super::stimulus::{Stimulus, Timing};
+use crate::units::Dimension::Time;
 use std::sync::Arc;
 
 const SCALE_GATE: &str = "scale_";
@@ -51,6 +52,23 @@ impl Protocol {
     /// The signals of its scales.
     pub fn scale_timings(&self) -> impl Iterator<Item = &Timing> {
         self.scales.iter().flat_map(|scales| &scales.signals).map(|(_, timing)| timing)
+    }
+
+    /// One for each end of a scale's table that shuts its channel in the midst of a run of this `duration`.
+    pub fn warnings_of_short_scales(&self, duration: f64) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (key, timing) in self.scales.iter().flat_map(|scales| &scales.signals) {
+            let [first, last] = timing.jumps_of_a_table();
+            let early = first.filter(|&time| time > 0.0).map(|time| ("before", time));
+            let late = last.filter(|&time| time < duration * (1.0 - 1e-9)).map(|time| ("after", time));
+            warnings.extend(early.into_iter().chain(late).map(|(side, time)| {
+                format!(
+                    "{key} is zero {side} {}, where its table has no rows; give it rows for the whole run",
+                    Time.show(time)
+                )
+            }));
+        }
+        warnings
     }
 
     /// Those of its keys that only a run follows.

@@ -62,6 +62,19 @@ fn the_scale_of_a_region_acts_only_there() {
 }
 
 #[test]
+fn a_synapse_causes_its_spike_and_a_table_that_shuts_its_channel_is_reported() {
+    let synapse = "{ conductance = '2 mS/cm2', reversal = '0 mV', scale = { start = '2 ms', duration = '1 ms' } }";
+    let patch = format!("patch.area = '100 um2'\nstimulus = []\nmembrane.channels.synapse = {synapse}");
+    assert_eq!(measure("run", &patch)["outcome"], "fires");
+
+    let folder = Folder::with("drug.csv", "time (ms),factor\n1,1\n5,0.6\n");
+    folder.write("whole.csv", "time (ms),factor\n0,1\n5,0.6\n1000,0.6\n");
+    let warnings = |file: &str| folder.ends(0, &format!("run squid --set membrane.channels.k.scale.waveform={file}")).1;
+    assert!(["is zero before 1 ms", "is zero after 5 ms"].iter().all(|words| warnings("drug.csv").contains(words)));
+    assert_eq!(warnings("whole.csv"), "");
+}
+
+#[test]
 fn a_scale_that_cannot_act_is_refused_or_reported() {
     let folder = Folder::with("below.csv", "time (ms),factor\n0,1\n1,-1\n");
     let scale = "--set membrane.channels.na.scale";

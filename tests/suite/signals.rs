@@ -104,3 +104,15 @@ fn a_clamp_follows_a_table_of_voltages() {
     folder.write("spike.csv", "time (ms),voltage\n1,-65\n2,35\n");
     assert!(folder.ends(0, "run m.toml").1.contains("taken as a plain factor"));
 }
+
+#[test]
+fn a_duration_that_cuts_a_waveform_short_is_reported() {
+    let folder = Folder::with("ramp.csv", "time (ms),factor\n0,0\n0.2,1\n");
+    let check = |duration: &str| {
+        folder
+            .ends(0, &format!("check squid --set stimulus.0.waveform=ramp.csv --set stimulus.0.duration={duration}"))
+            .1
+    };
+    assert!(check("0.1ms").contains("cuts its waveform of 0.2 ms short at 0.1 ms"));
+    assert_eq!(check("0.2ms"), "");
+}

@@ -365,11 +365,14 @@ impl Run {
 
     /// What the steps so far give cause to distrust.
     pub fn warnings(&self) -> Vec<String> {
-        if self.trial.extreme_voltage.abs() <= LETHAL_VOLTAGE {
-            return Vec::new();
+        let mut warnings = self.setup.model.protocol.warnings_of_short_scales(self.setup.duration);
+        if self.trial.extreme_voltage.abs() > LETHAL_VOLTAGE {
+            let voltage = significant_figures(self.trial.extreme_voltage, 3);
+            warnings.push(format!(
+                "a stimulus drove the membrane to {voltage} mV, which no real one survives; check its unit"
+            ));
         }
-        let voltage = significant_figures(self.trial.extreme_voltage, 3);
-        vec![format!("a stimulus drove the membrane to {voltage} mV, which no real one survives; check its unit")]
+        warnings
     }
 
     /// What gives cause to distrust the samples of a run that ended with this `summary`.

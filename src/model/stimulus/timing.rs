@@ -62,6 +62,17 @@ impl Timing {
         }
     }
 
+    /// For a single waveform: when it jumps from zero to its first row, and when from its last row to zero, if it does.
+    pub fn jumps_of_a_table(&self) -> [Option<f64>; 2] {
+        /// The tail of a synaptic conductance is cut off at less.
+        const NOTICEABLE: f64 = 0.05;
+        /// In ms.
+        const INSTANT: f64 = 1e-9;
+        let (Shape::Waveform(waveform), 1) = (&self.shape, self.count) else { return [None; 2] };
+        let edges = [(self.start + waveform.span().low, INSTANT), (self.end(), -INSTANT)];
+        edges.map(|(time, inwards)| (self.value(time + inwards).abs() > NOTICEABLE).then_some(time))
+    }
+
     /// The longest that the factor keeps its course: the duration, or one phase of a wave.
     pub fn phase_length(&self) -> f64 {
         match &self.shape {

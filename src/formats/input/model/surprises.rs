@@ -4,8 +4,8 @@ use super::anatomy::myelinated::default_membrane;
 use super::items::item::Item;
 use crate::model::Model;
 use crate::model::geometry::Section;
-use crate::model::stimulus::{Action, Field, Stimulus};
-use crate::units::Dimension::Length;
+use crate::model::stimulus::{Action, Field, Shape, Stimulus};
+use crate::units::Dimension::{Length, Time};
 
 /// `written` is the user's own text, and `model` what came of it.
 pub fn surprises(written: &Item, model: &Model) -> Vec<String> {
@@ -14,8 +14,18 @@ pub fn surprises(written: &Item, model: &Model) -> Vec<String> {
     warnings.extend(
         (0..model.protocol.stimuli.len()).filter_map(|index| hidden_clamp(&model.protocol.stimuli[index..], model)),
     );
+    warnings.extend(model.protocol.stimuli.iter().filter_map(cut_waveform));
     warnings.extend(accumulation_in_a_soma(written, model));
     warnings
+}
+
+/// A `duration` may be left over from the pulse that a waveform has replaced.
+fn cut_waveform(Stimulus { key, timing, .. }: &Stimulus) -> Option<String> {
+    let Shape::Waveform(waveform) = &timing.shape else { return None };
+    let [length, duration] = [waveform.span().high, timing.duration].map(|time| Time.show(time));
+    (timing.duration < waveform.span().high && length != duration).then(|| {
+        format!("{key}.duration cuts its waveform of {length} short at {duration}; clear it to play the whole")
+    })
 }
 
 /// A region that names the cell's own membrane gets it fresh from the library.

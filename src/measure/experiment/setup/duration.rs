@@ -73,7 +73,9 @@ fn timings(model: &Model) -> impl Iterator<Item = &Timing> {
 
 fn least_duration(model: &Model, scales: &Scales, cancel: &Cancel) -> Result<f64> {
     let has_endless_step = timings(model).any(|timing| timing.end().is_infinite());
-    let last_edge = timings(model).chain(model.protocol.scale_timings()).map(Timing::last_edge).fold(0.0, f64::max);
+    // The table of a drug that stays is meant to outlast the run.
+    let passing_scales = model.protocol.scale_timings().filter(|timing| timing.jumps_of_a_table()[1].is_none());
+    let last_edge = timings(model).chain(passing_scales).map(Timing::last_edge).fold(0.0, f64::max);
     let may_fire_by_itself = model.cell.is_active() && (has_endless_step || model.protocol.stimuli.is_empty());
     let time_constants = if may_fire_by_itself { TIME_CONSTANTS_TO_FIRE } else { TIME_CONSTANTS_TO_SETTLE };
     let settled = last_edge + time_constants * scales.settling_time;
