@@ -47,3 +47,12 @@ fn a_profile_that_could_be_misread_is_refused() {
         folder.refuses("check model.toml", &[words]);
     }
 }
+
+#[test]
+fn a_profile_or_a_formula_of_the_diameter_replaces_a_radius() {
+    let folder = Folder::with("even.csv", "x (cm),diameter (um)\n0,20\n10,20\n");
+    for settings in ["file=even.csv", "formula=20 --set axon.diameter.unit=um"] {
+        let area = number(&folder.json(&format!("check squid --set axon.diameter.{settings}"))["membrane_area_um2"]);
+        assert_close(area, std::f64::consts::PI * 20.0 * 1e5, 1e-9);
+    }
+}

@@ -71,7 +71,11 @@ fn existing_child<'a>(parent: &'a mut Item, address: &Address) -> Option<&'a mut
 /// `origin` is that of the value being set.
 fn child_or_insert<'a>(parent: &'a mut Item, step: &KeyStep, origin: &Origin) -> Result<&'a mut Item> {
     let index = match &step.address {
-        Address::Name(name) => return Ok(parent.get_or_insert(name, empty_container(step, origin))),
+        Address::Name(name) => {
+            // A part of a diameter replaces a radius, as the whole would.
+            rivals(name).iter().for_each(|rival| drop(parent.remove(rival)));
+            return Ok(parent.get_or_insert(name, empty_container(step, origin)));
+        }
         Address::Index(index) => *index,
     };
     let Value::List(members) = &mut parent.value else {
