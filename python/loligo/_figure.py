@@ -151,6 +151,8 @@ def plot(
             of those.
         options: Those of `FigureOptions`, such as `kind="traces"`, `at=["2 cm", "8 cm"]` or `x_scale="sqrt"`.
     """
+    if "ax" in options:
+        raise InputError("loligo draws its own figures; for your axes, plot the Dataset, or loligo.plot(...).curves()")
     flat = [
         one
         for result in results

@@ -238,10 +238,10 @@ class Model:
         name, native = _values.scalar_text(",".join(names)), self._native
         curves: dict[str, str] = {}
         axes = _sweeps.axes({} if vary is None else vary, curves)
-        for file, csv in curves.items():
-            native = native.with_file(file, csv)
         with Watcher() as watcher:
-            options |= {"vary": axes, "points": _sweeps.hand_over_points(points, watcher)}
+            options |= {"vary": axes, "points": _sweeps.hand_over_points(points, curves, watcher)}
+            for file, csv in curves.items():
+                native = native.with_file(file, csv)
             given = _values.options(**options, output=output, shard=shard, resume=resume or None)
             if executor is None:
                 contents, warnings = native.sweep(name, given, watcher)

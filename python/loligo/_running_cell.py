@@ -85,7 +85,10 @@ class RunningCell:
     @overload
     def value(self, name: str, at: object) -> Any: ...
     def value(self, name: str, at: QuantityLike = None) -> Any:
-        """The same for any variable that could be recorded, such as "na.m" or "k.current", in the unit of a run."""
+        """The same for any variable that could be recorded, such as "na.m" or "k.current", in the unit of a run.
+
+        `axial_current` and `outside_potential` can be read only if `record.variables` has one of them.
+        """
         name, at = _values.scalar_text(name), _values.plain(at)
         if at is None:
             return self._cell.values(name, self._watcher())
@@ -108,7 +111,7 @@ class RunningCell:
             curves: dict[str, str] = {}
             texts.append((key, _values.setting(_tables.take_tables(value, key, curves))))
             for file_key, csv in curves.items():
-                name = _tables.name_of(file_key, f"table-{next(_curve_numbers)}")
+                name = f"<table {next(_curve_numbers)}>"
                 self._cell.hold(name, csv)
                 texts.append((file_key, name))
         warn(self._cell.set(texts, self._watcher()))

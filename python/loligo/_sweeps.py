@@ -28,10 +28,12 @@ SECONDS_BETWEEN_LOOKS = 0.1
 POINTS = "<points>"
 
 
-def hand_over_points(points: Any, watcher: Watcher) -> Any:
-    """The name under which the sweep reads them."""
+def hand_over_points(points: Any, files: dict[str, str], watcher: Watcher) -> Any:
+    """The name under which the sweep reads them. The curves among them are added to `files`."""
     if not hasattr(points, "keys"):
         return points
+    if isinstance(points, Mapping):
+        points = dict(_name_curves(key, column, files) for key, column in points.items())
     watcher.tables[POINTS] = _tables.to_csv(_tables.with_named_index(points))
     return POINTS
 
@@ -41,7 +43,7 @@ def _name_curves(key: str, values: Any, files: dict[str, str]) -> tuple[str, Any
     if _tables.is_frame(values) or isinstance(values, Mapping):
         labelled = [(label, values[label]) for label in values.keys()]
     elif isinstance(values, list | tuple) and not _values.is_pair_with_unit(values):
-        labelled = [(f"table-{number}", member) for number, member in enumerate(values, len(files) + 1)]
+        labelled = [(f"table {number}", member) for number, member in enumerate(values, len(files) + 1)]
     else:
         return key, values
     file_key = next(filter(None, (_tables.key_of_table(key, member) for _, member in labelled)), None)
@@ -52,7 +54,7 @@ def _name_curves(key: str, values: Any, files: dict[str, str]) -> tuple[str, Any
         if isinstance(member, str | os.PathLike):
             names.append(member)
             continue
-        name, csv = _tables.name_of(file_key, label), _tables.curve_to_csv(file_key, member)
+        name, csv = str(label), _tables.curve_to_csv(file_key, member)
         if files.setdefault(name, csv) != csv:
             raise InputError(f"two different curves are called {label}")
         names.append(name)

@@ -160,6 +160,8 @@ def take_tables(value: Any, key: str, tables: dict[str, str]) -> Any:
     """`value`, which stands at the dotted `key`, with each curve in it moved to `tables` as CSV."""
     if key.count(".") > _values.DEEPEST_NESTING:
         return value
+    if key.endswith("start_from") and hasattr(value, "data_vars"):
+        raise InputError(f"{key} names a file; store this run with loligo.save(run, 'first.h5'), and give that name")
     if file_key := key_of_table(key, value):
         tables[file_key] = curve_to_csv(file_key, value)
         return None
@@ -170,11 +172,6 @@ def take_tables(value: Any, key: str, tables: dict[str, str]) -> Any:
     if isinstance(value, list | tuple) and not _values.is_pair_with_unit(value):
         return [take_tables(member, f"{key}.{index}", tables) for index, member in enumerate(value)]
     return value
-
-
-def name_of(file_key: str, label: object) -> str:
-    """That of a table which has no file, and is one of several for its key."""
-    return f"{label}.{kind_of_table(file_key)}.csv"
 
 
 def hand_over(data: Any, watcher: Watcher) -> list[str]:

@@ -49,8 +49,21 @@ def test_a_waveform_may_be_a_series_and_may_be_swept(squid):
         for curves, more in (([(times, ramp), frame["flat"]], {}), (frame, {"executor": executor})):
             table = squid.sweep("threshold", {key: curves}, tolerance=0.01, **more)
             assert table["threshold_ua"].values.tolist() == expected
-    assert table[key].values.tolist() == ["ramp.waveform.csv", "flat.waveform.csv"]
+    assert table[key].values.tolist() == ["ramp", "flat"]
     assert loligo.load(table.isel(point=1)).threshold(0.01).threshold_ua == expected[1]
+
+
+def test_two_contacts_share_a_swept_waveform_and_profiles_keep_their_names(squid):
+    curves = {"ramp": ([0, 0.5], [0, 1]), "0.5 ms": ([0, 0.5], [1, 1])}
+    pair = squid.set({"stimulus": [{"current": "1 uA"}, {"current": "1 uA"}]})
+    points = {"stimulus.0.waveform": curves, "stimulus.1.waveform": curves}
+    both = pair.sweep("threshold", points=points, target="stimulus", tolerance=0.01)["threshold_ua"]
+    one = squid.sweep("threshold", {"stimulus.0.waveform": curves}, tolerance=0.01)["threshold_ua"]
+    np.testing.assert_allclose(2 * both, one, rtol=0.02)
+    profiles = {f"{size} um": ([0, 1e5], [size, size]) for size in (20, 80.5)}
+    table = squid.sweep("length_constant", {"axon.diameter": profiles})
+    assert table["axon.diameter.file"].values.tolist() == ["20 um", "80.5 um"]
+    assert loligo.load(table.isel(point=1)).check().membrane_area_um2 == pytest.approx(np.pi * 80.5e5)
 
 
 def test_a_diameter_may_be_a_table():
@@ -140,8 +153,8 @@ def test_the_curves_of_a_figure_are_data(squid):
         length, constant = cable["axon.length"].magnitude, found.length_constant_um
         np.testing.assert_allclose(response, np.cosh((length - x) / constant) / np.cosh(length / constant), atol=1e-3)
     clamp = squid.clamp(steps="0 mV")
-    traces = loligo.plot(clamp).curves()
-    assert traces["total current (uA/cm2)"].min() == pytest.approx(clamp.rows[0].least_current_ua_per_cm2, rel=1e-3)
+    traces = loligo.plot(clamp).curves().query("series == 'total'")
+    assert traces["current (uA/cm2)"].min() == pytest.approx(clamp.rows[0].least_current_ua_per_cm2, rel=1e-3)
 
 
 def test_swept_keys_are_coordinates_with_an_exponent_at_each(squid):

@@ -3,7 +3,7 @@
 
 use super::document::Document;
 use super::files::held::{Files, InputFile};
-use super::files::inline_tables::is_name_in_memory;
+use super::files::inline_tables::needs_no_file;
 use super::items::item::{Item, Value};
 use super::items::keys::resolve;
 use super::items::kind::Kind;
@@ -84,7 +84,7 @@ impl Document {
 
     /// Forgets its copy of any file that has one of these `names`, and of those that such a file may include.
     pub fn read_again(&mut self, mut names: Vec<String>) {
-        names.retain(|name| self.files.holds(name) && (!is_name_in_memory(name) || self.files.is_on_disk(name)));
+        names.retain(|name| self.files.holds(name) && (!needs_no_file(name) || self.files.is_on_disk(name)));
         if names.is_empty() {
             return;
         }

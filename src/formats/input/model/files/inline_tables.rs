@@ -17,8 +17,14 @@ pub fn name_in_memory(key: &str, written: &Item) -> String {
 }
 
 /// Whether `name` is that of a table which never had a file.
-pub fn is_name_in_memory(name: &str) -> bool {
+fn is_name_in_memory(name: &str) -> bool {
     name.strip_suffix(ENDING).is_some_and(|key| KEYS_OF_TABLES.iter().any(|end| key.ends_with(end)))
+}
+
+/// The same, or one that its user has given a plain label such as `ramp` or `2.5 um`. A file's name has an ending.
+pub fn needs_no_file(name: &str) -> bool {
+    let is_ending = |ending: &str| ending.starts_with(char::is_alphabetic) && !ending.contains(' ');
+    is_name_in_memory(name) || !name.rsplit_once('.').is_some_and(|(_, ending)| is_ending(ending))
 }
 
 fn for_each_table_key(item: &mut Item, visit: &mut impl FnMut(&str, &mut String)) {
