@@ -2,7 +2,7 @@
 //! flag, or names a kind of figure in place of a command.
 
 use super::rescue::{model_in, with_settings_mended};
-use crate::doors::{Offered, Options, guesser};
+use crate::doors::{Offered, Options, convert, guesser, units};
 use crate::{Model, OptionKind, PlotOptions};
 use clap::error::{ContextKind, ContextValue, Error, ErrorKind};
 
@@ -60,6 +60,17 @@ impl Repaired {
         Some(())
     }
 
+    /// The shell has cut `--set axon.radius=10 um` in two, and left the `unit` by itself.
+    fn join_unit(&mut self, unit: &str) -> Option<()> {
+        let is_cut = |[value, word]: &[String; 2]| word == unit && value.ends_with(|last: char| last.is_ascii_digit());
+        let place = self.words.array_windows().position(is_cut)?;
+        units().into_iter().find_map(|known| convert(1.0, unit, known))?;
+        self.faults.push(format!("on a command line, no space comes before the unit `{unit}`"));
+        self.words.remove(place + 1);
+        self.words[place] += unit;
+        Some(())
+    }
+
     fn add_model(&mut self) {
         let first_flag = self.words.iter().skip(1).position(|word| word.starts_with('-'));
         self.faults.push("the model is missing: name a model file, or a preset from `loligo init --list`".into());
@@ -110,7 +121,10 @@ impl Repaired {
         };
         match (error.kind(), error.get(ContextKind::InvalidArg)) {
             (ErrorKind::InvalidSubcommand, _) => self.turn_into_figure(text_of(ContextKind::InvalidSubcommand)?),
-            (ErrorKind::UnknownArgument, _) => self.turn_into_setting(text_of(ContextKind::InvalidArg)?),
+            (ErrorKind::UnknownArgument, _) => {
+                let argument = text_of(ContextKind::InvalidArg)?;
+                self.join_unit(argument).or_else(|| self.turn_into_setting(argument))
+            }
             (ErrorKind::InvalidValue, Some(ContextValue::String(name))) if name.starts_with("<MEASURE>") => {
                 self.add_measure(text_of(ContextKind::InvalidValue)?)
             }

@@ -148,7 +148,7 @@ pub fn boundary(
         basis.check(&measure, &varied.with_value(end)?, cancel)?;
     }
     let figure = FigureOutput::if_wanted(options.figure.as_ref(), &source.input_paths(), &job)?;
-    let (conditions, same) = (measure.conditions(&basis.built.model), basis.prepare(measure, false, cancel)?);
+    let (mut conditions, same) = (measure.conditions(&basis.built.model), basis.prepare(measure, false, cancel)?);
     let measure_at = |place: f64, level: u32| {
         source.locate(basis.measure(&same.on_one_grid(level), &varied.with_value(range.value_at(place))?, cancel))
     };
@@ -179,6 +179,9 @@ pub fn boundary(
         ),
     );
 
+    if let Some(temperature) = result.value.filter(|_| key.dotted == "temperature") {
+        conditions.temperature_degc = temperature;
+    }
     let mut ignored = measure_at(survey.0[0].0, 0)?.ignored_keys;
     ignored.extend(KEYS_OF_A_GRID.map(str::to_owned));
     job.warn(

@@ -137,6 +137,7 @@ fn a_first_guess_is_answered_with_a_command_that_works() {
         ("velocity squid --set conductance=50%", "velocity squid --set membrane.channels.na.conductance=60mS/cm2"),
         ("sweep velocity squid --vary radius=1um..500um", "sweep velocity squid --vary axon.radius=1um:500um:10:log"),
         ("velocity squid --set temperature=6degC,18degC", "sweep velocity squid --vary temperature=6degC,18degC"),
+        ("velocity squid --set axon.radius=30 um", "velocity squid --set axon.radius=30um"),
         ("sweep squid", "sweep velocity squid --vary axon.radius=1um:500um:20:log"),
         ("sweep passive --vary diameter=1,2um", "sweep length-constant passive --vary axon.diameter=1,2um"),
         ("velocity myelinated --set axon.radius=3um", "velocity myelinated --set myelinated.radius=3um"),

@@ -19,7 +19,7 @@ pub fn velocity_sentences(velocity: &Velocity, model: &Model) -> Option<String> 
         return Some(format!("{method}, and was {result}."));
     };
     Some(format!(
-        "{method}, on {} grids, each twice as fine as the one before (the finest Δt was {}; \
+        "{method}, on {} grids of its own, each twice as fine as the one before (the finest Δt was {}; \
          observed order {observed_order:.2}). Richardson extrapolation gave {result}.",
         velocity.grids.len(),
         typeset_value(finest.dt_ms, Time),

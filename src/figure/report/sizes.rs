@@ -28,7 +28,9 @@ impl Report<'_> {
     /// It fails if some file of data is not drawn.
     pub fn warnings_of_data(&self) -> Result<Vec<String>> {
         let sections = SizeSections::of(self)?;
-        sections.fault.map_or(Ok(sections.warnings), Err)
+        let help = "a report draws data against the radius or the diameter, under headings such as `radius (um)` and \
+                    `velocity (m/s)`; add any other data to the figure of a sweep, and give that to <option figure>";
+        sections.fault.map_or(Ok(sections.warnings), |fault| Err(fault.help(help)))
     }
 }
 
