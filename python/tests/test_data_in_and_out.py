@@ -154,7 +154,7 @@ def test_the_curves_of_a_figure_are_data(squid):
         np.testing.assert_allclose(response, np.cosh((length - x) / constant) / np.cosh(length / constant), atol=1e-3)
     clamp = squid.clamp(steps="0 mV")
     traces = loligo.plot(clamp).curves().query("series == 'total'")
-    assert traces["current (uA/cm2)"].min() == pytest.approx(clamp.rows[0].least_current_ua_per_cm2, rel=1e-3)
+    assert traces["current (uA/cm2)"].min() == min(sample.current_ua_per_cm2 for sample in clamp.traces) < -1000
 
 
 def test_swept_keys_are_coordinates_with_an_exponent_at_each(squid):
