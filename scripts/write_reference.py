@@ -99,7 +99,7 @@ def flags_in(section: str) -> list[list[str]]:
 
 def commands_of(program: str, words: list[str], shared: dict[str, dict[str, str]]) -> Iterator[str]:
     """The flags of figures, and the general ones, are added to `shared`."""
-    about, *parts = re.split(r"^(\w+):", printed(program, *words, "--help"), flags=re.MULTILINE)
+    about, *parts = re.split(r"^([A-Z][\w ]*):(?=\n| loligo)", printed(program, *words, "--help"), flags=re.MULTILINE)
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     for name in re.findall(r"^  (?!help)([a-z-]+) ", sections.get("Commands", ""), re.MULTILINE):
         yield from commands_of(program, [*words, name], shared)
@@ -108,7 +108,9 @@ def commands_of(program: str, words: list[str], shared: dict[str, dict[str, str]
     for title in ("Figure", "General"):
         for flag, meaning in flags_in(sections.pop(title, "")):
             shared[title].setdefault(flag, meaning)
-    usage, examples = sections.pop("Usage").strip(), inspect.cleandoc("\n" + sections.pop("Examples", ""))
+    sections.pop("Options of the measures", None)
+    usage = sections.pop("Usage").strip()
+    examples = inspect.cleandoc(sections.pop("Examples", "") + sections.pop("Example", ""))
     rows = [row for section in sections.values() for row in flags_in(section)]
     yield f"## {' '.join(words)}\n\n{about.strip()}\n\n```console\n{usage}\n```"
     yield from [table(["argument", "meaning"], rows)] * bool(rows)
@@ -119,7 +121,8 @@ def flags_page(program: str) -> list[str]:
     start = """# Flags
 
 `loligo COMMAND --help` prints what this page has on that command. [Commands](commands.md) says which one does what.
-Every command also has the [general flags](#general), and one that draws has [those of a figure](#figure)."""
+Every command also has the [general flags](#general), and one that draws has [those of a figure](#figure).
+One that names a `MEASURE` takes the flags of that measure too."""
     shared: dict[str, dict[str, str]] = {"Figure": {}, "General": {}}
     commands = list(commands_of(program, [], shared))
     tables = {title: table(["flag", "meaning"], [[*row] for row in flags.items()]) for title, flags in shared.items()}
