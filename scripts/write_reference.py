@@ -110,7 +110,8 @@ def commands_of(program: str, words: list[str], shared: dict[str, dict[str, str]
             shared[title].setdefault(flag, meaning)
     sections.pop("Options of the measures", None)
     usage = sections.pop("Usage").strip()
-    examples = inspect.cleandoc(sections.pop("Examples", "") + sections.pop("Example", ""))
+    examples = (sections.pop("Examples", "") + sections.pop("Example", "")).strip().replace("\n  ", "\n")
+    examples = re.sub(r"(?<!\n)\n(?!loligo|\n)", " ", examples)
     rows = [row for section in sections.values() for row in flags_in(section)]
     yield f"## {' '.join(words)}\n\n{about.strip()}\n\n```console\n{usage}\n```"
     yield from [table(["argument", "meaning"], rows)] * bool(rows)
