@@ -50,7 +50,7 @@ def take_over(command: str, folder: Path, expected: Any) -> float:
     run(command, "run squid.h5 -o again.h5", folder)
     run(command, f"{SWEEP} --shard 2/2 -o 2.h5", folder)
     run(command, "merge 1.h5 2.h5 -o whole.h5", folder)
-    if "resum" not in run(command, f"{LONG_RUN} --resume", folder).lower():
+    if "going on from" not in run(command, f"{LONG_RUN} --resume", folder):
         sys.exit(f"{command} did not go on from the checkpoint")
     if not (read(folder / "whole.h5", "velocity_m_per_s") > 0).sum() == 6:
         sys.exit(f"{command} has merged a table with gaps")
