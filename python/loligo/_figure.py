@@ -13,7 +13,7 @@ from loligo._results import Result, _ThresholdChanges
 from loligo._values import Path, QuantitiesLike, QuantityLike, TableLike
 
 if TYPE_CHECKING:
-    import pandas  # type: ignore[import-untyped,unused-ignore]
+    import pandas
     import xarray
     from typing_extensions import Unpack
 

@@ -11,7 +11,7 @@ from loligo import _jobs, _values
 from loligo._errors import InputError
 
 if TYPE_CHECKING:
-    import pandas  # type: ignore[import-untyped,unused-ignore]
+    import pandas
 
     from loligo._jobs import Watcher
 
@@ -90,9 +90,8 @@ def to_frame(csv: bytes) -> pandas.DataFrame:
 
     import pandas
 
-    marks = {"sep": ";", "decimal": ","} if _jobs.Watcher().decimal_comma else {}
-    missing = {"keep_default_na": False, "na_values": [""]}
-    return pandas.read_csv(io.BytesIO(csv), float_precision="round_trip", **marks, **missing)
+    sep, decimal = (";", ",") if _jobs.Watcher().decimal_comma else (",", ".")
+    return pandas.read_csv(io.BytesIO(csv), sep=sep, decimal=decimal, keep_default_na=False, na_values=[""])
 
 
 def with_named_index(table: Any) -> Any:
